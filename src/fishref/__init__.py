@@ -1,0 +1,46 @@
+"""How uncertainty reaches fisheries reference points.
+
+The names in `__all__` are the public interface. Everything in submodules may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a command or a workflow job pays only for the libraries it needs.
+_HOMES = {
+    "InputError": "errors",
+    "Stock": "stock",
+    "read_stock": "readers.detect",
+    "RecruitmentFit": "recruitment.fitting",
+    "fit_recruitment": "recruitment.fitting",
+    "ReferencePoints": "equilibrium.reference_points",
+    "reference_points": "equilibrium.reference_points",
+    "equilibrium_curves": "equilibrium.reference_points",
+    "ProductionFit": "production.fitting",
+    "fit_production": "production.fitting",
+}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from fishref.equilibrium.reference_points import ReferencePoints as ReferencePoints
+    from fishref.equilibrium.reference_points import equilibrium_curves as equilibrium_curves
+    from fishref.equilibrium.reference_points import reference_points as reference_points
+    from fishref.errors import InputError as InputError
+    from fishref.production.fitting import ProductionFit as ProductionFit
+    from fishref.production.fitting import fit_production as fit_production
+    from fishref.readers.detect import read_stock as read_stock
+    from fishref.recruitment.fitting import RecruitmentFit as RecruitmentFit
+    from fishref.recruitment.fitting import fit_recruitment as fit_recruitment
+    from fishref.stock import Stock as Stock
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fishref' has no attribute {name!r}")
+    return getattr(import_module(f"fishref.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,21 @@
+"""Array types. Replicates are the leading axes everywhere; years, then ages, come last."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+# A float for one fit and an array of the replicates' shape for a batch. Spelt as a union, it would make
+# every caller narrow the type before doing arithmetic.
+Estimate: TypeAlias = Any
+
+
+def estimate(values: Any) -> Estimate:
+    """One value as a Python scalar, and a batch as a read-only array."""
+    array = np.array(values)
+    array.flags.writeable = False
+    return array.item() if array.ndim == 0 else array

@@ -1,0 +1,56 @@
+"""Compiled loops, and running them on every core."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from fishref.imports import PACKAGE, imported_modules
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder(module: Path) -> str:
+    # numba notices an edit to a kernel's own file, but not to a formula that it calls from another.
+    sources = b"".join(path.read_bytes() for path in imported_modules(module))
+    root = os.environ.get("NUMBA_CACHE_DIR", PACKAGE / "__pycache__")
+    return str(Path(root, f"kernels-{hashlib.sha256(sources).hexdigest()[:12]}"))
+
+
+def kernel(function: Function) -> Function:
+    """Compile with numba on first call, and keep the machine code for later processes.
+
+    Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
+    """
+    config = vars(numba.config)
+    usual, config["CACHE_DIR"] = config["CACHE_DIR"], _cache_folder(Path(inspect.getfile(function)))
+    try:
+        jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+        return cast(Function, jit(function))
+    finally:
+        config["CACHE_DIR"] = usual
+
+
+def threads() -> int:
+    """Every core this process may use, unless OMP_NUM_THREADS, which Snakemake sets, allows fewer."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(cores, int(limit))) if limit.isdigit() else cores
+
+
+def over_replicates(function: Callable[..., np.ndarray], *arrays: np.ndarray, block: int) -> np.ndarray:
+    """`function(*arrays)`, taken `block` leading rows at a time on all threads and joined in order."""
+    starts = range(0, len(arrays[0]), block)
+    if len(starts) <= 1:
+        return function(*arrays)
+    with ThreadPoolExecutor(threads()) as pool:
+        parts = pool.map(lambda start: function(*(array[start : start + block] for array in arrays)), starts)
+        return np.concatenate(list(parts))

@@ -1,0 +1,1 @@
+"""Per-recruit quantities, equilibrium curves and reference points."""

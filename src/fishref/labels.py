@@ -1,0 +1,59 @@
+"""How models and quantities are named in figures, tables and prose."""
+
+MODELS = {
+    "beverton-holt": "Beverton-Holt",
+    "ricker": "Ricker",
+    "schaefer": "Schaefer",
+    "pella-tomlinson": "Pella-Tomlinson",
+    "fox": "Fox",
+}
+
+QUANTITIES = {
+    "ssb": "SSB",
+    "recruitment": "Recruitment",
+    "biomass": "Biomass",
+    "catch": "Catch",
+    "landings": "Landings",
+    "fbar": "Fbar",
+    "fmsy": "Fmsy",
+    "msy": "MSY",
+    "bmsy": "Bmsy",
+    "ssb_msy": "SSBmsy",
+    "fcrash": "Fcrash",
+    "ssb_virgin": "Virgin SSB",
+    "f01": "F0.1",
+    "fmax": "Fmax",
+    "f_spr30": "F30%SPR",
+}
+
+STATISTICS = {
+    "mean": "Mean",
+    "median": "Median",
+    "q05": "5% quantile",
+    "q95": "95% quantile",
+    "q025": "2.5% quantile",
+    "q975": "97.5% quantile",
+    "sd": "SD",
+    "cv": "CV",
+}
+
+SOURCES = {"monte_carlo": "Monte Carlo", "bootstrap": "Bootstrap"}
+
+# The units of a stock whose numbers are in thousands and whose weights are in kg.
+UNITS = {
+    **dict.fromkeys(["ssb", "biomass", "catch", "landings", "msy", "bmsy", "ssb_msy", "ssb_virgin"], "t"),
+    **dict.fromkeys(["fbar", "fmsy", "fcrash", "f01", "fmax", "f_spr30"], "per year"),
+    "recruitment": "thousands",
+}
+
+_LABELS = MODELS | QUANTITIES | STATISTICS | SOURCES
+
+
+def label(name: str) -> str:
+    """The printed form of a name. Parameters such as `a` and `K` print as they are."""
+    return _LABELS.get(name, name)
+
+
+def with_unit(quantity: str) -> str:
+    """An axis label or column heading, such as "SSB (t)"."""
+    return f"{label(quantity)} ({UNITS[quantity]})" if quantity in UNITS else label(quantity)

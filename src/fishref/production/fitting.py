@@ -1,0 +1,113 @@
+"""Known-biomass production fits."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref.arrays import Estimate, Flags, Floats, estimate
+from fishref.compiled import over_replicates
+from fishref.errors import InputError, choose
+from fishref.production.least_squares import P_BOUNDS, R_BOUNDS, fit_curves
+from fishref.production.model import msy_points, observed_production
+from fishref.results import Result, flagged
+
+SHAPES = {"schaefer": 1.0, "pella-tomlinson": np.nan, "fox": 0.0}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ProductionFit(Result):
+    """A fitted curve SP = (r / p) B (1 - (B / K)^p) and its reference points.
+
+    r, `fmsy` and `fcrash` are per year; K, `bmsy` and `msy` have the data's unit, and `rss` its square.
+    `on_bound` is true where r or p sits on a bound or K is infinite. `biomass` and `catch` are the data.
+    """
+
+    quantities: ClassVar = ("r", "K", "p", "bmsy", "fmsy", "msy", "fcrash", "rss")
+    model: str
+    r: Estimate
+    K: Estimate
+    p: Estimate
+    bmsy: Estimate
+    fmsy: Estimate
+    msy: Estimate
+    fcrash: Estimate
+    rss: Estimate
+    on_bound: Estimate
+    biomass: Floats
+    catch: Floats
+
+
+def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tomlinson") -> ProductionFit:
+    """Fit surplus production B(t+1) - B(t) + C(t) to mean biomass by least squares.
+
+    `biomass` is taken on 1 January and `catch` over the year, in one unit, as (..., year) arrays; biomass
+    may run one year longer. `model` is "schaefer", "pella-tomlinson" or "fox". The fit is the global
+    optimum with r in [0.05, 2], p in [0.25, 3.5] and K > 0, which are knobi's bounds.
+    """
+    parameters = 3 if np.isnan(choose("production model", model, SHAPES)) else 2
+    stock, removed = _series("biomass", biomass), _series("catch", catch)
+    if stock.shape[-1] - removed.shape[-1] not in (0, 1):
+        raise InputError(
+            f"biomass has {stock.shape[-1]} years and catch {removed.shape[-1]}; "
+            "biomass must have as many as catch, or one more"
+        )
+    if stock.shape[-1] < parameters + 2:
+        raise InputError(f"a {model} fit needs {parameters + 2} years of biomass; there are {stock.shape[-1]}")
+    try:
+        np.broadcast_shapes(stock.shape[:-1], removed.shape[:-1])
+    except ValueError:
+        raise InputError(f"biomass {stock.shape} and catch {removed.shape} differ in replicates") from None
+    used = removed[..., : stock.shape[-1] - 1]
+    _require("biomass", stock, stock > 0, "positive")
+    _require("catch", used, used >= 0, "zero or more")
+    fit = fit_unchecked(stock, removed, model)
+    if np.ndim(fit.rss) == 0 and np.isnan(fit.rss):
+        raise InputError("mean biomass is the same in every year, so it cannot trace a production curve")
+    return fit
+
+
+def fit_unchecked(biomass: Floats, catch: Floats, model: str) -> ProductionFit:
+    """`fit_production` for resampled series: catch may be negative, and a failed fit is NaN and counted."""
+    shape = SHAPES[model]
+    mean_biomass, surplus = np.broadcast_arrays(*observed_production(biomass, catch))
+    rows = [np.require(array.reshape(-1, array.shape[-1]), float, "CO") for array in (mean_biomass, surplus)]
+    fits = over_replicates(lambda x, y: fit_curves(x, y, shape), *rows, block=2048)
+    r, K, p, rss = fits.T.reshape(4, *surplus.shape[:-1])
+    no_limit = np.isinf(K)
+    bounds = {
+        "production does not fall as biomass rises: K is infinite and there is no MSY": no_limit,
+        **_at_bounds("r", r, R_BOUNDS),
+        **_at_bounds("p", p, P_BOUNDS),
+    }
+    points = msy_points(np.where(no_limit, np.nan, r), np.where(no_limit, np.nan, K), p)
+    values = {"r": r, "K": K, "p": p, "rss": rss, "on_bound": np.any(list(bounds.values()), axis=0), **points}
+    return ProductionFit(
+        model=model,
+        biomass=biomass,
+        catch=catch,
+        warnings=flagged({**bounds, "no fit: biomass is constant or not positive": np.isnan(rss)}),
+        **{name: estimate(value) for name, value in values.items()},
+    )
+
+
+def _at_bounds(name: str, values: Floats, bounds: tuple[float, float]) -> dict[str, Flags]:
+    return {
+        f"{name} is on its {side} bound, {bound:g}": np.abs(values - bound) < 1e-9
+        for side, bound in zip(("lower", "upper"), bounds, strict=True)
+    }
+
+
+def _series(name: str, values: ArrayLike) -> Floats:
+    try:
+        return estimate(np.atleast_1d(np.asarray(values, dtype=float)))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers with years last") from None
+
+
+def _require(name: str, values: Floats, valid: Flags, rule: str) -> None:
+    wrong = ~(valid & np.isfinite(values))
+    if wrong.any():
+        place = np.argwhere(wrong)[0]
+        raise InputError(f"{name} must be {rule} in every year, but {name}{place.tolist()} is {values[*place]:g}")

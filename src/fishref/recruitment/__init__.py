@@ -1,0 +1,1 @@
+"""Stock-recruitment curves: their forms, fits and noise."""

@@ -1,0 +1,1 @@
+"""Resampling of time series, and the convergence of Monte Carlo summaries."""

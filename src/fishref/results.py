@@ -1,0 +1,42 @@
+"""What every result object shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from fishref.arrays import Flags
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result:
+    """The estimates of one fit, or of a batch of replicates, with plain-language `warnings`."""
+
+    quantities: ClassVar[tuple[str, ...]]
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a replicate, one column a quantity."""
+        columns = np.broadcast_arrays(*(getattr(self, name) for name in self.quantities))
+        return pd.DataFrame(dict(zip(self.quantities, map(np.ravel, columns), strict=True)))
+
+    def __repr__(self) -> str:
+        frame = self.to_frame()
+        title = type(self).__name__ + (f" ({self.model})" if hasattr(self, "model") else "")
+        if len(frame) > 1:
+            title += f", medians of {len(frame):,} replicates"
+        values = frame.apply(lambda column: column.dropna().median() if column.notna().any() else np.nan)
+        width = max(map(len, self.quantities))
+        rows = [f"  {name:<{width}}  {value:.6g}" for name, value in values.items()]
+        return "\n".join([title, *rows, *(f"  warning: {text}" for text in self.warnings)])
+
+
+def flagged(conditions: Mapping[str, Flags | np.bool_ | bool]) -> tuple[str, ...]:
+    """The messages whose condition holds; for a batch, each says in how many replicates."""
+    return tuple(
+        message if np.ndim(holds) == 0 else f"{message} ({np.sum(holds):,} of {np.size(holds):,} replicates)"
+        for message, holds in conditions.items()
+        if np.any(holds)
+    )

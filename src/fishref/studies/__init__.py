@@ -1,0 +1,1 @@
+"""The compendium's studies: settings in, tidy tables out."""

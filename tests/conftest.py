@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import fishref
+
+ROOT = Path(__file__).parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of R oracles and example files, which are not ours to distribute."""
+    folder = Path(os.environ.get("FISHREF_REFERENCE_DATA", ROOT.parent / "shared")).resolve()
+    if not (folder / "oracles").is_dir():
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("no reference data: set FISHREF_REFERENCE_DATA to the folder with oracles/ and examples/")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def hake():
+    return fishref.read_stock(ROOT / "data/southern-hake/at_age.csv", fbar_ages=(1, 7))
+
+
+@pytest.fixture(scope="session")
+def plaice(reference):
+    return fishref.read_stock(reference / "oracles/flr/at_age.csv", fbar_ages=(2, 6))
