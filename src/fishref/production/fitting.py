@@ -1,17 +1,21 @@
 """Known-biomass production fits."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Flags, Floats, estimate
 from fishref.compiled import over_replicates
 from fishref.errors import InputError, choose
+from fishref.production.intervals import bootstrap_intervals
 from fishref.production.least_squares import P_BOUNDS, R_BOUNDS, fit_curves
 from fishref.production.model import msy_points, observed_production
 from fishref.results import Result, flagged
+from fishref.seeds import Seed
 
 SHAPES = {"schaefer": 1.0, "pella-tomlinson": np.nan, "fox": 0.0}
 
@@ -38,6 +42,19 @@ class ProductionFit(Result):
     biomass: Floats
     catch: Floats
 
+    def intervals(
+        self, level: float = 0.95, seed: Seed = None, method: str = "gam-ar", resamples: int = 1000
+    ) -> pd.DataFrame:
+        """Bootstrap limits `lower` and `upper` by quantity, and the number of resamples that `failed`.
+
+        "gam-ar" (de la Rosa 2023) resamples biomass and catch about their trends. It keeps the trajectory
+        that the stock took, so it leaves out process error, and is too narrow where that matters.
+        """
+        refit = partial(fit_unchecked, model=self.model)
+        return bootstrap_intervals(
+            refit, self.biomass, self.catch, level=level, seed=seed, method=method, resamples=resamples
+        )
+
 
 def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tomlinson") -> ProductionFit:
     """Fit surplus production B(t+1) - B(t) + C(t) to mean biomass by least squares.
@@ -54,7 +71,9 @@ def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tom
             "biomass must have as many as catch, or one more"
         )
     if stock.shape[-1] < parameters + 2:
-        raise InputError(f"a {model} fit needs {parameters + 2} years of biomass; there are {stock.shape[-1]}")
+        raise InputError(
+            f"a {model} fit needs {parameters + 2} years of biomass; there are {stock.shape[-1]}"
+        )
     try:
         np.broadcast_shapes(stock.shape[:-1], removed.shape[:-1])
     except ValueError:
@@ -110,4 +129,6 @@ def _require(name: str, values: Floats, valid: Flags, rule: str) -> None:
     wrong = ~(valid & np.isfinite(values))
     if wrong.any():
         place = np.argwhere(wrong)[0]
-        raise InputError(f"{name} must be {rule} in every year, but {name}{place.tolist()} is {values[*place]:g}")
+        raise InputError(
+            f"{name} must be {rule} in every year, but {name}{place.tolist()} is {values[*place]:g}"
+        )

@@ -40,7 +40,9 @@ def _coefficients(xx: float, xz: float, zz: float, xy: float, zy: float, p: floa
 
 
 @kernel
-def _profile(x: Floats, y: Floats, log_x: Floats, power: Floats, p: float) -> tuple[float, float, float, float]:
+def _profile(
+    x: Floats, y: Floats, log_x: Floats, power: Floats, p: float
+) -> tuple[float, float, float, float]:
     """The best curve of shape p, given `power` = x^p: its RSS, the slope of RSS in p, a and b."""
     on_power, on_log = (1 / p, 0.0) if p > 0 else (0.0, 1.0)
     xx = xz = zz = xy = zy = 0.0
@@ -63,7 +65,9 @@ def _profile(x: Floats, y: Floats, log_x: Floats, power: Floats, p: float) -> tu
 
 
 @kernel
-def _profile_at(x: Floats, y: Floats, log_x: Floats, power: Floats, p: float) -> tuple[float, float, float, float]:
+def _profile_at(
+    x: Floats, y: Floats, log_x: Floats, power: Floats, p: float
+) -> tuple[float, float, float, float]:
     for t in range(x.size):
         power[t] = np.exp(p * log_x[t])
     return _profile(x, y, log_x, power, p)

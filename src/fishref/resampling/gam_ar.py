@@ -1,0 +1,64 @@
+"""De la Rosa's (2023) bootstrap of a series with a trend: a GAM on time, then an AR model of what is left."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishref.arrays import Floats, Ints
+from fishref.errors import InputError, choose
+from fishref.resampling.autoregression import batched_innovations, pmdarima_innovations
+from fishref.resampling.trend import FEWEST_YEARS, batched_trend, pygam_trend
+
+_NEGLIGIBLE = 1e-7  # of a series' largest value: the GAM's ridge leaves residuals below this on a line
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """One series as `fitted` (trend plus one-step AR prediction) + `innovations`, with the AR `order`."""
+
+    fitted: Floats
+    innovations: Floats
+    order: int
+
+    def resample(self, count: int, rng: np.random.Generator) -> Floats:
+        """(count, year) series: the fitted values plus a permutation of the innovations."""
+        return self.fitted + rng.permuted(np.tile(self.innovations, (count, 1)), axis=-1)
+
+
+def _pygam_trends(series: Floats) -> Floats:
+    return np.array([pygam_trend(row) for row in series])
+
+
+def _pmdarima_innovations(series: Floats) -> tuple[Floats, Ints]:
+    innovations, orders = zip(*map(pmdarima_innovations, series), strict=True)
+    return np.array(innovations), np.array(orders)
+
+
+ENGINES: dict[str, tuple[Callable[[Floats], Floats], Callable[[Floats], tuple[Floats, Ints]]]] = {
+    "libraries": (_pygam_trends, _pmdarima_innovations),
+    "batched": (batched_trend, batched_innovations),
+}
+
+
+def decompose(series: Floats, engine: str) -> list[Decomposition]:
+    """Split each row of (replicate, year) series, by pygam and pmdarima or by their batched equivalent."""
+    trend, autoregression = choose("engine", engine, ENGINES)
+    if series.shape[-1] < FEWEST_YEARS:
+        raise InputError(f"the GAM+AR bootstrap needs {FEWEST_YEARS} years; there are {series.shape[-1]}")
+    if not np.isfinite(series).all():
+        raise InputError("the GAM+AR bootstrap needs a finite value in every year")
+    scale = np.abs(series).max(axis=-1, keepdims=True)
+    scaled = np.divide(series, scale, out=np.ones(series.shape), where=scale > 0)
+    residuals = scaled - trend(scaled)
+    innovations, orders = np.zeros(series.shape), np.zeros(len(series), dtype=np.int64)
+    noisy = np.abs(residuals).max(axis=-1) > _NEGLIGIBLE
+    if noisy.any():
+        innovations[noisy], orders[noisy] = autoregression(residuals[noisy])
+    innovations *= scale
+    return list(map(Decomposition, series - innovations, innovations, orders.tolist()))
+
+
+def gam_ar_resamples(series: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """(count, year) resamples of one series."""
+    return decompose(series[None], "libraries")[0].resample(count, rng)

@@ -1,0 +1,184 @@
+"""De la Rosa's (2023) study: known-biomass fits to a simulated stock, by Monte Carlo and by bootstrap."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fishref.arrays import Floats
+from fishref.errors import InputError
+from fishref.production.fitting import fit_unchecked
+from fishref.production.intervals import QUANTITIES, percentile_intervals
+from fishref.production.model import msy_points, production
+from fishref.resampling.gam_ar import decompose
+from fishref.resampling.r_random import r_normals
+from fishref.resampling.smoothing_spline import smooth_spline
+from fishref.seeds import stream
+
+LEVEL = 0.95
+BAND_RESAMPLES = 25  # of each replicate's resamples, how many are kept to draw the bands
+_KNOTS = 63  # what R's smooth.spline takes for 101 points
+_FITS_AT_ONCE = 5000
+
+
+def true_values(*, r: float, p: float, K: float) -> dict[str, float]:
+    """The simulated stock's parameters and reference points."""
+    return {"r": r, "p": p, "K": K} | {name: float(value) for name, value in msy_points(r, K, p).items()}
+
+
+def design(*, r: float, p: float, K: float) -> pd.DataFrame:
+    """Mean F in each of 100 years: light fishing, a rise to 0.9 Fcrash, then a recovery at Fmsy."""
+    points = msy_points(r, K, p)
+    fmsy, peak = points["fmsy"], 0.9 * points["fcrash"]
+    ramps = [
+        (0, 0, 1),
+        (fmsy / 4, fmsy / 2, 10),
+        (fmsy / 2, fmsy / 2, 19),
+        (fmsy / 2, peak, 20),
+        (peak, peak, 20),
+        (peak, fmsy, 20),
+        (fmsy, fmsy, 10),
+    ]
+    mean_f = np.concatenate([np.linspace(*ramp) for ramp in ramps])
+    return pd.DataFrame({"year": np.arange(len(mean_f)) + 1, "mean_f": mean_f})
+
+
+def simulate(f_cv: float, *, r: float, p: float, K: float, replicates: int, r_seed: int) -> pd.DataFrame:
+    """Series by replicate and year, with F normal about the design and drawn from R's stream.
+
+    `unsmoothed` is the simulated biomass, which runs one year past the last `catch`. `biomass` is its
+    smoothing spline half a year earlier, and so is missing in the first year.
+    """
+    mean_f = design(r=r, p=p, K=K)["mean_f"].to_numpy()
+    years = len(mean_f)
+    # R draws a year at a time, and draws nothing for the unfished first year.
+    noise = r_normals(r_seed, (years - 1) * replicates).reshape(years - 1, replicates).T
+    f = np.maximum(mean_f * (1 + f_cv * np.pad(noise, [(0, 0), (1, 0)])), 0)
+    stock = np.full((replicates, years + 1), float(K))
+    catch, smoothed = np.full((2, *stock.shape), np.nan)
+    for t in range(years):
+        catch[:, t] = f[:, t] * stock[:, t]
+        stock[:, t + 1] = stock[:, t] + production(stock[:, t], r, K, p) - catch[:, t]
+        if (stock[:, t + 1] <= 0).any():
+            raise InputError(
+                f"with f_cv {f_cv:g}, a catch takes the whole stock in year {t + 1}; lower f_cv or r"
+            )
+    smoothed[:, 1:] = smooth_spline(stock, np.arange(years) + 0.5, _KNOTS)
+    replicate, year = np.indices(stock.shape) + 1
+    columns = {"replicate": replicate, "year": year, "unsmoothed": stock, "biomass": smoothed, "catch": catch}
+    return pd.DataFrame({"f_cv": f_cv} | {name: values.ravel() for name, values in columns.items()})
+
+
+def _wide(series: pd.DataFrame, name: str) -> Floats:
+    return series.pivot(index="replicate", columns="year", values=name).to_numpy()
+
+
+def _observations(series: pd.DataFrame) -> dict[str, Floats]:
+    """The smoothed biomass and the catch that are fitted, as (replicate, year) from the second year."""
+    return {"biomass": _wide(series, "biomass")[:, 1:], "catch": _wide(series, "catch")[:, 1:-1]}
+
+
+def _fit_table(biomass: Floats, catch: Floats, **labels: object) -> pd.DataFrame:
+    fit = fit_unchecked(biomass, catch, "pella-tomlinson")
+    return pd.DataFrame(labels | dict(fit.to_frame()[QUANTITIES].items()) | {"on_bound": fit.on_bound})
+
+
+def fit_replicates(series: pd.DataFrame) -> pd.DataFrame:
+    """One scenario's fits: source "monte_carlo" as in the thesis, and "unsmoothed" without its spline."""
+    labels = {"f_cv": series["f_cv"].iloc[0], "replicate": np.unique(series["replicate"])}
+    smoothed = _fit_table(**_observations(series), source="monte_carlo", **labels)
+    unsmoothed = _fit_table(
+        _wide(series, "unsmoothed"), _wide(series, "catch"), source="unsmoothed", **labels
+    )
+    return pd.concat([smoothed, unsmoothed], ignore_index=True)
+
+
+def _blocks(series: pd.DataFrame, size: int) -> Iterator[pd.DataFrame]:
+    return (block for _, block in series.groupby((series["replicate"] - 1) // size))
+
+
+def bootstrap(series: pd.DataFrame, *, resamples: int, engine: str, seed: int) -> dict[str, pd.DataFrame]:
+    """One scenario's `fits` to every resample, its AR `orders`, and yearly `bands` of the series."""
+    f_cv = float(series["f_cv"].iloc[0])
+    fits, orders = [], []
+    kept: dict[str, list[Floats]] = {"biomass": [], "catch": []}
+    for block in _blocks(series, max(1, _FITS_AT_ONCE // resamples)):
+        numbers = np.unique(block["replicate"])
+        streams = [stream(seed, "production-bootstrap", f_cv, number) for number in numbers]
+        drawn = {}
+        for name, observed in _observations(block).items():
+            parts = decompose(observed, engine)
+            drawn[name] = [part.resample(resamples, rng) for part, rng in zip(parts, streams, strict=True)]
+            kept[name].append(np.vstack([rows[:BAND_RESAMPLES] for rows in drawn[name]]))
+            chosen = {"replicate": numbers, "series": name, "order": [part.order for part in parts]}
+            orders.append(pd.DataFrame({"f_cv": f_cv, **chosen}))
+        labels = {"f_cv": f_cv, "source": "bootstrap", "replicate": numbers.repeat(resamples)}
+        fits.append(_fit_table(np.vstack(drawn["biomass"]), np.vstack(drawn["catch"]), **labels))
+    sources = {
+        "monte_carlo": _observations(series),
+        "bootstrap": {name: np.vstack(kept[name]) for name in kept},
+    }
+    bands = [
+        _band(values, f_cv=f_cv, source=source, series=name)
+        for source, arrays in sources.items()
+        for name, values in arrays.items()
+    ]
+    tables = {"fits": fits, "orders": orders, "bands": bands}
+    return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+
+
+def _band(values: Floats, **labels: object) -> pd.DataFrame:
+    shares = {"least": 0, "q025": 0.025, "median": 0.5, "q975": 0.975, "most": 1}
+    quantiles = dict(zip(shares, np.quantile(values, list(shares.values()), axis=0), strict=True))
+    return pd.DataFrame({**labels, "year": np.arange(values.shape[-1]) + 2, **quantiles})
+
+
+def summarise(fits: pd.DataFrame, truth: dict[str, float]) -> pd.DataFrame:
+    """Statistics of the estimates by f_cv, source and quantity. A fit with no finite value has `failed`."""
+    rows = []
+    for (f_cv, source), group in fits.groupby(["f_cv", "source"], sort=False):
+        for quantity in (name for name in truth if name in QUANTITIES):
+            values = group[quantity][np.isfinite(group[quantity])]
+            rows.append(
+                {
+                    "f_cv": f_cv,
+                    "source": source,
+                    "quantity": quantity,
+                    "truth": truth[quantity],
+                    "mean": values.mean(),
+                    "median": values.median(),
+                    "sd": values.std(),
+                    "q025": values.quantile(0.025),
+                    "q975": values.quantile(0.975),
+                    "fits": len(group),
+                    "failed": len(group) - len(values),
+                    "on_bound": group["on_bound"].sum(),
+                }
+            )
+    return pd.DataFrame(rows).sort_values("f_cv", kind="stable", ignore_index=True)
+
+
+def coverage(fits: pd.DataFrame, truth: dict[str, float]) -> pd.DataFrame:
+    """The share of replicates whose own bootstrap interval holds the truth, by f_cv and quantity."""
+    resampled = fits[fits["source"] == "bootstrap"].groupby(["f_cv", "replicate"])[QUANTITIES]
+    limits = resampled.apply(percentile_intervals, level=LEVEL).reset_index()
+    limits["holds"] = limits["quantity"].map(truth).between(limits["lower"], limits["upper"])
+    shares = limits.groupby(["f_cv", "quantity"], sort=False)["holds"].agg(coverage="mean", replicates="size")
+    return shares.reset_index()
+
+
+def tabulate(
+    fits: pd.DataFrame, orders: pd.DataFrame, *, r: float, p: float, K: float
+) -> dict[str, pd.DataFrame]:
+    """The study's tables, from the fits and AR orders of every scenario."""
+    truth = true_values(r=r, p=p, K=K)
+    summary = summarise(fits, truth)
+    unsmoothed = summary["source"] == "unsmoothed"
+    return {
+        "truth": pd.DataFrame(truth.items(), columns=["quantity", "value"]),
+        "design": design(r=r, p=p, K=K),
+        "summary": summary[~unsmoothed],
+        "unsmoothed": summary[unsmoothed],
+        "coverage": coverage(fits, truth),
+        "orders": orders.groupby(["f_cv", "series", "order"]).size().reset_index(name="replicates"),
+    }
