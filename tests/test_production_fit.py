@@ -8,6 +8,7 @@ from scipy.optimize import least_squares, lsq_linear
 from fishref import InputError, fit_production
 from fishref.production.fitting import fit_unchecked
 from fishref.production.intervals import QUANTITIES, percentile_intervals
+from fishref.production.least_squares import fit_curves
 
 MODELS = ["schaefer", "pella-tomlinson", "fox"]
 BIOMASS = 55 + 40 * np.cos(np.linspace(0, 5, 31))
@@ -89,6 +90,14 @@ def test_no_search_finds_a_better_fit(seed, years, spread, log_rate):
         assert 0.05 <= fit.r <= 2
         if np.isfinite(fit.K):
             assert np.square(y - curve(x, fit.r, fit.K, fit.p)).sum() == pytest.approx(fit.rss, rel=1e-6)
+
+
+def test_a_dip_beside_an_infinite_k_is_found():
+    rng = np.random.default_rng(1)
+    x = rng.lognormal(0, 1.5, (10_000, 8))
+    y = x * rng.choice([0.1, 0.8], (len(x), 1)) + rng.normal(0, 0.3, x.shape)  # r meets a bound at some p
+    lowest = np.min([fit_curves(x, y, p)[:, 3] for p in np.linspace(0.25, 3.5, 100)], axis=0)
+    assert (fit_curves(x, y, np.nan)[:, 3] <= lowest * (1 + 1e-8)).all()
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,9 @@ def fit_unchecked(biomass: Floats, catch: Floats, model: str) -> ProductionFit:
     """`fit_production` for resampled series: catch may be negative, and a failed fit is NaN and counted."""
     shape = SHAPES[model]
     mean_biomass, surplus = np.broadcast_arrays(*observed_production(biomass, catch))
-    rows = [np.require(array.reshape(-1, array.shape[-1]), float, "CO") for array in (mean_biomass, surplus)]
+    rows = [
+        np.require(array.reshape(-1, array.shape[-1]), float, ["C", "O"]) for array in (mean_biomass, surplus)
+    ]
     fits = over_replicates(lambda x, y: fit_curves(x, y, shape), *rows, block=2048)
     r, K, p, rss = fits.T.reshape(4, *surplus.shape[:-1])
     no_limit = np.isinf(K)

@@ -3,8 +3,11 @@
 With biomass x scaled to a largest value of 1, the curve is a x + b x g, where g = (1 - x^p) / p,
 b = r K^-p and r = b + p a. Given p it is linear in a and b, and the bounds on r and K are linear too,
 so the best (a, b) has a closed form. That leaves a search on p alone: every dip of the profile between
-the points of a grid is followed to its bottom, and the lowest wins.
+the points of a grid is followed to its bottom, and the lowest wins. Where K is infinite the
+profile is flat and its slope gives no sign of a dip nearby, so there the grid is finer.
 """
+
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,7 +17,10 @@ from fishref.compiled import kernel
 R_BOUNDS = (0.05, 2.0)
 P_BOUNDS = (0.25, 3.5)
 _P_STEP = 0.25  # two square roots give x^0.25, so the grid needs no exponentials
+_FINE_STEPS = 64
 _P_TOLERANCE = 1e-9
+
+Curve: TypeAlias = tuple[float, float, float, float]  # RSS, p, a and b
 
 
 @kernel
@@ -75,10 +81,16 @@ def _profile_at(
 
 @kernel
 def _bottom(
-    x: Floats, y: Floats, log_x: Floats, power: Floats, high: float, slope_low: float, slope_high: float
-) -> tuple[float, float, float, float]:
-    """RSS, p, a and b where the slope is zero in the grid step below `high`: secants, kept in a bracket."""
-    low = high - _P_STEP
+    x: Floats,
+    y: Floats,
+    log_x: Floats,
+    power: Floats,
+    low: float,
+    high: float,
+    slope_low: float,
+    slope_high: float,
+) -> Curve:
+    """RSS, p, a and b where the slope is zero between `low` and `high`: secants, kept in a bracket."""
     previous, slope_previous, p, slope = low, slope_low, high, slope_high
     rss = a = b = np.nan
     for iteration in range(60):
@@ -93,23 +105,44 @@ def _bottom(
 
 
 @kernel
-def _best_shape(x: Floats, y: Floats, log_x: Floats, work: Floats) -> tuple[float, float, float, float]:
+def _lower(best: Curve, other: Curve) -> Curve:
+    return other if other[0] < best[0] else best
+
+
+@kernel
+def _fine_search(x: Floats, y: Floats, log_x: Floats, power: Floats, low: float) -> Curve:
+    """RSS, p, a and b at the lowest point with a finite K in the grid step above `low`."""
+    best = (np.inf, np.nan, np.nan, np.nan)
+    p_before = slope_before = 0.0
+    for p in np.linspace(low, low + _P_STEP, _FINE_STEPS + 1):
+        rss, slope, a, b = _profile_at(x, y, log_x, power, p)
+        if b > 0:
+            best = _lower(best, (rss, p, a, b))
+        elif R_BOUNDS[0] + _P_TOLERANCE < p * a < R_BOUNDS[1] - _P_TOLERANCE:
+            slope = 0.0  # flat, but for rounding
+        if slope_before < 0 < slope:
+            best = _lower(best, _bottom(x, y, log_x, power, p_before, p, slope_before, slope))
+        p_before, slope_before = p, slope
+    return best
+
+
+@kernel
+def _best_shape(x: Floats, y: Floats, log_x: Floats, work: Floats) -> Curve:
     """RSS, p, a and b at the lowest point of the profile within P_BOUNDS."""
     root, power, scratch = work[0], work[1], work[2]
     for t in range(x.size):
         root[t] = power[t] = np.sqrt(np.sqrt(x[t]))
     best = (np.inf, np.nan, np.nan, np.nan)
-    slope_before = 0.0
+    slope_before, b_before = 0.0, np.nan
     for step in range(round(P_BOUNDS[0] / _P_STEP), round(P_BOUNDS[1] / _P_STEP) + 1):
         p = step * _P_STEP
         rss, slope, a, b = _profile(x, y, log_x, power, p)
-        if rss < best[0]:
-            best = (rss, p, a, b)
+        best = _lower(best, (rss, p, a, b))
         if slope_before < 0 < slope:
-            dip = _bottom(x, y, log_x, scratch, p, slope_before, slope)
-            if dip[0] < best[0]:
-                best = dip
-        slope_before = slope
+            best = _lower(best, _bottom(x, y, log_x, scratch, p - _P_STEP, p, slope_before, slope))
+        if b * b_before == 0:
+            best = _lower(best, _fine_search(x, y, log_x, scratch, p - _P_STEP))
+        slope_before, b_before = slope, b
         for t in range(x.size):
             power[t] *= root[t]
     return best

@@ -113,7 +113,7 @@ def _newton_step(filters: Floats, products: Floats, years: int) -> Floats:
     hessian = (
         weight[..., None] * products
         + np.einsum("riab,rjba->rij", relative, relative)
-        - np.tensordot(covariance, _precision_hessian(filters.shape[-1] - 1), axes=[(1, 2), (2, 3)])
+        - np.tensordot(covariance, _precision_hessian(filters.shape[-1] - 1), axes=((1, 2), (2, 3)))
     )
     curvatures, axes = np.linalg.eigh(hessian[:, 1:, 1:])
     along = np.einsum("rij,ri->rj", axes, gradient[:, 1:]) / np.maximum(np.abs(curvatures), 1e-8)

@@ -63,7 +63,7 @@ def simulate(f_cv: float, *, r: float, p: float, K: float, replicates: int, r_se
             raise InputError(
                 f"with f_cv {f_cv:g}, a catch takes the whole stock in year {t + 1}; lower f_cv or r"
             )
-    smoothed[:, 1:] = smooth_spline(stock, np.arange(years) + 0.5, _KNOTS)
+    smoothed[:, 1:] = smooth_spline(stock, np.arange(0.5, years, dtype=np.float64), _KNOTS)
     replicate, year = np.indices(stock.shape) + 1
     columns = {"replicate": replicate, "year": year, "unsmoothed": stock, "biomass": smoothed, "catch": catch}
     return pd.DataFrame({"f_cv": f_cv} | {name: values.ravel() for name, values in columns.items()})
