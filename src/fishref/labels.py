@@ -14,6 +14,7 @@ QUANTITIES = {
     "biomass": "Biomass",
     "catch": "Catch",
     "landings": "Landings",
+    "recruitment_cv": "Recruitment CV",
     "fbar": "Fbar",
     "fmsy": "Fmsy",
     "msy": "MSY",

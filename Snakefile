@@ -1,0 +1,21 @@
+"""From the data to the book: `snakemake --cores 8`, then open results/book/index.html."""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/stocks.smk"
+include: "workflow/rules/recruitment.smk"
+include: "workflow/rules/production.smk"
+include: "workflow/rules/book.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.build_book.output,

@@ -1,0 +1,20 @@
+title: fishref
+author: The fishref developers
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: "off"
+bibtex_bibfiles: [references.bib]
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  config:
+    bibtex_reference_style: author_year
+    numfig: false # captions carry the theses' numbers, and a second numbering would confuse
+    html_copy_source: false
+    html_theme_options:
+      use_download_button: false
+      navigation_with_keys: false
+      logo:
+        text: fishref

@@ -1,0 +1,38 @@
+# The full study. A file given with --configfile is laid over this one, so it need hold only what differs.
+# Paths are relative to the folder where the workflow runs.
+
+# Each scenario draws from a stream of its own, made from this seed and the scenario's name.
+seed: 1
+
+# Every stock gets the stock-recruitment study and a chapter. Only `path` is required.
+# To leave one out from another config file, set it to null.
+stocks:
+  southern-hake:
+    path: data/southern-hake/at_age.csv
+    title: Southern hake
+    credit: >-
+      ICES stock hke.27.8c9a, as estimated by the working group WGBIE in its 2024 Stock Synthesis assessment,
+      collapsed to one sex and one season.
+    fbar_ages: [1, 7]
+    years: [1982, 2022] # the long window; by default every year with full data
+    short_start: 1994 # the short window's first year; by default it keeps 29/41 of the long one
+    published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside
+
+# The stock-recruitment study (Couce 2024): each model, at each CV, in both windows.
+recruitment:
+  models: [beverton-holt, ricker]
+  cvs: [0.2, 0.4, 0.6] # of the lognormal noise on recruitment
+  replicates: 2500
+  changes: [0.1, 0.2, 0.3] # fractions by which a and b are moved, up and down
+  bands: [0.05, 0.01] # a statistic has converged once it stays this close to its last value
+
+# The production-model bootstrap study (de la Rosa 2023).
+production:
+  r: 0.46441 # the true Pella-Tomlinson curve
+  p: 1.2
+  K: 110.8215
+  f_cvs: [0.05, 0.1, 0.15] # of the normal noise on fishing mortality
+  replicates: 200
+  resamples: 200 # of each replicate
+  r_seed: 123 # the replicates draw R's own stream from this seed, as the thesis did
+  engine: batched # "libraries" fits each series with pygam and pmdarima instead, which is far slower

@@ -1,0 +1,9 @@
+# Every rule at a tiny size, to check that the workflow runs. Its numbers mean little.
+recruitment:
+  cvs: [0.6]
+  replicates: 60
+
+production:
+  f_cvs: [0.1]
+  replicates: 8
+  resamples: 20

@@ -1,0 +1,2 @@
+# Redo the jobs that an interrupted run left unfinished.
+rerun-incomplete: true

@@ -1,0 +1,127 @@
+"""The workflow's settings. `config/config.yaml` explains each key."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from fishref.errors import InputError, suggestion
+
+T = TypeVar("T")
+
+
+def _distinct(values: list[T]) -> list[T]:
+    if not values or len(set(values)) < len(values):
+        raise ValueError("give at least one value, and none twice")
+    return values
+
+
+def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
+    if pair[0] > pair[1]:
+        raise ValueError("give the first, then the last")
+    return pair
+
+
+Distinct = Annotated[list[T], AfterValidator(_distinct)]
+Span = Annotated[tuple[int, int], AfterValidator(_ordered)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+Count = Annotated[int, Field(ge=2)]
+# A stock's key becomes part of file names.
+StockKey = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$", max_length=80)]
+
+
+class Section(BaseModel):
+    """Settings among which an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {suggestion(key, cls.model_fields)}")
+        return given
+
+
+class StockSettings(Section):
+    """One stock of the compendium."""
+
+    path: str
+    title: str | None = None
+    credit: str | None = None
+    fbar_ages: Span | None = None
+    years: Span | None = None
+    short_start: int | None = None
+    published: str | None = None
+
+    @model_validator(mode="after")
+    def _short_inside_long(self) -> Self:
+        if (
+            self.years
+            and self.short_start is not None
+            and not self.years[0] < self.short_start < self.years[1]
+        ):
+            raise ValueError(f"short_start {self.short_start} must lie inside years {list(self.years)}")
+        return self
+
+
+class RecruitmentSettings(Section):
+    """The stock-recruitment study."""
+
+    models: Distinct[Literal["beverton-holt", "ricker"]] = ["beverton-holt", "ricker"]
+    cvs: Distinct[Positive] = [0.2, 0.4, 0.6]
+    replicates: Count = 2500
+    changes: Distinct[Fraction] = [0.1, 0.2, 0.3]
+    bands: Distinct[Fraction] = [0.05, 0.01]
+
+
+class ProductionSettings(Section):
+    """The production-model bootstrap study."""
+
+    r: Positive = 0.46441
+    p: Positive = 1.2
+    K: Positive = 110.8215
+    f_cvs: Distinct[Positive] = [0.05, 0.1, 0.15]
+    replicates: Count = 200
+    resamples: Count = 200
+    r_seed: Annotated[int, Field(ge=0, lt=2**31)] = 123
+    engine: Literal["batched", "libraries"] = "batched"
+
+
+class Settings(Section):
+    """Everything that the workflow can be told."""
+
+    seed: Annotated[int, Field(ge=0)] = 1
+    stocks: dict[StockKey, StockSettings] = {}
+    recruitment: RecruitmentSettings = RecruitmentSettings()
+    production: ProductionSettings = ProductionSettings()
+
+    @field_validator("stocks", mode="before")
+    @classmethod
+    def _without_removed(cls, stocks: Any) -> Any:
+        # Snakemake merges config files, so `null` is the only way for a later one to take a stock out.
+        if isinstance(stocks, Mapping):
+            return {str(key): stock for key, stock in stocks.items() if stock is not None}
+        return stocks
+
+
+def validate(config: Mapping[str, Any]) -> Settings:
+    """The settings in `config`, or an error that names every wrong key."""
+    try:
+        return Settings.model_validate(config)
+    except ValidationError as error:
+        faults = (
+            f"{'.'.join(map(str, ('config', *fault['loc'])))}: {fault['msg'].removeprefix('Value error, ')}"
+            for fault in error.errors()
+        )
+        raise InputError("; ".join(faults)) from None

@@ -1,0 +1,100 @@
+"""What one recruit yields and spawns over its life under a constant F."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from fishref.arrays import Estimate, Floats
+from fishref.errors import InputError
+from fishref.population import caught_fraction, spawning_weight, survival
+from fishref.stock import DYNAMICS, Stock, span
+
+RECENT_YEARS = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """Biology and fishing pattern as (..., age) arrays. Selectivity is F at age over Fbar."""
+
+    selectivity: Floats
+    landed_fraction: Floats
+    natural_mortality: Floats
+    maturity: Floats
+    stock_weight: Floats
+    landings_weight: Floats
+    f_before_spawning: Floats
+    m_before_spawning: Floats
+    plus_group: bool
+
+    def mean(self) -> Self:
+        """The mean over the leading axis, of each quantity on its own, as FLBRP takes it."""
+        arrays = {name: value for name, value in vars(self).items() if name != "plus_group"}
+        return type(self)(
+            plus_group=self.plus_group, **{name: value.mean(axis=0) for name, value in arrays.items()}
+        )
+
+    def numbers(self, f: Estimate) -> Estimate:
+        """Survivors of one recruit at each age under (..., age) `f`; the plus group is over 1 - exp(-Z)."""
+        surviving = survival(f, self.natural_mortality)
+        numbers = np.ones_like(surviving)
+        np.cumprod(surviving[..., :-1], axis=-1, out=numbers[..., 1:])
+        if self.plus_group:
+            numbers[..., -1] /= 1 - surviving[..., -1]
+        return numbers
+
+    def per_recruit(self, fbar: Estimate) -> tuple[Estimate, Estimate]:
+        """SSB per recruit and landings per recruit, in the unit of the weights, shaped like `fbar`."""
+        f, m = np.asarray(fbar)[..., None] * self.selectivity, self.natural_mortality
+        numbers = self.numbers(f)
+        spawning = spawning_weight(
+            self.stock_weight, self.maturity, f, m, self.f_before_spawning, self.m_before_spawning
+        )
+        landed = caught_fraction(f, m) * self.landed_fraction * self.landings_weight
+        return (numbers * spawning).sum(axis=-1), (numbers * landed).sum(axis=-1)
+
+
+def yearly_schedules(
+    stock: Stock, years: tuple[int, int] | None = None, recent: int = RECENT_YEARS
+) -> Schedule:
+    """The (year, age) schedules of `years`, by default the last `recent` years with full data."""
+    if years is not None:
+        stock = stock.between(*span("years", years))
+    stock = stock.complete("an equilibrium", *DYNAMICS)
+    if years is None:
+        stock = stock.between(stock.years[-recent:][0], stock.years[-1])
+    tables = stock.tables
+    fbar = stock.fbar(tables["fishing_mortality"])
+    if not fbar.all():
+        raise InputError(f"{stock.name} has no selectivity in {stock.years[fbar == 0][0]}, when Fbar is zero")
+    if stock.plus_group and not tables["natural_mortality"][:, -1].all():
+        raise InputError(
+            f"{stock.name} has no natural mortality in its plus group, which would grow for ever"
+        )
+    fraction, weight = _landings(stock)
+    return Schedule(
+        selectivity=tables["fishing_mortality"] / fbar[:, None],
+        landed_fraction=fraction,
+        natural_mortality=tables["natural_mortality"],
+        maturity=tables["maturity"],
+        stock_weight=tables["stock_weight"],
+        landings_weight=weight,
+        f_before_spawning=np.nan_to_num(stock.before_spawning("f")),
+        m_before_spawning=np.nan_to_num(stock.before_spawning("m")),
+        plus_group=stock.plus_group,
+    )
+
+
+def _landings(stock: Stock) -> tuple[Floats, Floats]:
+    """The landed share of the catch in numbers, 1 where unknown, and the best known weight of a landed fish."""
+    unknown = np.full_like(stock.tables["stock_weight"], np.nan)
+    catch, landed, discarded = (
+        stock.tables.get(f"{part}_numbers", unknown) for part in ("catch", "landings", "discards")
+    )
+    total = np.where(np.isnan(landed + discarded), catch, landed + discarded)
+    landed = np.where(np.isnan(landed), catch - discarded, landed)
+    fraction = np.divide(landed, total, out=np.ones_like(total), where=(total > 0) & ~np.isnan(landed))
+    weight = stock.tables.get("landings_weight", unknown)
+    for name in ("catch_weight", "stock_weight"):
+        weight = np.where(np.isnan(weight), stock.tables.get(name, unknown), weight)
+    return np.clip(fraction, 0, 1), weight

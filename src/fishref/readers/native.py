@@ -1,0 +1,48 @@
+"""fishref's own stock file: JSON that holds a Stock whole."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishref.errors import InputError
+from fishref.stock import Stock
+from fishref.storage import write_text
+
+FORMAT, VERSION = "fishref-stock", 1
+
+
+def write_stock(stock: Stock, path: str | Path) -> None:
+    """Save a stock so that `read_stock` gives it back exactly."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        **{f.name: getattr(stock, f.name) for f in fields(stock)},
+    }
+    write_text(json.dumps(document, default=_plain, allow_nan=False) + "\n", path)
+
+
+def _plain(array: np.ndarray) -> Any:
+    return np.where(np.isnan(array), None, array).tolist()  # type: ignore[call-overload]
+
+
+def parse_stock(text: str) -> Stock:
+    """The stock in the text of a file that `write_stock` wrote."""
+    try:
+        document = json.loads(text)
+        if document.pop("format") != FORMAT:
+            raise InputError("this JSON file is not a fishref stock")
+        if (version := document.pop("version")) != VERSION:
+            raise InputError(f"the stock file has format version {version}; upgrade fishref to read it")
+        return Stock(**{**document, "warnings": tuple(document.get("warnings", ()))})
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"not a whole fishref stock file: {error}") from None
+
+
+def load_stock(path: str | Path) -> Stock:
+    """Read a file known to be in this format."""
+    return parse_stock(Path(path).read_text(encoding="utf-8"))

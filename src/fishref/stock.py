@@ -1,0 +1,220 @@
+"""A stock's data, at age and by year, validated once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from fishref.arrays import Floats, Ints, estimate
+from fishref.errors import InputError, choose, suggestion
+from fishref.population import spawning_weight
+
+AT_AGE = (
+    "numbers",
+    "fishing_mortality",
+    "natural_mortality",
+    "stock_weight",
+    "catch_weight",
+    "maturity",
+    "catch_numbers",
+    "m_before_spawning",
+    "f_before_spawning",
+    "landings_numbers",
+    "landings_weight",
+    "discards_numbers",
+    "discards_weight",
+)
+YEARLY = ("ssb", "recruitment", "fbar", "catch", "biomass")
+FRACTIONS = ("maturity", "m_before_spawning", "f_before_spawning")
+DYNAMICS = ("fishing_mortality", "natural_mortality", "stock_weight", "maturity")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Stock:
+    """What an assessment says about one stock. Any quantity may be absent, and any value NaN.
+
+    `tables` holds (year, age) arrays named as in AT_AGE. `series` holds yearly arrays named as in YEARLY,
+    which take precedence over sums of the tables. Mortalities are per year. With numbers in thousands and
+    weights in kg, biomass is in tonnes. `recruitment_age`, the lag from spawning, defaults to the first age.
+    """
+
+    name: str
+    years: Ints
+    ages: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    tables: Mapping[str, Floats] = field(default_factory=dict)
+    series: Mapping[str, Floats] = field(default_factory=dict)
+    fbar_ages: tuple[int, int] | None = None
+    plus_group: bool = True
+    recruitment_age: int | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        settle = vars(self).update
+        settle(years=_consecutive("year", self.years), ages=_consecutive("age", self.ages))
+        if not self.years.size:
+            raise InputError("the stock has no years")
+        settle(
+            tables={name: self._checked(name, values, AT_AGE) for name, values in self.tables.items()},
+            series={name: self._checked(name, values, YEARLY) for name, values in self.series.items()},
+        )
+        if self.ages.size:
+            settle(fbar_ages=self._checked_fbar_ages())
+
+    def _checked(self, name: str, values: Floats, known: tuple[str, ...]) -> Floats:
+        if name not in known:
+            raise InputError(f"unknown quantity {name!r}; {suggestion(name, known)}")
+        axes = {"year": self.years, "age": self.ages} if known is AT_AGE else {"year": self.years}
+        array = np.asarray(values, dtype=float)
+        shape = tuple(map(len, axes.values()))
+        if array.shape != shape:
+            raise InputError(f"{name} has shape {array.shape}, but the stock's {' x '.join(axes)} is {shape}")
+        # Rounded fractions can add up to a hair over 1.
+        faults = {
+            "negative": array < 0,
+            "infinite": np.isinf(array),
+            "above 1": (array > 1.001) & (name in FRACTIONS),
+        }
+        for fault, found in faults.items():
+            if found.any():
+                index = np.argwhere(found)[0]
+                place = ", ".join(f"{axis} {axes[axis][i]}" for axis, i in zip(axes, index, strict=True))
+                raise InputError(f"{name} is {fault} ({array[*index]:g}) in {place}")
+        return estimate(array)
+
+    def _checked_fbar_ages(self) -> tuple[int, int]:
+        youngest, oldest = int(self.ages[0]), int(self.ages[-1])
+        if self.fbar_ages is None:
+            first, last = (youngest + 1, oldest - 1) if oldest - youngest >= 2 else (youngest, oldest)
+            note = f"no Fbar ages were given, so Fbar is the mean F over ages {first}-{last}; set fbar_ages"
+            vars(self).update(warnings=(*self.warnings, note))
+            return first, last
+        first, last = span("fbar_ages", self.fbar_ages)
+        if first < youngest or last > oldest:
+            raise InputError(f"fbar_ages {first}-{last} lie outside the stock's ages, {youngest}-{oldest}")
+        return first, last
+
+    @property
+    def lag(self) -> int:
+        """Years from spawning to recruitment."""
+        if self.recruitment_age is not None:
+            return self.recruitment_age
+        return int(self.ages[0]) if self.ages.size else 0
+
+    def at_age(self, quantity: str) -> pd.DataFrame:
+        """One quantity as a year x age table."""
+        choose("quantity", quantity, dict.fromkeys(AT_AGE))
+        if quantity not in self.tables:
+            raise InputError(f"{self.name} has no {quantity} at age")
+        index, columns = pd.Index(self.years, name="year"), pd.Index(self.ages, name="age")
+        return pd.DataFrame(self.tables[quantity], index=index, columns=columns, copy=True)
+
+    def summary(self) -> pd.DataFrame:
+        """SSB, recruitment, Fbar, catch and total biomass by year, as far as the data allow."""
+        tables, found = self.tables, {}
+        if "numbers" in tables:
+            found["recruitment"] = tables["numbers"][:, 0]
+            if "stock_weight" in tables:
+                found["biomass"] = _total(tables["numbers"], tables["stock_weight"])
+            if {"stock_weight", "maturity"} <= tables.keys():
+                found["ssb"] = _total(tables["numbers"], self.spawning_weights())
+        if "fishing_mortality" in tables:
+            found["fbar"] = self.fbar(tables["fishing_mortality"])
+        if {"catch_numbers", "catch_weight"} <= tables.keys():
+            found["catch"] = _total(tables["catch_numbers"], tables["catch_weight"])
+        found |= self.series
+        columns = {name: found[name] for name in YEARLY if name in found and not np.isnan(found[name]).all()}
+        return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
+
+    def fbar(self, f: Floats) -> Floats:
+        """The plain mean of (..., age) fishing mortality over the stock's Fbar ages."""
+        first, last = self.fbar_ages or (0, -1)
+        return f[..., (self.ages >= first) & (self.ages <= last)].mean(axis=-1)
+
+    def before_spawning(self, mortality: str) -> Floats:
+        """The (year, age) fraction of "f" or "m" that acts before spawning; none, if the data are silent."""
+        return self.tables.get(f"{mortality}_before_spawning", np.zeros((self.years.size, self.ages.size)))
+
+    def spawning_weights(self) -> Floats:
+        """SSB per fish alive on 1 January, by (year, age)."""
+        f_before, m_before = self.before_spawning("f"), self.before_spawning("m")
+        # A mortality that acts only after spawning need not be known, as in an assessment's last year.
+        f = np.where(f_before == 0, 0, self.tables.get("fishing_mortality", np.nan))
+        m = np.where(m_before == 0, 0, self.tables.get("natural_mortality", np.nan))
+        return spawning_weight(self.tables["stock_weight"], self.tables["maturity"], f, m, f_before, m_before)
+
+    def between(self, first: int, last: int) -> Self:
+        """The stock cut to the years from `first` to `last`, both included."""
+        first, last = span("years", (first, last))
+        if first < self.years[0] or last > self.years[-1]:
+            raise InputError(f"{self.name} covers {self.years[0]}-{self.years[-1]}, not {first}-{last}")
+        kept = (self.years >= first) & (self.years <= last)
+        return replace(
+            self,
+            years=self.years[kept],
+            tables={name: values[kept] for name, values in self.tables.items()},
+            series={name: values[kept] for name, values in self.series.items()},
+        )
+
+    def complete(self, analysis: str, *quantities: str) -> Self:
+        """The stock without the first and last years that lack one of these at-age or yearly `quantities`.
+
+        Raises InputError, in the name of `analysis`, if a quantity is absent or has a gap in between.
+        """
+        data = {
+            **self.tables,
+            **{name: column.to_numpy()[:, None] for name, column in self.summary().items()},
+        }
+        known = {name: ~np.isnan(data[name]).any(axis=1) for name in quantities if name in data}
+        if absent := [name for name in quantities if not np.any(known.get(name, False))]:
+            names = ", ".join(f"{name} at age" if name in AT_AGE else name for name in absent)
+            raise InputError(f"{analysis} needs {names}, which {self.name} lacks")
+        whole = self.years[np.all(list(known.values()), axis=0)]
+        if not whole.size:
+            raise InputError(
+                f"{analysis} needs a year with all of {', '.join(quantities)}; {self.name} has none"
+            )
+        for name, present in known.items():
+            gaps = self.years[~present & (self.years > whole[0]) & (self.years < whole[-1])]
+            if gaps.size:
+                raise InputError(
+                    f"{analysis} needs {name} in every year, but {self.name} has none for {gaps[0]}"
+                )
+        return self.between(whole[0], whole[-1])
+
+    def __repr__(self) -> str:
+        ages = f", ages {self.ages[0]}-{self.ages[-1]}{'+' * self.plus_group}" if self.ages.size else ""
+        return f"Stock({self.name!r}, {self.years[0]}-{self.years[-1]}{ages}: {', '.join([*self.tables, *self.series])})"
+
+
+def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:
+    """A user's (first, last) pair of years or ages, checked."""
+    try:
+        first, last = pair
+        if first == int(first) and last == int(last) and first <= last:
+            return int(first), int(last)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be two whole numbers, first then last, not {pair!r}")
+
+
+def _consecutive(axis: str, values: Ints) -> Ints:
+    labels = np.asarray(values)
+    if labels.ndim != 1 or labels.dtype.kind not in "iuf" or np.any(labels != np.round(labels)):
+        raise InputError(f"{axis}s must be a list of whole numbers")
+    labels = labels.astype(np.int64)
+    for before, after in pairwise(labels):
+        if after == before:
+            raise InputError(f"{axis} {after} is repeated")
+        if after != before + 1:
+            raise InputError(
+                f"{axis} {before + 1} is missing" if after > before else f"{axis}s are out of order"
+            )
+    return estimate(labels)
+
+
+def _total(numbers: Floats, weights: Floats) -> Floats:
+    """Numbers x weight summed over ages. An age with no fish needs no weight."""
+    return np.where(numbers == 0, 0, numbers * weights).sum(axis=-1)

@@ -1,0 +1,110 @@
+"""How recruitment noise reaches the reference points (Couce 2024, 2.4 and 3.2 to 3.4)."""
+
+import numpy as np
+import pandas as pd
+
+from fishref.equilibrium.per_recruit import yearly_schedules
+from fishref.equilibrium.reference_points import solve
+from fishref.recruitment.deviations import log_sd, mean_one
+from fishref.recruitment.fitting import fit_pairs, fit_recruitment
+from fishref.recruitment.history import replay
+from fishref.resampling.convergence import replicates_needed, running_statistics
+from fishref.seeds import stream
+from fishref.stock import Stock
+from fishref.studies.tidy import labelled
+
+SCENARIO = ["start_year", "model", "recruitment_cv"]
+POINTS = ["ssb_msy", "fmsy", "fcrash", "ssb_virgin", "msy"]
+BLOCK = 2500  # replicates fitted at once, which bounds memory
+
+
+def simulate(stock: Stock, model: str, cv: float, replicates: int, seed: int) -> pd.DataFrame:
+    """Simulated SSB and recruitment by replicate and year, with the curve fitted to `stock` as the truth."""
+    first, last = stock.years[[0, -1]]
+    normal = stream(seed, "recruitment", stock.name, first, last, model, cv).standard_normal(
+        (replicates, stock.years.size)
+    )
+    ssb, recruits = replay(stock, fit_recruitment(stock, model).curve, mean_one(log_sd(cv), normal))
+    index = pd.MultiIndex.from_product([range(replicates), stock.years], names=["replicate", "year"])
+    return pd.DataFrame({"ssb": ssb.ravel(), "recruitment": recruits.ravel()}, index=index).reset_index()
+
+
+def refit(stock: Stock, model: str, series: pd.DataFrame) -> pd.DataFrame:
+    """Each replicate's parameters and reference points, by the thesis's rule.
+
+    Beverton-Holt's b may be negative. A replicate with b <= 0 is `discarded`: it keeps a and b, but has no
+    reference points. One whose simulated stock died out or overflowed has `failed`, and has neither.
+    """
+    years = stock.years.size
+    ssb = series["ssb"].to_numpy().reshape(-1, years)[:, : years - stock.lag]
+    recruits = series["recruitment"].to_numpy().reshape(-1, years)[:, stock.lag :]
+    usable = np.all((ssb > 0) & (recruits > 0) & np.isfinite(ssb + recruits), axis=1)
+    schedule = yearly_schedules(stock).mean()
+    options = {"negative_b": True} if model == "beverton-holt" else {}
+    estimates = pd.DataFrame(np.nan, pd.RangeIndex(len(ssb), name="replicate"), ["a", "b", *POINTS])
+    for start in range(0, usable.sum(), BLOCK):
+        rows = np.flatnonzero(usable)[start : start + BLOCK]
+        fit = fit_pairs(ssb[rows], recruits[rows], model, **options)
+        points = solve(schedule, fit.curve, fit.density_dependent & (fit.b > 0))
+        estimates.iloc[rows] = np.column_stack([fit.a, fit.b, points.to_frame()[POINTS]])
+    return estimates.assign(discarded=estimates["b"] <= 0, failed=~usable).reset_index()
+
+
+def series_bands(series: pd.DataFrame) -> pd.DataFrame:
+    """Quantiles across replicates of SSB and recruitment by year, with the first replicate as an example."""
+    levels = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+    parts = []
+    for quantity in ("recruitment", "ssb"):
+        wide = series.pivot(index="year", columns="replicate", values=quantity)
+        bands = wide.quantile(list(levels.values()), axis=1).T.set_axis(list(levels), axis=1)
+        parts.append(labelled(bands.assign(example=wide[0]).reset_index(), quantity=quantity))
+    return pd.concat(parts, ignore_index=True)
+
+
+def cv_table(estimates: pd.DataFrame) -> pd.DataFrame:
+    """CV = SD / mean of each quantity in each scenario, and the number of replicates `used` for it."""
+    long = estimates.melt(SCENARIO, ["a", "b", *POINTS], "quantity")
+    table = long.groupby([*SCENARIO, "quantity"], sort=False)["value"].agg(
+        mean="mean", sd="std", used="count"
+    )
+    return table.assign(cv=table["sd"] / table["mean"])[["cv", "mean", "sd", "used"]].reset_index()
+
+
+def window_ratios(cvs: pd.DataFrame) -> pd.DataFrame:
+    """Each CV of the long window over that of the short one."""
+    by_start = cvs.set_index([*SCENARIO, "quantity"])["cv"]
+    ratio = by_start[cvs["start_year"].min()] / by_start[cvs["start_year"].max()]
+    return ratio.rename("ratio").reset_index()
+
+
+def discard_table(estimates: pd.DataFrame) -> pd.DataFrame:
+    """The replicates of each scenario that were discarded, that failed, or that lack some reference point."""
+    lacking = estimates[POINTS].isna().any(axis=1) & ~estimates["discarded"] & ~estimates["failed"]
+    counts = (
+        estimates.assign(replicates=1, incomplete=lacking)
+        .groupby(SCENARIO, sort=False)[["replicates", "discarded", "failed", "incomplete"]]
+        .sum()
+    )
+    return counts.assign(share_discarded=counts["discarded"] / counts["replicates"]).reset_index()
+
+
+def convergence(estimates: pd.DataFrame, bands: list[float]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The running statistics at the highest CV, and the replicates that each needs in every scenario."""
+    paths, needs = [], []
+    for key, scenario in estimates.groupby(SCENARIO, sort=False):
+        for quantity in POINTS:
+            labels = {**dict(zip(SCENARIO, key, strict=True)), "quantity": quantity}
+            running = running_statistics(scenario[quantity].to_numpy())
+            if labels["recruitment_cv"] == estimates["recruitment_cv"].max():
+                paths.append(labelled(running.reset_index(), window=scenario["window"].iloc[0], **labels))
+            needs += [
+                {
+                    **labels,
+                    "statistic": name,
+                    "band": band,
+                    "needed": replicates_needed(path.to_numpy(), band),
+                }
+                for name, path in running.items()
+                for band in bands
+            ]
+    return pd.concat(paths, ignore_index=True), pd.DataFrame(needs)

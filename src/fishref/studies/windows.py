@@ -1,0 +1,23 @@
+"""The spans of years over which a stock is studied."""
+
+from fishref.errors import InputError
+from fishref.stock import DYNAMICS, Stock
+
+SHORT_SHARE = 29 / 41  # Couce's short series over his long one
+
+
+def long_window(stock: Stock, years: tuple[int, int] | None) -> Stock:
+    """The stock over `years`, by default all in which its population can be replayed."""
+    return (stock.between(*years) if years else stock).complete("the simulation study", "numbers", *DYNAMICS)
+
+
+def short_window(long: Stock, start: int | None) -> Stock:
+    """The end of the `long` window: from `start`, or by default the same share of it as in the thesis."""
+    first, last = long.years[[0, -1]]
+    if start is None:
+        start = last + 1 - round(SHORT_SHARE * long.years.size)
+    if not first < start < last:
+        raise InputError(
+            f"short_start {start} must lie inside the long window of {long.name}, {first}-{last}"
+        )
+    return long.between(start, last)

@@ -1,0 +1,123 @@
+"""The scorecard, the record of provenance, and the book."""
+
+import subprocess
+
+PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published}
+PUBLISHED_PRODUCTION = "data/published/production_summary.csv"
+INPUTS = [*(stock.path for stock in STOCKS.values()), *PUBLISHED.values(), PUBLISHED_PRODUCTION]
+
+
+def commit():
+    """The checkout's commit, marked if tracked files differ from it."""
+    if not (ROOT / ".git").exists():
+        return "not a git checkout"
+    command = ["git", "-C", ROOT, "describe", "--always", "--abbrev=40", "--dirty", "--exclude=*"]
+    try:
+        return subprocess.run(command, capture_output=True, text=True).stdout.strip() or "unknown"
+    except FileNotFoundError:
+        return "unknown: git is not installed"
+
+
+def makers(paths):
+    """The name of the rule that makes each path."""
+    return {path: next(rule.name for rule in workflow.rules if rule.is_producer(path)) for path in paths}
+
+
+rule score_recruitment:
+    input:
+        ours=rules.summarise_recruitment.output.cvs,
+        published=lambda wildcards: located(PUBLISHED[wildcards.stock]),
+        code=code("score_recruitment"),
+    output:
+        cvs="results/tables/{stock}_scorecard.csv",
+        ratios="results/tables/{stock}_scorecard_ratios.csv",
+    log:
+        "results/logs/score_recruitment/{stock}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/score_recruitment.py"
+
+
+rule draw_scorecard:
+    input:
+        scores=rules.score_recruitment.output.cvs,
+        code=code("draw_scorecard"),
+    output:
+        "results/figures/{stock}_scorecard.png",
+    log:
+        "results/logs/draw_scorecard/{stock}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/draw_scorecard.py"
+
+
+rule score_production:
+    input:
+        ours="results/tables/production_summary.csv",
+        published=located(PUBLISHED_PRODUCTION),
+        code=code("score_production"),
+    output:
+        "results/tables/production_scorecard.csv",
+    log:
+        "results/logs/score_production.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/score_production.py"
+
+
+rule record_provenance:
+    input:
+        data=[located(path) for path in INPUTS],
+        code=code("record_provenance"),
+    output:
+        "results/tables/provenance.csv",
+    log:
+        "results/logs/record_provenance.log",
+    conda:
+        ENVIRONMENT
+    params:
+        commit=commit(),
+        seeds={"seed": SETTINGS.seed, "production.r_seed": SETTINGS.production.r_seed},
+        names=INPUTS,
+    script:
+        "../scripts/record_provenance.py"
+
+
+SHOWN += outputs(rules.score_recruitment, rules.draw_scorecard, stock=PUBLISHED)
+SHOWN += outputs(rules.score_production, rules.record_provenance)
+
+
+rule write_book:
+    input:
+        shown=SHOWN,
+        templates=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
+        code=code("write_book"),
+    output:
+        directory("results/book-source"),
+    log:
+        "results/logs/write_book.log",
+    conda:
+        ENVIRONMENT
+    params:
+        templates=str(ROOT / "book"),
+        made_by=makers(SHOWN),
+        settings=SETTINGS.model_dump(),
+    script:
+        "../scripts/write_book.py"
+
+
+rule build_book:
+    input:
+        source=rules.write_book.output[0],
+        code=code("build_book"),
+    output:
+        "results/book/index.html",
+    log:
+        "results/logs/build_book.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/build_book.py"
