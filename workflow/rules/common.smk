@@ -8,7 +8,7 @@ from fishref.errors import InputError
 from fishref.imports import imported_modules
 
 ROOT = Path(workflow.basedir)
-ENVIRONMENT = "fishref"  # the name that environment.yml gives it
+ENVIRONMENT = str(ROOT / "environment.yml")
 WINDOWS = ["long", "short"]
 
 try:

@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+from markdown_it import MarkdownIt
+
+from fishref.book.formatting import html_table, number, plain
+from fishref.book.pages import spread
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (12546.5, "12,546"),
+        (0.28784, "0.288"),
+        (0.09996, "0.100"),
+        (6.288e-5, "6.29e−05"),
+        (np.nan, "—"),
+        (41, "41"),
+    ],
+)
+def test_numbers_keep_three_figures(value, text):
+    assert number(value) == text
+
+
+def test_user_text_stays_text():
+    html = MarkdownIt().renderInline(plain("<b>*cod*</b> [a](b) `c` $d$"))
+    assert html == "&lt;b&gt;*cod*&lt;/b&gt; [a](b) `c` $d$"
+    assert "<script>" not in html_table(
+        pd.DataFrame({"<script>": ["<script>"]}, pd.Index(["<script>"], name="x"))
+    )
+
+
+def test_spread_keeps_each_value_under_its_headings():
+    tidy = pd.DataFrame({"row": ["z", "z", "a", "a"], "column": [2, 1, 2, 1], "value": [1.0, 2, 3, 4]})
+    wide = spread(tidy, ["row"], ["column"], "value")
+    assert (list(wide.index), list(wide.columns), wide.to_numpy().tolist()) == (
+        ["z", "a"],
+        [2, 1],
+        [[1, 2], [3, 4]],
+    )

@@ -1,0 +1,80 @@
+import ast
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import fishref
+from fishref.config import Settings, validate
+from fishref.imports import PACKAGE, imported_modules
+from fishref.storage import replacing
+
+
+@pytest.fixture(scope="module")
+def project(root):
+    return tomllib.loads((root / "pyproject.toml").read_text())["project"]
+
+
+def test_conda_environment_lists_the_same_dependencies(root, project):
+    *conda, _, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    assert sorted(conda + pip["pip"]) == sorted(
+        [f"python{project['requires-python']}", *project["dependencies"]]
+    )
+
+
+def test_lock_satisfies_the_dependencies(root, project):
+    lines = (root / "requirements.lock").read_text().splitlines()
+    pins = dict(line.split(" ;")[0].split("==") for line in lines if not line.startswith("#"))
+    for wanted in map(Requirement, project["dependencies"]):
+        assert pins[wanted.name] in wanted.specifier
+
+
+def test_one_version_everywhere(root, project):
+    assert (
+        yaml.safe_load((root / "CITATION.cff").read_text())["version"]
+        == project["version"]
+        == fishref.__version__
+    )
+
+
+def test_the_commented_config_shows_the_defaults(root):
+    config = yaml.safe_load((root / "config/config.yaml").read_text())
+    assert config.keys() == Settings.model_fields.keys()
+    assert validate({**config, "stocks": {}}) == Settings()
+
+
+@pytest.mark.parametrize(
+    ("config", "cause"),
+    [
+        (
+            {"recruitment": {"replicats": 5}},
+            "config.recruitment: unknown key 'replicats'; did you mean 'replicates'",
+        ),
+        ({"stocks": {"cod": {"path": "x", "fbar": [1, 2]}}}, "config.stocks.cod: unknown key 'fbar'"),
+        ({"stocks": {"../cod": {"path": "x"}}}, "../cod"),
+        ({"recruitment": {"cvs": [0.2, 0.2]}}, "cvs: give at least one value, and none twice"),
+        ({"production": {"engine": "r"}}, "production.engine"),
+    ],
+)
+def test_a_wrong_setting_is_named(config, cause):
+    with pytest.raises(fishref.InputError, match=cause):
+        validate(config)
+
+
+def test_every_import_is_one_that_the_workflow_can_trace(root):
+    for path in [*PACKAGE.rglob("*.py"), *(root / "workflow/scripts").glob("*.py")]:
+        traced = imported_modules(path)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("fishref") for alias in node.names), path
+            elif isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("fishref.")):
+                assert PACKAGE.parent / f"{node.module.replace('.', '/')}.py" in traced, path
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
+    (tmp_path / "table.csv").write_text("old")
+    with pytest.raises(OSError, match="full"), replacing(tmp_path / "table.csv") as scratch:
+        scratch.write_text("half")
+        raise OSError("disk full")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
