@@ -1,0 +1,101 @@
+# The production-model bootstrap study of de la Rosa (2023).
+
+PRODUCTION = SETTINGS.production
+
+
+rule simulate_production:
+    input:
+        code=code("simulate_production"),
+    output:
+        "results/production/{f_cv}/series.parquet",
+    log:
+        "results/logs/simulate_production/{f_cv}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        r=PRODUCTION.r,
+        p=PRODUCTION.p,
+        K=PRODUCTION.K,
+        replicates=PRODUCTION.replicates,
+        r_seed=PRODUCTION.r_seed,
+    script:
+        "../scripts/simulate_production.py"
+
+
+rule fit_production:
+    input:
+        series=rules.simulate_production.output[0],
+        code=code("fit_production"),
+    output:
+        "results/production/{f_cv}/replicate_fits.parquet",
+    log:
+        "results/logs/fit_production/{f_cv}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/fit_production.py"
+
+
+rule bootstrap_production:
+    input:
+        series=rules.simulate_production.output[0],
+        code=code("bootstrap_production"),
+    output:
+        fits="results/production/{f_cv}/resample_fits.parquet",
+        orders="results/production/{f_cv}/orders.parquet",
+        bands="results/production/{f_cv}/bands.parquet",
+    log:
+        "results/logs/bootstrap_production/{f_cv}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        resamples=PRODUCTION.resamples,
+        engine=PRODUCTION.engine,
+        seed=SETTINGS.seed,
+    script:
+        "../scripts/bootstrap_production.py"
+
+
+rule summarise_production:
+    input:
+        replicates=expand(rules.fit_production.output, f_cv=PRODUCTION.f_cvs),
+        resamples=expand(rules.bootstrap_production.output.fits, f_cv=PRODUCTION.f_cvs),
+        orders=expand(rules.bootstrap_production.output.orders, f_cv=PRODUCTION.f_cvs),
+        code=code("summarise_production"),
+    output:
+        truth="results/tables/production_truth.csv",
+        design="results/tables/production_design.csv",
+        summary="results/tables/production_summary.csv",
+        unsmoothed="results/tables/production_unsmoothed.csv",
+        coverage="results/tables/production_coverage.csv",
+        orders="results/tables/production_orders.csv",
+    log:
+        "results/logs/summarise_production.log",
+    conda:
+        ENVIRONMENT
+    params:
+        r=PRODUCTION.r,
+        p=PRODUCTION.p,
+        K=PRODUCTION.K,
+    script:
+        "../scripts/summarise_production.py"
+
+
+rule draw_production:
+    input:
+        design=rules.summarise_production.output.design,
+        truth=rules.summarise_production.output.truth,
+        bands=expand(rules.bootstrap_production.output.bands, f_cv=PRODUCTION.f_cvs),
+        code=code("draw_production"),
+    output:
+        design="results/figures/production_design.png",
+        series=expand("results/figures/production_series_{f_cv}.png", f_cv=PRODUCTION.f_cvs),
+    log:
+        "results/logs/draw_production.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/draw_production.py"
+
+
+SHOWN += outputs(rules.summarise_production, rules.draw_production)
