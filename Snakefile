@@ -1,4 +1,4 @@
-"""From the data to the book: `snakemake --cores 8`, then open results/book/index.html."""
+# From the data to the book: `snakemake --cores 8`, then open results/book/index.html.
 
 from snakemake.utils import min_version
 

@@ -11,7 +11,6 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   config:
     bibtex_reference_style: author_year
-    numfig: false # captions carry the theses' numbers, and a second numbering would confuse
     html_copy_source: false
     html_theme_options:
       use_download_button: false

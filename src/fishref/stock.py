@@ -186,7 +186,8 @@ class Stock:
 
     def __repr__(self) -> str:
         ages = f", ages {self.ages[0]}-{self.ages[-1]}{'+' * self.plus_group}" if self.ages.size else ""
-        return f"Stock({self.name!r}, {self.years[0]}-{self.years[-1]}{ages}: {', '.join([*self.tables, *self.series])})"
+        held = ", ".join([*self.tables, *self.series])
+        return f"Stock({self.name!r}, {self.years[0]}-{self.years[-1]}{ages}: {held})"
 
 
 def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:

@@ -1,26 +1,8 @@
-"""The scorecard, the record of provenance, and the book."""
-
-import subprocess
+# The scorecard, the record of provenance, and the book.
 
 PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published}
 PUBLISHED_PRODUCTION = "data/published/production_summary.csv"
 INPUTS = [*(stock.path for stock in STOCKS.values()), *PUBLISHED.values(), PUBLISHED_PRODUCTION]
-
-
-def commit():
-    """The checkout's commit, marked if tracked files differ from it."""
-    if not (ROOT / ".git").exists():
-        return "not a git checkout"
-    command = ["git", "-C", ROOT, "describe", "--always", "--abbrev=40", "--dirty", "--exclude=*"]
-    try:
-        return subprocess.run(command, capture_output=True, text=True).stdout.strip() or "unknown"
-    except FileNotFoundError:
-        return "unknown: git is not installed"
-
-
-def makers(paths):
-    """The name of the rule that makes each path."""
-    return {path: next(rule.name for rule in workflow.rules if rule.is_producer(path)) for path in paths}
 
 
 rule score_recruitment:
@@ -102,7 +84,7 @@ rule write_book:
     conda:
         ENVIRONMENT
     params:
-        templates=str(ROOT / "book"),
+        templates=lambda wildcards, input: os.path.commonpath(input.templates),
         made_by=makers(SHOWN),
         settings=SETTINGS.model_dump(),
     script:

@@ -1,4 +1,6 @@
+import os
 import re
+import subprocess
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -47,3 +49,24 @@ def outputs(*made, **wildcards):
     """The tables and figures that the rules `made` write, for every value of their wildcards."""
     paths = [path for rule in made for path in rule.output if path.endswith((".csv", ".png"))]
     return expand(paths, **wildcards)
+
+
+def stock_figures(name, **values):
+    """A stock's figures, one for each combination of `values`."""
+    return expand(f"results/figures/{{{{stock}}}}_{name}.png", **values)
+
+
+def commit():
+    """The checkout's commit, marked if tracked files differ from it."""
+    if not (ROOT / ".git").exists():
+        return "not a git checkout"
+    command = ["git", "-C", ROOT, "describe", "--always", "--abbrev=40", "--dirty", "--exclude=*"]
+    try:
+        return subprocess.run(command, capture_output=True, text=True).stdout.strip() or "unknown"
+    except FileNotFoundError:
+        return "unknown: git is not installed"
+
+
+def makers(paths):
+    """The name of the rule that makes each path."""
+    return {path: next(rule.name for rule in workflow.rules if rule.is_producer(path)) for path in paths}

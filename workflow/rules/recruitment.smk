@@ -1,14 +1,9 @@
-"""The stock-recruitment study of Couce (2024), for every stock."""
+# The stock-recruitment study of Couce (2024), for every stock.
 
 RECRUITMENT = SETTINGS.recruitment
 SCENARIOS = {"window": WINDOWS, "model": RECRUITMENT.models, "cv": RECRUITMENT.cvs}
 VARIED = {"model": RECRUITMENT.models, "parameter": ["a", "b"]}
 POINTS = ["ssb_msy", "fmsy", "fcrash", "ssb_virgin", "msy"]
-
-
-def stock_figures(name, **values):
-    """A stock's figures, one for each combination of `values`."""
-    return expand(f"results/figures/{{{{stock}}}}_{name}.png", **values)
 
 
 rule fit_curves:
@@ -186,7 +181,9 @@ rule draw_simulations:
         series=rules.prepare_stock.output.series,
         code=code("draw_simulations"),
     output:
-        long=stock_figures("long_{model}_{quantity}", model=RECRUITMENT.models, quantity=["recruitment", "ssb"]),
+        long=stock_figures(
+            "long_{model}_{quantity}", model=RECRUITMENT.models, quantity=["recruitment", "ssb"]
+        ),
         short=stock_figures("short_{model}_{cv}", model=RECRUITMENT.models, cv=RECRUITMENT.cvs),
     log:
         "results/logs/draw_simulations/{stock}.log",

@@ -53,10 +53,24 @@ class Pages:
             lstrip_blocks=True,
             keep_trailing_newline=True,
         )
-        filters = (number, formatted, percent, signed_percent, listed, plain, label, with_unit, where, cell, spread)
+        filters = (
+            number,
+            formatted,
+            percent,
+            signed_percent,
+            listed,
+            plain,
+            label,
+            with_unit,
+            where,
+            cell,
+            spread,
+        )
         named = {function.__name__: function for function in filters}
         self.jinja.filters.update(named)
-        self.jinja.globals.update(named | context, read=self.read, figure=self.figure, table=self.table, has=self.has)
+        self.jinja.globals.update(
+            named | context, read=self.read, figure=self.figure, table=self.table, has=self.has
+        )
 
     def write(self, template: str, page: str | None = None, **context: Any) -> None:
         """Render one template, under its own name unless `page` gives another."""

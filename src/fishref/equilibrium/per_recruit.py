@@ -86,7 +86,7 @@ def yearly_schedules(
 
 
 def _landings(stock: Stock) -> tuple[Floats, Floats]:
-    """The landed share of the catch in numbers, 1 where unknown, and the best known weight of a landed fish."""
+    """The landed share of the catch in numbers (1 where unknown), and the weight of a landed fish."""
     unknown = np.full_like(stock.tables["stock_weight"], np.nan)
     catch, landed, discarded = (
         stock.tables.get(f"{part}_numbers", unknown) for part in ("catch", "landings", "discards")

@@ -21,7 +21,7 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
 WIDTH = 8.0
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -64,7 +64,7 @@ def panels(rows: int = 1, columns: int = 1, *, height: float = 3.8, **sharing: A
     for ax in axes.flat:
         ax.xaxis.set_major_formatter(_formatter())
         ax.yaxis.set_major_formatter(_formatter())
-        ax.locator_params(nbins=7 if columns == 1 else 4, steps=[1, 2, 5, 10])
+        ax.locator_params(nbins=7 if columns == 1 else 5, steps=[1, 2, 5, 10])
     return figure, axes
 
 
@@ -80,7 +80,7 @@ def band(ax: Axes, x: pd.Series, lower: pd.Series, upper: pd.Series, label: str,
 
 def legend_below(figure: Figure, columns: int = 4, title: str | None = None) -> None:
     """One legend for all panels, each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
