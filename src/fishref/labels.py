@@ -12,6 +12,7 @@ QUANTITIES = {
     "ssb": "SSB",
     "recruitment": "Recruitment",
     "biomass": "Biomass",
+    "biomass_index": "Biomass index",
     "catch": "Catch",
     "landings": "Landings",
     "recruitment_cv": "Recruitment CV",

@@ -27,7 +27,7 @@ AT_AGE = (
     "discards_numbers",
     "discards_weight",
 )
-YEARLY = ("ssb", "recruitment", "fbar", "catch", "biomass")
+YEARLY = ("ssb", "recruitment", "fbar", "catch", "biomass", "biomass_index")
 FRACTIONS = ("maturity", "m_before_spawning", "f_before_spawning")
 DYNAMICS = ("fishing_mortality", "natural_mortality", "stock_weight", "maturity")
 
@@ -39,6 +39,7 @@ class Stock:
     `tables` holds (year, age) arrays named as in AT_AGE. `series` holds yearly arrays named as in YEARLY,
     which take precedence over sums of the tables. Mortalities are per year. With numbers in thousands and
     weights in kg, biomass is in tonnes. `recruitment_age`, the lag from spawning, defaults to the first age.
+    A `biomass_index` has no absolute scale, so no analysis takes it for a biomass. `origin` names the format.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Stock:
     fbar_ages: tuple[int, int] | None = None
     plus_group: bool = True
     recruitment_age: int | None = None
+    origin: str = ""
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -60,8 +62,10 @@ class Stock:
             tables={name: self._checked(name, values, AT_AGE) for name, values in self.tables.items()},
             series={name: self._checked(name, values, YEARLY) for name, values in self.series.items()},
         )
-        if self.ages.size:
-            settle(fbar_ages=self._checked_fbar_ages())
+        if self.ages.size and self.fbar_ages is not None:
+            settle(fbar_ages=self._checked_fbar_ages(self.fbar_ages))
+        if self.recruitment_age is not None and self.recruitment_age not in range(100):
+            raise InputError(f"recruitment_age must be a whole number of years, not {self.recruitment_age!r}")
 
     def _checked(self, name: str, values: Floats, known: tuple[str, ...]) -> Floats:
         if name not in known:
@@ -84,23 +88,26 @@ class Stock:
                 raise InputError(f"{name} is {fault} ({array[*index]:g}) in {place}")
         return estimate(array)
 
-    def _checked_fbar_ages(self) -> tuple[int, int]:
+    def _checked_fbar_ages(self, ages: tuple[int, int]) -> tuple[int, int]:
         youngest, oldest = int(self.ages[0]), int(self.ages[-1])
-        if self.fbar_ages is None:
-            first, last = (youngest + 1, oldest - 1) if oldest - youngest >= 2 else (youngest, oldest)
-            note = f"no Fbar ages were given, so Fbar is the mean F over ages {first}-{last}; set fbar_ages"
-            vars(self).update(warnings=(*self.warnings, note))
-            return first, last
-        first, last = span("fbar_ages", self.fbar_ages)
+        first, last = span("fbar_ages", ages)
         if first < youngest or last > oldest:
             raise InputError(f"fbar_ages {first}-{last} lie outside the stock's ages, {youngest}-{oldest}")
         return first, last
 
     @property
+    def fbar_range(self) -> tuple[int, int]:
+        """`fbar_ages` or, where they are not known, all ages but the first and the last."""
+        if self.fbar_ages is not None:
+            return self.fbar_ages
+        inner = self.ages[1:-1] if self.ages.size > 2 else self.ages
+        return int(inner[0]), int(inner[-1])
+
+    @property
     def lag(self) -> int:
         """Years from spawning to recruitment."""
         if self.recruitment_age is not None:
-            return self.recruitment_age
+            return int(self.recruitment_age)
         return int(self.ages[0]) if self.ages.size else 0
 
     def at_age(self, quantity: str) -> pd.DataFrame:
@@ -130,7 +137,7 @@ class Stock:
 
     def fbar(self, f: Floats) -> Floats:
         """The plain mean of (..., age) fishing mortality over the stock's Fbar ages."""
-        first, last = self.fbar_ages or (0, -1)
+        first, last = self.fbar_range
         return f[..., (self.ages >= first) & (self.ages <= last)].mean(axis=-1)
 
     def before_spawning(self, mortality: str) -> Floats:
