@@ -13,24 +13,30 @@ _HOMES = {
     "InputError": "errors",
     "Stock": "stock",
     "read_stock": "readers.detect",
+    "SurveyIndex": "indices",
+    "read_indices": "readers.tuning",
     "RecruitmentFit": "recruitment.fitting",
     "fit_recruitment": "recruitment.fitting",
     "ReferencePoints": "equilibrium.reference_points",
     "reference_points": "equilibrium.reference_points",
     "equilibrium_curves": "equilibrium.reference_points",
+    "reference_point_intervals": "equilibrium.intervals",
     "ProductionFit": "production.fitting",
     "fit_production": "production.fitting",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from fishref.equilibrium.intervals import reference_point_intervals as reference_point_intervals
     from fishref.equilibrium.reference_points import ReferencePoints as ReferencePoints
     from fishref.equilibrium.reference_points import equilibrium_curves as equilibrium_curves
     from fishref.equilibrium.reference_points import reference_points as reference_points
     from fishref.errors import InputError as InputError
+    from fishref.indices import SurveyIndex as SurveyIndex
     from fishref.production.fitting import ProductionFit as ProductionFit
     from fishref.production.fitting import fit_production as fit_production
     from fishref.readers.detect import read_stock as read_stock
+    from fishref.readers.tuning import read_indices as read_indices
     from fishref.recruitment.fitting import RecruitmentFit as RecruitmentFit
     from fishref.recruitment.fitting import fit_recruitment as fit_recruitment
     from fishref.stock import Stock as Stock

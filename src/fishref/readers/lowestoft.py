@@ -1,5 +1,6 @@
 """Lowestoft VPA sets and SAM input folders: finding the files that belong together."""
 
+import os
 import re
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -9,7 +10,7 @@ from fishref.errors import InputError
 from fishref.readers.lowestoft_file import File
 from fishref.readers.lowestoft_roles import SAM, assign_roles, role_of, stem
 from fishref.readers.lowestoft_stock import build_stock
-from fishref.readers.source import Catalogue, Source
+from fishref.readers.source import Catalogue, Source, open_source
 from fishref.stock import Stock
 
 # Files that are not worth opening in search of a set.
@@ -29,8 +30,13 @@ class Folder:
         with File(key, "").blamed():
             return File(PurePosixPath(key).name, self.openers[key]().text)
 
-    def find(self, name: str) -> File | None:
-        """The file that an index means by `name`, plain or compressed."""
+    def find(self, listed: str) -> File | None:
+        """The file that an index means, plain or compressed. A path that leads nowhere is cut to its name."""
+        path, name = PurePosixPath(listed), PurePosixPath(listed).name
+        home = self.source.path.parent if self.given else self.source.path
+        if len(path.parts) > 1 and not path.is_absolute() and os.path.isfile(home / path):  # noqa: PTH113 - never raises
+            with File(listed, "").blamed():
+                return File(name, open_source(home / path).text)
         wanted = re.compile(rf"(.*/)?{re.escape(name)}(\.(gz|bz2|xz))?", re.IGNORECASE)
         keys = [name] if name in self.openers else [key for key in self.openers if wanted.fullmatch(key)]
         if len(keys) > 1:
@@ -70,16 +76,19 @@ def catalogue(source: Source) -> Catalogue:
     folder = Folder(source)
     given = folder.given
     if given and given.kind == "index":
-        return {stem_of(given): partial(_indexed_stock, folder, given)}
-    indexes = [index for index in folder.of_kind("index") if _leads_to(given, index.listed)]
-    sets = {stem_of(index): partial(_indexed_stock, folder, index) for index in indexes}
+        return {_index_name(given): partial(_indexed_stock, folder, given)}
+    every = folder.of_kind("index")
+    indexes = [index for index in every if _leads_to(given, index.listed)]
+    if given and len(every) == 1 and given in _unlisted_estimates(folder, every[0]).values():
+        indexes = every
+    names = [_index_name(index) for index in indexes]
+    names = names if len(set(names)) == len(names) else [index.name for index in indexes]
+    sets = {name: partial(_indexed_stock, folder, index) for name, index in zip(names, indexes, strict=True)}
     if not sets:
         sets = {name: partial(_sam_stock, folder, name, files) for name, files in _sam_sets(folder).items()}
     if sets:
         return sets
-    if given and (others := [index.name for index in folder.of_kind("index")]):
-        if role_of(given) in ("numbers", "fishing_mortality") and len(others) == 1:
-            return catalogue(folder.openers[others[0]]()) if others[0] in folder.openers else {}
+    if others := [index.name for index in every]:
         raise InputError(f"no index file lists this Lowestoft file; pass {' or '.join(others)} instead")
     if len(folder.of_kind("data")) < 2 or any(stem(file.name) == "cn" for file in folder.files):
         raise InputError(
@@ -88,13 +97,13 @@ def catalogue(source: Source) -> Catalogue:
     return {_folder_name(folder): partial(_loose_stock, folder)}
 
 
-def stem_of(index: File) -> str:
+def _index_name(index: File) -> str:
     """The name by which a user asks for an index file's stock."""
     return index.name[: len(stem(index.name))]
 
 
 def _leads_to(given: File | None, names: list[str]) -> bool:
-    return given is None or stem(given.name) in map(stem, names)
+    return given is None or stem(given.name) in [stem(PurePosixPath(name).name) for name in names]
 
 
 def _folder_name(folder: Folder) -> str:
@@ -118,7 +127,7 @@ def _indexed_stock(folder: Folder, index: File) -> Stock:
     for role, file in _unlisted_estimates(folder, index).items():
         if roles.setdefault(role, file) is file:
             doubts.append(f"{role} was read from {file.name}, which lies beside the index but is not in it")
-    return build_stock(index.title or stem_of(index), "Lowestoft VPA", roles, warnings + doubts)
+    return build_stock(index.title or _index_name(index), "Lowestoft VPA", roles, warnings + doubts)
 
 
 def _unlisted_estimates(folder: Folder, index: File) -> dict[str, File]:
@@ -138,8 +147,7 @@ def _sam_sets(folder: Folder) -> dict[str, dict[str, str]]:
         if re.search(r"(^|[-_./])cn$", catch):
             prefix = catch.removesuffix("cn")
             files = {role: keys[prefix + short] for short, role in SAM.items() if prefix + short in keys}
-            members = [PurePosixPath(key).name for key in files.values()]
-            if len(files) > 1 and (_leads_to(folder.given, members) or _is_tuning(folder.given)):
+            if len(files) > 1 and (_leads_to(folder.given, list(files.values())) or _is_tuning(folder.given)):
                 sets[files["catch_numbers"][: len(prefix)].strip("-_./") or _folder_name(folder)] = files
     return sets
 

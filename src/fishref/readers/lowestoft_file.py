@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -20,18 +19,20 @@ MISSING_MARKS = (-1, -9, -99, -999, -9999)
 
 @dataclass(frozen=True)
 class Grid:
-    """A data file's (year, age) values. An axis on which they are constant has length 1."""
+    """A data file's (year, age) values. Unless `by_year` or `by_age`, one row or column serves for all."""
 
     years: Ints
     ages: Ints
     values: Floats
+    by_year: bool
+    by_age: bool
     warnings: list[str]
 
     def on(self, years: Ints, ages: Ints) -> Floats:
         """The values at these years and ages, NaN where the file has none."""
         values = self.values
         for axis, (own, wanted) in enumerate([(self.years, years), (self.ages, ages)]):
-            if values.shape[axis] == len(own):
+            if (self.by_year, self.by_age)[axis]:
                 absent = np.expand_dims(~np.isin(wanted, own), 1 - axis)
                 values = np.where(absent, np.nan, values.take(wanted - own[0], axis, mode="clip"))
         return np.broadcast_to(values, (len(years), len(ages))).copy()
@@ -76,11 +77,11 @@ class File:
 
     @cached_property
     def listed(self) -> list[str]:
-        """The names in an index file, without their folders; "" for a place held by asterisks."""
+        """The paths in an index file, with forward slashes; "" for a place held by asterisks."""
         start = next((i for i, line in enumerate(self.head[:3]) if line.values in ((1,), (2,))), 0)
         texts = [re.split(r"\s+[#!]", line.text)[0] for line in self.head[start + 1 :]]
         texts = [re.sub(r"(\.[A-Za-z]\w{0,3})[\"']?\s+[^\\/]*$", r"\1", text) for text in texts]
-        return [PureWindowsPath(bare(text)).name if re.search(r"\w", text) else "" for text in texts]
+        return [bare(text).replace("\\", "/") if re.search(r"\w", text) else "" for text in texts]
 
     @property
     def title(self) -> str:
@@ -116,13 +117,15 @@ class File:
             by_year, by_age = FORMATS[code]  # type: ignore[index]
             body = lines[at + 3 :]
             if yearly:
-                block = _totals(body, years, by_age)
+                block = _totals(body, years if by_year else years[:1], by_age)
             else:
                 block = read_block(body, years if by_year else years[:1], len(ages) if by_age else 1)
             values = _checked(block, fraction)
         # A single row often keeps the ages of an older, longer table.
-        warnings = [text for text in block.warnings if by_year or "rows" in text]
-        return Grid(years, ages, values, [f"{self.name}, {text}" for text in warnings])
+        warnings = [text for text in block.warnings if code != 2 or "rows" in text]
+        return Grid(
+            years, ages, values, by_year, by_age and not yearly, [f"{self.name}, {text}" for text in warnings]
+        )
 
 
 def _totals(body: list[Line], years: Ints, by_age: bool) -> Block:

@@ -25,7 +25,7 @@ def build_stock(name: str, origin: str, files: Mapping[str, File], warnings: lis
     notes = [*warnings]
     for role, grid in grids.items():
         notes += grid.warnings + _coverage(files[role].name, grid, grids, ages)
-    data = {role: grid.on(years, grid.ages[:1] if "tonnes" in role else ages) for role, grid in grids.items()}
+    data = {role: grid.on(years, ages) for role, grid in grids.items()}
     data = {role: values for role, values in data.items() if not np.isnan(values).all()}
     notes += _add_catch(data, years)
     stated = data.get("catch_tonnes")
@@ -45,7 +45,7 @@ def _axes(grids: Mapping[str, Grid]) -> tuple[Ints, Ints]:
     """The years and ages of the catch and the estimates, and the year after if stock weights reach it."""
     counts = [grids[role] for role in COUNTS if role in grids]
     first, last = min(grid.years[0] for grid in counts), max(grid.years[-1] for grid in counts)
-    if (weights := grids.get("stock_weight")) and len(weights.values) > 1 and weights.years[-1] > last:
+    if (weights := grids.get("stock_weight")) and weights.by_year and weights.years[-1] > last:
         last += 1
     ages = np.concatenate([grid.ages for grid in counts])
     return np.arange(first, last + 1), np.arange(ages.min(), ages.max() + 1)
@@ -54,11 +54,10 @@ def _axes(grids: Mapping[str, Grid]) -> tuple[Ints, Ints]:
 def _coverage(name: str, grid: Grid, grids: Mapping[str, Grid], ages: Ints) -> list[str]:
     """What to say of a file that lacks some years of the catch, or has other ages."""
     years = next(grids[role].years for role in COUNTS if role in grids)
-    rows, columns = grid.values.shape
     notes = []
-    if rows == len(grid.years) and not np.isin(years, grid.years).all():
+    if grid.by_year and not np.isin(years, grid.years).all():
         notes.append(f"{name} covers {_range(grid.years)}, but the catch covers {_range(years)}")
-    if columns > 1 and not np.array_equal(grid.ages, ages):
+    if grid.by_age and not np.array_equal(grid.ages, ages):
         notes.append(f"{name} has ages {_range(grid.ages)}, but the stock has ages {_range(ages)}")
     return notes
 
@@ -102,7 +101,7 @@ def _add_catch(data: dict[str, Floats], years: Ints) -> list[str]:
 
 
 def _add_catch_weight(data: dict[str, Floats]) -> None:
-    """The mean of landed and discarded weights, weighted by numbers; the landed weight where none is caught."""
+    """The mean of landed and discarded weights, weighted by numbers; without discards, the landed weight."""
     landed, discarded = data["landings_numbers"], np.nan_to_num(data["discards_numbers"])
     mass = _mass(landed, data["landings_weight"]) + _mass(discarded, data.get("discards_weight", np.nan))
     mean = np.divide(mass, landed + discarded, out=data["landings_weight"].copy(), where=discarded > 0)

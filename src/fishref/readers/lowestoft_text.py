@@ -25,6 +25,11 @@ class Line:
     values: tuple[float, ...]
     word: str
 
+    @property
+    def is_years(self) -> bool:
+        """Whether the line holds a first and a last year."""
+        return len(self.values) == 2 and all(value in range(1000, 3000) for value in self.values)
+
     def fault(self, cause: str) -> InputError:
         """An error that points here."""
         return InputError(f"line {self.number}: {cause}")
@@ -118,7 +123,8 @@ def read_block(lines: list[Line], years: Ints, width: int) -> Block:
     if ragged := [line for line, row in zip(starts, rows, strict=True) if np.any(row[width:])]:
         warnings.append(f"line {ragged[0].number}: values beyond the header's ages were left out")
     rest = lines[position:]
-    if rest and not rest[0].word and len(rest[0].values) >= width and rest[0].values != tuple(rows[-1]):
+    surplus = takewhile(lambda line: not line.word and len(line.values) >= width, rest)
+    if any(len(rows) > 1 or line.values != starts[0].values for line in surplus):
         warnings.append(f"line {rest[0].number}: rows beyond those that the header promises were left out")
     return Block(np.array([row[:width] for row in rows]), starts, rest, warnings)
 
