@@ -1,25 +1,119 @@
-"""Reading a stock from a file."""
+"""Reading a stock from a file, whose format is recognised by its content."""
 
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
+from fishref.errors import InputError, suggestion
+from fishref.readers import flstock, lowestoft, stock_synthesis, stock_tables
+from fishref.readers.checks import ASSUMED_FBAR, ASSUMED_LAG, checked
+from fishref.readers.native import parse_stock
+from fishref.readers.source import Catalogue, Source, open_source
+from fishref.stock import Stock, span
 
-from fishref.errors import InputError
-from fishref.readers.native import load_stock
-from fishref.stock import AT_AGE, Stock
+FORMATS = (flstock, stock_synthesis, lowestoft)
+UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "this is an old or password-protected Excel file; save it as .xlsx or .csv",
+    b"%PDF": "this is a PDF; save its table as .csv or .xlsx",
+    b"version https://git-lfs": "this is a Git LFS pointer, not the data; run `git lfs pull`",
+    b"<!DOCTYPE html": "this is a web page, not the data; download the raw file",
+}
 
 
-def read_stock(path: str | Path, name: str | None = None, fbar_ages: tuple[int, int] | None = None) -> Stock:
-    """Read an at-age table, with one row for each year and age, or a stock that fishref saved."""
-    path = Path(path)
+def read_stock(
+    path: str | Path,
+    name: str | None = None,
+    fbar_ages: tuple[int, int] | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    plus_group: bool | None = None,
+    recruitment_age: int | None = None,
+) -> Stock:
+    """Read a stock from a file or folder in any supported format.
+
+    `name` picks one of several stocks. `columns` maps fishref's names to a table's headings.
+    `fbar_ages`, `plus_group` and `recruitment_age` override what the file says.
+    """
+    with _blaming(path):
+        source = open_source(Path(path).expanduser(), columns)
+        stock = _picked(_catalogue(source), name, source)
+        if fbar_ages is not None:
+            stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
+        if plus_group is not None:
+            stock = replace(stock, plus_group=plus_group)
+        if recruitment_age is not None:
+            stock = replace(_without_note(stock, ASSUMED_LAG), recruitment_age=recruitment_age)
+        return checked(stock)
+
+
+def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -> Catalogue:
+    """The stocks in a file, which is parsed once. Calling an entry gives what `read_stock` would."""
+
+    def read(name: str, build: Callable[[], Stock]) -> Stock:
+        with _blaming(path):
+            return checked(replace(build(), name=name))
+
+    with _blaming(path):
+        stocks = _catalogue(open_source(Path(path).expanduser(), columns))
+    return {name: partial(read, name, build) for name, build in stocks.items()}
+
+
+@contextmanager
+def _blaming(path: str | Path) -> Iterator[None]:
     try:
-        if path.suffix == ".json":
-            return load_stock(path)
-        wide = pd.read_csv(path).pivot(index="year", columns="age")
-        tables = {quantity: wide[quantity].to_numpy() for quantity in AT_AGE if quantity in wide}
-        ages = wide.columns.unique("age").to_numpy()
-        return Stock(
-            name=name or path.stem, years=wide.index.to_numpy(), ages=ages, tables=tables, fbar_ages=fbar_ages
-        )
-    except (OSError, ValueError, KeyError) as error:
+        yield
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _catalogue(source: Source) -> Catalogue:
+    for magic, advice in UNREADABLE.items():
+        if source.data[:100].lstrip().lower().startswith(magic.lower()):
+            raise InputError(advice)
+    if source.is_workbook:
+        return stock_tables.catalogue(source)
+    if source.data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+        stock = parse_stock(source.text)
+        return {stock.name: lambda: stock}
+    for reader in FORMATS:
+        if reader.recognises(source):
+            return reader.catalogue(source)
+    if not source.data:
+        held = ", ".join(list(source.neighbours())[:10]) or "no files"
+        raise InputError(f"no Lowestoft or SAM set here, only {held}; give the path of one unpacked file")
+    return stock_tables.catalogue(source)
+
+
+def _picked(stocks: Catalogue, name: str | None, source: Source) -> Stock:
+    if name is None:
+        if len(stocks) > 1:
+            raise InputError(f"the file holds {len(stocks)} stocks; choose one by name: {', '.join(stocks)}")
+        name = next(iter(stocks))
+    if name in stocks:
+        return replace(stocks[name](), name=name)
+    # A file that does not name its only stock takes the user's name for it.
+    if list(stocks) == [source.stem]:
+        return replace(stocks[source.stem](), name=name)
+    matches = [known for known in stocks if str(name).casefold() in known.casefold().split()]
+    if len(matches) == 1:
+        return _picked(stocks, matches[0], source)
+    if matches:
+        raise InputError(f"{name!r} could be several stocks; choose one by name: {', '.join(matches)}")
+    raise InputError(f"no stock is called {name!r}; {suggestion(name, stocks)}")
+
+
+def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
+    if "fishing_mortality" in stock.tables:
+        series = {name: values for name, values in stock.series.items() if name != "fbar"}
+        return replace(_without_note(stock, ASSUMED_FBAR), fbar_ages=ages, series=series)
+    if "fbar" in stock.series and stock.fbar_ages not in (None, ages):
+        note = "Fbar stays that of ages {}-{}, since the file has no F at age".format(*stock.fbar_range)
+        return replace(stock, warnings=(*stock.warnings, note))
+    return replace(stock, fbar_ages=ages)
+
+
+def _without_note(stock: Stock, opening: str) -> Stock:
+    """A saved stock remembers its assumptions, which no longer hold once the user settles them."""
+    return replace(stock, warnings=tuple(note for note in stock.warnings if not note.startswith(opening)))
