@@ -3,13 +3,17 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all quick test lint lock
+.PHONY: all quick sources test lint lock
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
 
 quick: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/quick.yaml
+
+# Optional public data: downloaded, or with FROM=folder copied from there.
+sources: $(INSTALLED)
+	$(BIN)/snakemake sources --cores 1 $(if $(FROM),--config sources_from='$(FROM)')
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto

@@ -11,6 +11,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   config:
     bibtex_reference_style: author_year
+    html_extra_path: [_extra]
     html_copy_source: false
     html_theme_options:
       use_download_button: false

@@ -7,10 +7,15 @@ parts:
       - file: recruitment
 {% for key in settings.stocks %}
       - file: results-{{ key }}.md
+{% if not lacks[key].simulation %}
         sections:
           - file: appendix-{{ key }}.md
+{% endif %}
 {% endfor %}
       - file: production
+  - caption: Beyond the theses
+    chapters:
+      - file: atlas
   - caption: Record
     chapters:
       - file: provenance

@@ -4,7 +4,8 @@
 # Each scenario draws from a stream of its own, made from this seed and the scenario's name.
 seed: 1
 
-# Every stock gets the stock-recruitment study and a chapter. Only `path` is required.
+# Every stock gets a chapter, a report, and each study that its data allow. Only `path` is required.
+# `name`, `columns`, `plus_group` and `recruitment_age` say how to read a file: see docs/formats.md.
 # To leave one out from another config file, set it to null.
 stocks:
   southern-hake:
@@ -36,3 +37,12 @@ production:
   resamples: 200 # of each replicate
   r_seed: 123 # the replicates draw R's own stream from this seed, as the thesis did
   engine: batched # "libraries" fits each series with pygam and pmdarima instead, which is far slower
+
+# Fits to every stock of the 2022 ICES table. It runs only once `make sources` has fetched that table.
+atlas:
+  cv: 0.4 # of the simulated recruitment noise
+  replicates: 1000
+  fewest_years: 15
+
+# A folder from which the `sources` target copies the optional data, found by checksum, instead of downloading.
+sources_from: null

@@ -7,3 +7,6 @@ production:
   f_cvs: [0.1]
   replicates: 8
   resamples: 20
+
+atlas:
+  replicates: 50

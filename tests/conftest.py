@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 import fishref
+from fishref.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 
@@ -35,3 +36,17 @@ def hake():
 @pytest.fixture(scope="session")
 def plaice(reference):
     return fishref.read_stock(reference / "oracles/flr/at_age.csv", fbar_ages=(2, 6))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command, checks its exit status, and gives what it printed: the error, if it failed."""
+
+    def run(*arguments, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, arguments)))
+        printed = capsys.readouterr()
+        assert stop.value.code == status, printed.err
+        return printed.err if status else printed.out
+
+    return run

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from fishref.book.formatting import html_table, number, plain
 from fishref.book.pages import spread
+from fishref.formatting import html_table, number, plain
 
 
 @pytest.mark.parametrize(

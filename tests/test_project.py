@@ -1,6 +1,7 @@
 import ast
 import tomllib
 
+import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -8,7 +9,7 @@ from packaging.requirements import Requirement
 import fishref
 from fishref.config import Settings, validate
 from fishref.imports import PACKAGE, imported_modules
-from fishref.storage import replacing
+from fishref.storage import replacing, write_table
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +70,8 @@ def test_every_import_is_one_that_the_workflow_can_trace(root):
             if isinstance(node, ast.Import):
                 assert not any(alias.name.startswith("fishref") for alias in node.names), path
             elif isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("fishref.")):
-                assert PACKAGE.parent / f"{node.module.replace('.', '/')}.py" in traced, path
+                module = PACKAGE.parent / node.module.replace(".", "/")
+                assert {module.with_suffix(".py"), module / f"{node.names[0].name}.py"} & set(traced), path
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
@@ -78,3 +80,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
         scratch.write_text("half")
         raise OSError("disk full")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_spreadsheet_gets_no_formula(tmp_path):
+    write_table(pd.DataFrame({"stock": ["=1+1", "cod"], "value": [-1.5, 2]}), tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_text() == "stock,value\n'=1+1,-1.5\ncod,2\n"

@@ -5,8 +5,8 @@ import pytest
 from fishref.resampling.convergence import replicates_needed, running_statistics
 from fishref.studies.recruitment_simulation import SCENARIO, cv_table, discard_table, refit, simulate
 from fishref.studies.scorecard import beside
-from fishref.studies.tidy import labelled
 from fishref.studies.windows import long_window, short_window
+from fishref.tidy import labelled
 
 
 @pytest.fixture(scope="module")

@@ -57,12 +57,20 @@ class StockSettings(Section):
     """One stock of the compendium."""
 
     path: str
+    name: str | None = None
+    columns: dict[str, str] = {}
+    plus_group: bool | None = None
+    recruitment_age: Annotated[int, Field(ge=0)] | None = None
     title: str | None = None
     credit: str | None = None
     fbar_ages: Span | None = None
     years: Span | None = None
     short_start: int | None = None
     published: str | None = None
+
+    def reading(self) -> dict[str, Any]:
+        """The settings that `read_stock` takes."""
+        return self.model_dump(include={"name", "fbar_ages", "columns", "plus_group", "recruitment_age"})
 
     @model_validator(mode="after")
     def _short_inside_long(self) -> Self:
@@ -98,6 +106,14 @@ class ProductionSettings(Section):
     engine: Literal["batched", "libraries"] = "batched"
 
 
+class AtlasSettings(Section):
+    """The atlas of ICES stocks."""
+
+    cv: Positive = 0.4
+    replicates: Count = 1000
+    fewest_years: Annotated[int, Field(ge=5)] = 15
+
+
 class Settings(Section):
     """Everything that the workflow can be told."""
 
@@ -105,6 +121,8 @@ class Settings(Section):
     stocks: dict[StockKey, StockSettings] = {}
     recruitment: RecruitmentSettings = RecruitmentSettings()
     production: ProductionSettings = ProductionSettings()
+    atlas: AtlasSettings = AtlasSettings()
+    sources_from: str | None = None
 
     @field_validator("stocks", mode="before")
     @classmethod

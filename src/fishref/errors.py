@@ -1,7 +1,8 @@
 """The one error that bad input raises."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -23,3 +24,24 @@ def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
     if name not in options:
         raise InputError(f"unknown {kind} {name!r}; {suggestion(name, options)}")
     return options[name]
+
+
+def require_level(level: float) -> None:
+    """Check the nominal coverage of an interval."""
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
+
+
+def require_count(name: str, count: int, least: int = 2) -> None:
+    """Check a number of replicates, years or the like."""
+    if not (isinstance(count, Integral) and count >= least):
+        raise InputError(f"{name} must be a whole number from {least} up, not {count!r}")
+
+
+def obstacle(attempt: Callable[[T], object], data: T) -> str | None:
+    """Why `attempt` refuses the data, or None if it does not."""
+    try:
+        attempt(data)
+    except InputError as lack:
+        return str(lack)
+    return None

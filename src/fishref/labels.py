@@ -16,6 +16,12 @@ QUANTITIES = {
     "catch": "Catch",
     "landings": "Landings",
     "recruitment_cv": "Recruitment CV",
+    "year": "Year",
+    "production": "Surplus production",
+    "crash_spr": "Crash SSB per recruit",
+    "equilibrium_ssb": "Equilibrium SSB",
+    "b_ratio": "B/Bmsy",
+    "f_ratio": "F/Fmsy",
     "fbar": "Fbar",
     "fmsy": "Fmsy",
     "msy": "MSY",
@@ -46,6 +52,7 @@ UNITS = {
     **dict.fromkeys(["ssb", "biomass", "catch", "landings", "msy", "bmsy", "ssb_msy", "ssb_virgin"], "t"),
     **dict.fromkeys(["fbar", "fmsy", "fcrash", "f01", "fmax", "f_spr30"], "per year"),
     "recruitment": "thousands",
+    "production": "t",
 }
 
 _LABELS = MODELS | QUANTITIES | STATISTICS | SOURCES

@@ -1,5 +1,6 @@
 """Files that are written whole or not at all."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,7 +34,27 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
         if scratch.suffix == ".parquet":
             table.to_parquet(scratch, index=False)
         else:
-            table.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+            _inert(table).to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def _inert(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with a quote before any text that a spreadsheet would run as a formula."""
+
+    def quoted(value: object) -> object:
+        return (
+            f"'{value}"
+            if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+            else value
+        )
+
+    texts = [name for name, kind in table.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
+    return table.assign(**{name: table[name].map(quoted) for name in texts}).rename(columns=quoted)
+
+
+def checksum(path: str | Path) -> str:
+    """A file's SHA-256."""
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_table(path: str | Path) -> pd.DataFrame:

@@ -1,8 +1,12 @@
 # The scorecard, the record of provenance, and the book.
 
-PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published}
+PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published and key in SIMULATED}
 PUBLISHED_PRODUCTION = "data/published/production_summary.csv"
 INPUTS = [*(stock.path for stock in STOCKS.values()), *PUBLISHED.values(), PUBLISHED_PRODUCTION]
+INPUTS += [
+    *expand(rules.prepare_stock.output.stock, stock=STOCKS),
+    *map(str, sorted(DOWNLOADS.glob("[!.]*"))),
+]
 
 
 rule score_recruitment:
@@ -52,7 +56,7 @@ rule score_production:
 
 rule record_provenance:
     input:
-        data=[located(path) for path in INPUTS],
+        data=[path if path.startswith("results/") else located(path) for path in INPUTS],
         code=code("record_provenance"),
     output:
         "results/tables/provenance.csv",
@@ -75,6 +79,7 @@ SHOWN += outputs(rules.score_production, rules.record_provenance)
 rule write_book:
     input:
         shown=SHOWN,
+        reports=expand(rules.report_stock.output, stock=STOCKS),
         templates=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
         code=code("write_book"),
     output:
@@ -87,6 +92,7 @@ rule write_book:
         templates=lambda wildcards, input: os.path.commonpath(input.templates),
         made_by=makers(SHOWN),
         settings=SETTINGS.model_dump(),
+        lacks={key: found.lacks for key, found in PREVIEWS.items()},
     script:
         "../scripts/write_book.py"
 

@@ -7,10 +7,12 @@ from snakemake.exceptions import WorkflowError
 
 from fishref.config import validate
 from fishref.errors import InputError
-from fishref.imports import imported_modules
+from fishref.imports import PACKAGE, imported_modules
+from fishref.studies.preview import preview
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")
+DOWNLOADS = Path("downloads")
 WINDOWS = ["long", "short"]
 
 try:
@@ -70,3 +72,8 @@ def commit():
 def makers(paths):
     """The name of the rule that makes each path."""
     return {path: next(rule.name for rule in workflow.rules if rule.is_producer(path)) for path in paths}
+
+
+# Which studies a stock gets depends on its data. Looking now keeps the whole plan visible to a dry run.
+PREVIEWS = {key: preview(key, located(stock.path), stock) for key, stock in STOCKS.items()}
+SIMULATED = [key for key in STOCKS if not PREVIEWS[key].lacks["simulation"]]

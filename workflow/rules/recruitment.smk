@@ -111,7 +111,7 @@ rule summarise_recruitment:
 
 rule gather_recruitment:
     input:
-        cvs=expand(rules.summarise_recruitment.output.cvs, stock=STOCKS),
+        cvs=expand(rules.summarise_recruitment.output.cvs, stock=SIMULATED),
         code=code("gather_recruitment"),
     output:
         "results/tables/recruitment_cv.csv",
@@ -120,7 +120,7 @@ rule gather_recruitment:
     conda:
         ENVIRONMENT
     params:
-        stocks=list(STOCKS),
+        stocks=SIMULATED,
     script:
         "../scripts/gather_recruitment.py"
 
@@ -218,6 +218,6 @@ SHOWN += outputs(
     rules.summarise_recruitment,
     rules.draw_curves,
     rules.draw_simulations,
-    stock=STOCKS,
+    stock=SIMULATED,
 )
-SHOWN += outputs(rules.draw_convergence, stock=STOCKS, window=WINDOWS, model=RECRUITMENT.models)
+SHOWN += outputs(rules.draw_convergence, stock=SIMULATED, window=WINDOWS, model=RECRUITMENT.models)

@@ -10,7 +10,9 @@ rule prepare_stock:
     conda:
         ENVIRONMENT
     params:
-        fbar_ages=setting("fbar_ages"),
+        reading=lambda wildcards: STOCKS[wildcards.stock].reading(),
+        # A set of files has one path, so only its content tells that another of them has changed.
+        content=lambda wildcards: PREVIEWS[wildcards.stock].digest,
     script:
         "../scripts/prepare_stock.py"
 
@@ -27,6 +29,24 @@ rule draw_stock:
         ENVIRONMENT
     script:
         "../scripts/draw_stock.py"
+
+
+rule report_stock:
+    input:
+        stock=rules.prepare_stock.output.stock,
+        page=PACKAGE / "report/page.html",
+        code=code("report_stock"),
+    output:
+        directory("results/reports/{stock}"),
+    log:
+        "results/logs/report_stock/{stock}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        title=setting("title"),
+        seed=SETTINGS.seed,
+    script:
+        "../scripts/report_stock.py"
 
 
 rule cut_window:

@@ -1,6 +1,7 @@
 from itertools import product
 
-from fishref.figures.recruitment_curves import fitted_curves, moved_curves, moved_equilibria
+from fishref.figures.recruitment_curves import moved_curves, moved_equilibria
+from fishref.figures.stock import fitted_curves
 from fishref.figures.style import save
 from fishref.jobs import log_to
 from fishref.storage import read_table

@@ -1,4 +1,4 @@
-from fishref.figures.recruitment_curves import stock_series
+from fishref.figures.stock import stock_series
 from fishref.figures.style import save
 from fishref.jobs import log_to
 from fishref.storage import read_table

@@ -2,7 +2,7 @@ import pandas as pd
 
 from fishref.jobs import log_to
 from fishref.storage import read_table, write_table
-from fishref.studies.tidy import labelled
+from fishref.tidy import labelled
 
 log_to(snakemake.log[0])
 paths = dict(zip(snakemake.params.stocks, snakemake.input.cvs, strict=True))

@@ -6,6 +6,6 @@ from fishref.readers.native import write_stock
 from fishref.storage import write_table
 
 log_to(snakemake.log[0])
-stock = read_stock(snakemake.input.data, fbar_ages=snakemake.params.fbar_ages)
+stock = read_stock(snakemake.input.data, **snakemake.params.reading)
 write_stock(replace(stock, name=snakemake.wildcards.stock), snakemake.output.stock)
 write_table(stock.summary().reset_index(), snakemake.output.series)

@@ -5,7 +5,7 @@ from fishref.studies.recruitment_simulation import (
     refit,
     series_bands,
 )
-from fishref.studies.tidy import labelled
+from fishref.tidy import labelled
 
 log_to(snakemake.log[0])
 stock, series, job = (

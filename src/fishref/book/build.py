@@ -11,14 +11,24 @@ from fishref.book.pages import Pages
 from fishref.config import Settings
 
 
-def write_pages(templates: Path, folder: Path, made_by: Mapping[str, str], settings: Settings) -> None:
-    """Write the book's source. Templates under `stock/` are rendered once for each stock."""
-    pages = Pages(templates, folder, made_by, settings=settings)
+def write_pages(
+    templates: Path,
+    folder: Path,
+    made_by: Mapping[str, str],
+    settings: Settings,
+    lacks: Mapping[str, Mapping[str, str | None]],
+) -> None:
+    """Write the book's source. Templates under `stock/` are rendered once for each stock.
+
+    `lacks` gives, by stock and study, why that study could not run, or None.
+    """
+    pages = Pages(templates, folder, made_by, settings=settings, lacks=lacks)
     for path in [*templates.glob("*.md"), *templates.glob("*.yml")]:
         pages.write(path.name)
     for key, stock in settings.stocks.items():
         for path in templates.glob("stock/*.md"):
             pages.write(f"stock/{path.name}", f"{path.stem}-{key}.md", key=key, stock=stock)
+    (folder / "_extra").mkdir(exist_ok=True)
     shutil.copytree(templates / "_static", folder / "_static", dirs_exist_ok=True)
     shutil.copyfile(templates / "references.bib", folder / "references.bib")
 

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from fishref.book.formatting import formatted, html_table, listed, number, percent, plain, signed_percent
+from fishref.formatting import formatted, html_table, listed, number, percent, plain, signed_percent
 from fishref.labels import label, with_unit
 from fishref.storage import read_table, write_text
 
@@ -73,8 +73,9 @@ class Pages:
         )
 
     def write(self, template: str, page: str | None = None, **context: Any) -> None:
-        """Render one template, under its own name unless `page` gives another."""
-        write_text(self.jinja.get_template(template).render(context), self.folder / (page or template))
+        """Render one template, under its own name unless `page` gives another. An empty page is dropped."""
+        if (text := self.jinja.get_template(template).render(context)).strip():
+            write_text(text, self.folder / (page or template))
 
     def has(self, name: str) -> bool:
         """Whether this run made the table `name`."""

@@ -7,30 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishref.figures.style import BLUE, GREY, INK, VERMILION, legend_below, line_style, panels
-from fishref.labels import label, with_unit
-
-
-def stock_series(series: pd.DataFrame) -> Figure:
-    """One panel for each yearly series."""
-    quantities = [name for name in ("ssb", "recruitment", "fbar", "catch", "biomass") if name in series][:4]
-    rows, columns = (2, 2) if len(quantities) == 4 else (1, max(len(quantities), 1))
-    figure, axes = panels(rows, columns, height=2.4 * rows + 0.2, sharex=True)
-    for ax, quantity in zip(axes.flat, quantities, strict=False):
-        ax.plot(series["year"], series[quantity], marker="o", markersize=2.5)
-        ax.set(ylabel=with_unit(quantity), ylim=(0, None))
-    figure.supxlabel("Year", fontsize="medium")
-    return figure
-
-
-def fitted_curves(pairs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
-    """Assessed SSB and recruits, with one line for each model in `curves`."""
-    figure, [[ax]] = panels()
-    ax.plot(pairs["ssb"], pairs["recruitment"], "o", color=GREY, label="Assessment")
-    for index, (model, curve) in enumerate(curves.groupby("model", sort=False)):
-        ax.plot(curve["ssb"], curve["recruitment"], label=label(model), **line_style(index))
-    _from_origin(ax, "ssb", "recruitment")
-    legend_below(figure)
-    return figure
+from fishref.labels import with_unit
 
 
 def moved_curves(curves: pd.DataFrame, parameter: str) -> Figure:

@@ -45,7 +45,7 @@ class _Thousands(ScalarFormatter):
     """Ticks such as 250,000, with no offset or exponent in the axis's corner."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        if max(map(abs, self.locs), default=0) >= 10_000:
+        if self.axis and max(map(abs, self.axis.get_view_interval())) >= 10_000:
             return f"{x:,.10g}".replace("-", "−")
         return super().__call__(x, pos)
 

@@ -63,17 +63,13 @@ def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tom
     may run one year longer. `model` is "schaefer", "pella-tomlinson" or "fox". The fit is the global
     optimum with r in [0.05, 2], p in [0.25, 3.5] and K > 0, which are knobi's bounds.
     """
-    parameters = 3 if np.isnan(choose("production model", model, SHAPES)) else 2
     stock, removed = _series("biomass", biomass), _series("catch", catch)
     if stock.shape[-1] - removed.shape[-1] not in (0, 1):
         raise InputError(
             f"biomass has {stock.shape[-1]} years and catch {removed.shape[-1]}; "
             "biomass must have as many as catch, or one more"
         )
-    if stock.shape[-1] < parameters + 2:
-        raise InputError(
-            f"a {model} fit needs {parameters + 2} years of biomass; there are {stock.shape[-1]}"
-        )
+    require_years(stock.shape[-1], model)
     try:
         np.broadcast_shapes(stock.shape[:-1], removed.shape[:-1])
     except ValueError:
@@ -85,6 +81,13 @@ def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tom
     if np.ndim(fit.rss) == 0 and np.isnan(fit.rss):
         raise InputError("mean biomass is the same in every year, so it cannot trace a production curve")
     return fit
+
+
+def require_years(years: int, model: str) -> None:
+    """Check that `model` exists, and that `years` of biomass leave it a degree of freedom."""
+    fewest = 5 if np.isnan(choose("production model", model, SHAPES)) else 4
+    if years < fewest:
+        raise InputError(f"a {model} fit needs {fewest} years of biomass; there are {years}")
 
 
 def fit_unchecked(biomass: Floats, catch: Floats, model: str) -> ProductionFit:

@@ -1,13 +1,12 @@
 """Bootstrap intervals for a production fit."""
 
 from collections.abc import Callable
-from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats
-from fishref.errors import InputError, choose
+from fishref.errors import InputError, choose, require_count, require_level
 from fishref.resampling.gam_ar import gam_ar_resamples
 from fishref.results import Result
 from fishref.seeds import Seed, generator
@@ -30,10 +29,8 @@ def bootstrap_intervals(
 ) -> pd.DataFrame:
     """Resample biomass and catch apart, `refit` each pair, and take percentiles of the estimates."""
     scheme, rng = choose("interval method", method, SCHEMES), generator(seed)
-    if not (isinstance(level, Real) and 0 < level < 1):
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
-    if not (isinstance(resamples, Integral) and resamples >= 2):
-        raise InputError(f"resamples must be a whole number from 2 up, not {resamples!r}")
+    require_level(level)
+    require_count("resamples", resamples)
     if biomass.ndim > 1 or catch.ndim > 1:
         raise InputError("intervals need a fit to one series, not to a batch of replicates")
     fits = refit(scheme(biomass, resamples, rng), scheme(catch[: len(biomass) - 1], resamples, rng))

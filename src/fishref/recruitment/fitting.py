@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Estimate, Floats, estimate
+from fishref.arrays import Estimate, Floats, Ints, estimate
 from fishref.errors import InputError, choose
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.least_squares import SOLVERS
@@ -21,7 +21,8 @@ class RecruitmentFit(Result):
     """A curve fitted by least squares on ln R, and so the median of recruitment.
 
     `sigma` is the maximum-likelihood SD of the log residuals, sqrt(RSS / n). `on_bound` is true where the
-    optimum is a limiting case of the curve. `ssb` and `recruits` are the pairs that were fitted.
+    optimum is a limiting case of the curve. `ssb` and `recruits` are the fitted pairs, and `years` their
+    years of spawning.
     """
 
     quantities: ClassVar = ("a", "b", "sigma")
@@ -31,6 +32,7 @@ class RecruitmentFit(Result):
     density_dependent: Estimate
     ssb: Floats
     recruits: Floats
+    years: Ints
 
     @property
     def model(self) -> str:
@@ -51,6 +53,15 @@ class RecruitmentFit(Result):
         """Recruits at each `ssb`; for a batch, of shape (replicate, ssb)."""
         curve = self.curve[..., None] if np.ndim(self.a) else self.curve
         return curve.recruits(np.asarray(ssb, dtype=float))
+
+    @property
+    def residuals(self) -> Floats:
+        """ln(R / curve) of each pair."""
+        return np.log(self.recruits / self.predict(self.ssb))
+
+    def refit(self, ssb: Floats, recruits: Floats) -> "RecruitmentFit":
+        """The same model fitted to other positive (..., pair) arrays."""
+        return fit_pairs(ssb, recruits, self.model)
 
 
 def recruitment_pairs(stock: Stock) -> pd.DataFrame:
@@ -83,7 +94,7 @@ def fit_recruitment(
     fit = fit_pairs(ssb, recruits, model)
     left_out = ", ".join(map(str, pairs.index[~usable]))
     notes = flagged({f"left out for a missing or zero SSB or recruitment: {left_out}": bool(left_out)})
-    return replace(fit, warnings=fit.warnings + notes)
+    return replace(fit, years=estimate(pairs.index[usable]), warnings=fit.warnings + notes)
 
 
 def fit_pairs(ssb: Floats, recruits: Floats, model: str, **options: bool) -> RecruitmentFit:
@@ -102,6 +113,7 @@ def fit_pairs(ssb: Floats, recruits: Floats, model: str, **options: bool) -> Rec
         density_dependent=shaped(~proportional),
         ssb=estimate(ssb),
         recruits=estimate(recruits),
+        years=np.arange(ssb.shape[-1]),
         warnings=flagged(
             {
                 "no density dependence: recruits per spawner do not fall as SSB rises": shaped(proportional),

@@ -1,6 +1,5 @@
 """What a set of results was made from."""
 
-import hashlib
 import platform
 import re
 from collections.abc import Mapping
@@ -8,6 +7,8 @@ from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
+
+from fishref.storage import checksum
 
 
 def provenance(commit: str, seeds: Mapping[str, int], inputs: Mapping[str, str]) -> pd.DataFrame:
@@ -19,9 +20,8 @@ def provenance(commit: str, seeds: Mapping[str, int], inputs: Mapping[str, str])
         *(("seed", name, str(seed)) for name, seed in seeds.items()),
         ("version", "python", platform.python_version()),
         *(("version", name, metadata.version(name)) for name in packages),
-        *(
-            ("sha256", name, hashlib.sha256(Path(path).read_bytes()).hexdigest())
-            for name, path in inputs.items()
-        ),
     ]
+    for name, path in inputs.items():
+        files = {f"{name}/{file.name}": file for file in sorted(Path(path).glob("*"))} or {name: Path(path)}
+        rows += [("sha256", shown, checksum(file)) for shown, file in files.items() if file.is_file()]
     return pd.DataFrame(rows, columns=["kind", "name", "value"])

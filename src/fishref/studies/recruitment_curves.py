@@ -9,7 +9,7 @@ from fishref.equilibrium.reference_points import equilibrium_curves, reference_p
 from fishref.recruitment.deviations import log_sd
 from fishref.recruitment.fitting import RecruitmentFit, fit_recruitment
 from fishref.stock import Stock
-from fishref.studies.tidy import labelled
+from fishref.tidy import labelled
 
 
 def fit_table(windows: dict[str, Stock], models: list[str]) -> pd.DataFrame:

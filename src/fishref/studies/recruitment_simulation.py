@@ -11,7 +11,7 @@ from fishref.recruitment.history import replay
 from fishref.resampling.convergence import replicates_needed, running_statistics
 from fishref.seeds import stream
 from fishref.stock import Stock
-from fishref.studies.tidy import labelled
+from fishref.tidy import labelled
 
 SCENARIO = ["start_year", "model", "recruitment_cv"]
 POINTS = ["ssb_msy", "fmsy", "fcrash", "ssb_virgin", "msy"]

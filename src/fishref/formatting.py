@@ -112,3 +112,8 @@ def _spanned_headings(columns: pd.Index, level: int) -> str:
     return "".join(
         f'<th colspan="{len(list(run))}">{_heading(path[-1])}</th>' for path, run in groupby(paths)
     )
+
+
+def printable(text: object) -> str:
+    """One line with no control characters, which a terminal might obey."""
+    return "".join(character if character.isprintable() else " " for character in str(text))

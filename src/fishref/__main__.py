@@ -1,0 +1,5 @@
+"""`python -m fishref`."""
+
+from fishref.cli.main import main
+
+main()

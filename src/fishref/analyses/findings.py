@@ -1,0 +1,85 @@
+"""What an analysis returns, and the checks that several analyses share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fishref.arrays import Floats
+from fishref.diagnostics import residual_tests
+from fishref.labels import label
+
+LEAST_CONTRAST = 3.0  # a rule of thumb: with less, a curve's bend is rarely visible through the noise
+FEWEST_YEARS = 20
+
+
+class Check(NamedTuple):
+    """One line of the checklist. `text` says in plain words what was found."""
+
+    topic: str
+    passed: bool
+    text: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Tidy tables by name, a checklist, and notes on what was assumed or could not be done."""
+
+    tables: dict[str, pd.DataFrame]
+    checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        """The checks that failed."""
+        return [f"{check.topic}: {check.text}" for check in self.checks if not check.passed]
+
+    def __or__(self, other: "Findings") -> "Findings":
+        return Findings(self.tables | other.tables, self.checks + other.checks, self.notes + other.notes)
+
+
+def data_checks(quantity: str, values: Floats) -> list[Check]:
+    """Whether a series of SSB or biomass is long and varied enough to trace a curve."""
+    contrast = values.max() / values.min()
+    enough, varied = values.size >= FEWEST_YEARS, contrast >= LEAST_CONTRAST
+    fold = f"{label(quantity)} varies {contrast:.1f}-fold"
+    return [
+        Check("Length", enough, f"{values.size} years" + ("" if enough else f", fewer than {FEWEST_YEARS}")),
+        Check(
+            "Contrast",
+            bool(varied),
+            fold if varied else f"little contrast: {fold}, so the curve is poorly fixed",
+        ),
+    ]
+
+
+def fit_check(model: str, warnings: Iterable[str]) -> Check:
+    """A model's own warnings, as one line."""
+    text = "; ".join(warnings)
+    return Check(f"{label(model)} fit", not text, text or "inside its bounds, with density dependence")
+
+
+def residual_check(model: str, residuals: Floats) -> Check:
+    """Whether residuals look independent, level and normal, each at the 5% level."""
+    tests = residual_tests(residuals)
+    faults = {
+        "autocorrelation": f"autocorrelated ({tests['statistic']['autocorrelation']:.2f} at lag 1)",
+        "trend": "a trend in time",
+        "normality": "not normal",
+    }
+    found = "; ".join(text for test, text in faults.items() if tests["p_value"][test] < 0.05)
+    return Check(
+        f"{label(model)} residuals", not found, found or "no autocorrelation, trend or departure from normal"
+    )
+
+
+def status(biomass: pd.Series, f: pd.Series, bmsy: pd.Series, fmsy: pd.Series) -> pd.DataFrame:
+    """B/Bmsy and F/Fmsy by year, with the limits that follow from each point's `lower` and `upper`."""
+    columns = {}
+    for name, series, point in (("b", biomass, bmsy), ("f", f, fmsy)):
+        estimate = point["estimate"] if 0 < point["estimate"] < np.inf else np.nan
+        columns[f"{name}_ratio"] = series / estimate
+        columns[f"{name}_lower"], columns[f"{name}_upper"] = series / point["upper"], series / point["lower"]
+    return pd.DataFrame(columns).rename_axis("year").reset_index()

@@ -1,0 +1,84 @@
+"""A stock's production curves, and the reference points and status that follow from them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fishref.analyses.findings import Findings, data_checks, fit_check, residual_check, status
+from fishref.errors import InputError, choose, require_level
+from fishref.production.fitting import ProductionFit, fit_production
+from fishref.production.model import observed_production, production
+from fishref.seeds import stream
+from fishref.stock import Stock
+from fishref.tidy import labelled, stacked
+
+MODELS = ("pella-tomlinson",)
+BASES = {"biomass": "total biomass", "ssb": "SSB"}
+
+
+def production_series(stock: Stock, basis: str | None = None) -> tuple[pd.Series, pd.Series]:
+    """Biomass, named by its `basis`, and catch by year. By default the basis is total biomass if known."""
+    summary = stock.summary()
+    if basis is None:
+        known = summary.reindex(columns=list(BASES)).count()
+        if not known.any():
+            index = "; it has only an index, which has no absolute scale" * ("biomass_index" in summary)
+            raise InputError(f"a production fit needs SSB or total biomass, which {stock.name} lacks{index}")
+        # An SSB is often given for one year more, which is no reason to prefer it.
+        basis = "biomass" if known["biomass"] >= max(known["ssb"] - 2, 1) else "ssb"
+    choose("basis", basis, BASES)
+    years = stock.complete("a production fit", basis, "catch").years
+    biomass = summary[basis].loc[years[0] : years[-1] + 1].dropna()
+    if not biomass.all():
+        raise InputError(
+            f"a production fit needs a positive {BASES[basis]}, but it is zero in {biomass.idxmin()}"
+        )
+    return biomass, summary["catch"].loc[years]
+
+
+def analyse_production(
+    stock: Stock, models: Sequence[str] = MODELS, basis: str | None = None, level: float = 0.95, seed: int = 1
+) -> Findings:
+    """Tables `fits`, `intervals`, `curves`, `residuals` and `status`. F is catch over mean biomass."""
+    require_level(level)
+    biomass, catch = production_series(stock, basis)
+    checks, parts = data_checks(str(biomass.name), biomass.to_numpy()), []
+    notes = [f"Fitted to {BASES[str(biomass.name)]}, {biomass.index[0]}-{biomass.index[-1]}."]
+    for model in dict.fromkeys(models):
+        fit = fit_production(biomass, catch, model)
+        try:
+            limits = fit.intervals(level, stream(seed, model))
+        except InputError as lack:
+            notes.append(f"No intervals: {lack}.")
+            limits = pd.DataFrame(columns=["lower", "upper"], dtype=float)
+        tables = _tables(fit, biomass, limits)
+        parts.append({name: labelled(table, model=model) for name, table in tables.items()})
+        checks += [
+            fit_check(model, fit.warnings),
+            residual_check(model, tables["residuals"]["residual"].to_numpy()),
+        ]
+    return Findings(stacked(parts), tuple(checks), tuple(dict.fromkeys(notes)))
+
+
+def _tables(fit: ProductionFit, biomass: pd.Series, limits: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    mean, surplus = observed_production(fit.biomass, fit.catch)
+    years, fitted = biomass.index[:-1], production(mean, fit.r, fit.K, fit.p)
+    axis = np.linspace(0, min(max(fit.K, mean.max()), 2.5 * mean.max()), 201)[1:]
+    intervals = fit.to_frame().iloc[0].drop("rss").to_frame("estimate").join(limits).rename_axis("quantity")
+    f = pd.Series(fit.catch[: mean.size] / mean, years)
+    return {
+        "fits": fit.to_frame(),
+        "intervals": intervals.reset_index(),
+        "curves": pd.DataFrame({"biomass": axis, "production": production(axis, fit.r, fit.K, fit.p)}),
+        "residuals": pd.DataFrame(
+            {
+                "year": years,
+                "biomass": mean,
+                "production": surplus,
+                "fitted": fitted,
+                "residual": surplus - fitted,
+            }
+        ),
+        "status": status(biomass, f, intervals.loc["bmsy"], intervals.loc["fmsy"]),
+    }

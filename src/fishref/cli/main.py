@@ -1,0 +1,34 @@
+"""The entry point."""
+
+import sys
+
+from typer import Typer
+
+from fishref.cli.production import production
+from fishref.cli.recruitment import recruitment
+from fishref.cli.run import run
+from fishref.cli.stock import check, report
+from fishref.errors import InputError
+
+app = Typer(
+    help="Fisheries reference points, with their uncertainty, from the files that assessors already have.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (check, recruitment, production, report):
+    app.command()(command)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input, or a file that cannot be written, prints one line and exits with 2."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some of our characters
+    try:
+        app(arguments, prog_name="fishref")
+    except (InputError, OSError) as error:
+        from fishref.formatting import printable
+
+        print(f"fishref: {printable(error)}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,50 @@
+"""`fishref run`."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Context, Exit, Option
+
+from fishref.errors import InputError
+from fishref.imports import PACKAGE
+
+# A wheel carries the workflow inside the package; a checkout has it at the top.
+COMPENDIUM = PACKAGE / "compendium" if (PACKAGE / "compendium").is_dir() else PACKAGE.parents[1]
+
+
+def run(
+    context: Context,
+    configfile: Annotated[Path | None, Option(help="Your settings, laid over the defaults.")] = None,
+    quick: Annotated[bool, Option("--quick", help="Run every rule at a tiny size.")] = False,
+    cores: Annotated[str, Option(help="How many cores to use.")] = "all",
+) -> None:
+    """Run the whole workflow in this folder, writing results/book/index.html.
+
+    Other arguments, such as a target or --dry-run, go to Snakemake.
+    """
+    files = [COMPENDIUM / "config/quick.yaml"] * quick + [configfile] * bool(configfile)
+    _check(configfile)
+    command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", COMPENDIUM / "Snakefile"]
+    command += ["--cores", cores, *(["--configfiles", *files] if files else [])]
+    raise Exit(subprocess.run(list(map(str, command))).returncode)
+
+
+def _check(configfile: Path | None) -> None:
+    """Report a wrong setting as any other bad input, before Snakemake starts."""
+    import yaml
+    from snakemake.utils import update_config
+
+    from fishref.config import validate
+
+    config = yaml.safe_load((COMPENDIUM / "config/config.yaml").read_bytes())
+    if configfile is not None:
+        try:
+            given = yaml.safe_load(configfile.read_bytes())
+        except yaml.YAMLError as error:
+            raise InputError(f"{configfile} is not valid YAML: {error}") from None
+        if not isinstance(given, dict):
+            raise InputError(f"{configfile} holds no settings of the form `key: value`")
+        update_config(config, given)
+    validate(config)

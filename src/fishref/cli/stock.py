@@ -1,0 +1,52 @@
+"""The commands that read a stock and report on it as a whole."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from fishref.cli.options import Json, Level, SeedOption, reads_stock
+from fishref.errors import InputError
+
+if TYPE_CHECKING:
+    from fishref.stock import Stock
+
+
+@reads_stock
+def check(stock: "Stock", file: Path, as_json: Json = False) -> None:
+    """Say what was read from a file, and which analyses it allows."""
+    from fishref.analyses.abilities import describe, obstacles
+    from fishref.cli.printing import print_json, print_lines, print_table
+
+    lacks, series = obstacles(stock), stock.summary().reset_index()
+    if as_json:
+        analyses = {name: {"possible": lack is None, "reason": lack} for name, lack in lacks.items()}
+        about = {"stock": stock.name, "description": describe(stock), "analyses": analyses}
+        print_json({**about, "series": series, "warnings": stock.warnings})
+        return
+    print_lines([stock.name, describe(stock)])
+    print_table(series.drop(series.index[2:-2]))  # the first and last years
+    print_lines(
+        f"{'no ' if lack else 'yes'}  {name}{f': {lack}' if lack else ''}" for name, lack in lacks.items()
+    )
+    print_lines(stock.warnings, "warning: ")
+
+
+@reads_stock
+def report(
+    stock: "Stock",
+    file: Path,
+    out: Annotated[Path, Option(help="Folder for index.html and the CSV tables.")] = Path("report"),
+    level: Level = 0.95,
+    seed: SeedOption = 1,
+) -> None:
+    """Write one self-contained page with every analysis that the data allow."""
+    from rich.console import Console
+
+    from fishref.report.page import write_report
+
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out needs a folder, but {out} is a file")
+    with Console(stderr=True).status("Loading") as status:
+        page = write_report(stock, out, level, seed, progress=status.update, keep=file)
+    print(page)

@@ -1,0 +1,91 @@
+"""One self-contained page on a stock, with its tables as CSV beside it."""
+
+import base64
+import io
+from collections.abc import Callable
+from dataclasses import replace
+from html import escape
+from importlib import metadata
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+
+from fishref.analyses.abilities import describe
+from fishref.analyses.findings import Check, Findings
+from fishref.errors import InputError, require_level
+from fishref.figures.stock import stock_series
+from fishref.formatting import html_table
+from fishref.report.blocks import Block, Section
+from fishref.report.production import production_section
+from fishref.report.recruitment import recruitment_section
+from fishref.stock import Stock
+from fishref.storage import write_table, write_text
+
+# Each takes the stock, the level of its intervals and a seed, and raises InputError if the data fall short.
+SECTIONS: dict[str, Callable[[Stock, float, int], Section]] = {
+    "Stock and recruitment": recruitment_section,
+    "Surplus production": production_section,
+}
+
+
+def write_report(
+    stock: Stock,
+    folder: Path,
+    level: float = 0.95,
+    seed: int = 1,
+    progress: Callable[[str], object] = str,
+    keep: Path | None = None,
+) -> Path:
+    """Write `folder`/index.html and its tables, once all are ready. The file `keep` is never overwritten."""
+    require_level(level)
+    sections = [_data_section(stock)]
+    for title, build in SECTIONS.items():
+        progress(title)
+        try:
+            sections.append(build(stock, level, seed))
+        except InputError as lack:
+            sections.append(Section(title.lower().replace(" ", "-"), title, f"Not possible: {lack}."))
+    progress("Drawing")
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = templates.get_template("page.html").render(
+        stock=stock, sections=sections, seed=seed, version=metadata.version("fishref"), markup=_markup
+    )
+    tables = {
+        folder / f"{section.key}_{name}.csv": table
+        for section in sections
+        for name, table in section.findings.tables.items()
+    }
+    checks = [(section.title, *check) for section in sections for check in section.findings.checks]
+    tables[folder / "checklist.csv"] = pd.DataFrame(checks, columns=["section", *Check._fields])
+    if keep and keep.resolve() in map(Path.resolve, tables):
+        raise InputError(f"the report would overwrite {keep}; choose another folder")
+    for path, table in tables.items():
+        write_table(table, path)
+    write_text(page, folder / "index.html")
+    return folder / "index.html"
+
+
+def _data_section(stock: Stock) -> Section:
+    series = stock.summary().reset_index()
+    checks = [Check("Reading", False, text) for text in stock.warnings] or [
+        Check("Reading", True, "no warnings")
+    ]
+    section = Section("data", "Data", describe(stock), Findings({"series": series}, tuple(checks)))
+    if len(series.columns) == 1:
+        return section
+    caption = "The stock as assessed. Axes assume numbers in thousands and weights in kg, and so tonnes."
+    return replace(section, blocks=(Block(caption, stock_series(series)),))
+
+
+def _markup(block: Block) -> str:
+    if isinstance(block.content, pd.DataFrame):
+        return html_table(block.content, block.formats)
+    image = io.BytesIO()
+    block.content.savefig(image, format="png", metadata={"Software": None})
+    encoded = base64.b64encode(image.getvalue()).decode()
+    return f'<img alt="{escape(block.caption)}" src="data:image/png;base64,{encoded}">'

@@ -1,0 +1,35 @@
+"""The report's section on recruitment and the age-based reference points."""
+
+from fishref.analyses.recruitment import analyse_recruitment
+from fishref.figures.stock import equilibria, fitted_curves, residuals
+from fishref.report.blocks import Block, Section, interval_block, status_blocks
+from fishref.stock import Stock
+
+
+def recruitment_section(stock: Stock, level: float, seed: int) -> Section:
+    """Curves, reference points, status and residuals."""
+    findings = analyse_recruitment(stock, level=level, seed=seed)
+    tables = findings.tables
+    blocks = [
+        Block(
+            "Stock and recruitment, with the median curves.",
+            fitted_curves(tables["residuals"], tables["curves"]),
+        ),
+        interval_block(
+            tables["intervals"],
+            f"Estimates with {100 * level:g}% intervals, from simulating the stock about each curve and "
+            "refitting. They carry recruitment noise alone. Failed counts replicates with no value.",
+        ),
+    ]
+    if "status" in tables:
+        if tables["equilibria"]["ssb"].notna().any():
+            blocks.append(Block("Where a constant F would take the stock.", equilibria(tables["equilibria"])))
+        blocks += status_blocks(tables["status"], level, "B is SSB and F is Fbar.")
+    blocks.append(
+        Block("Residuals, by year of spawning.", residuals(tables["residuals"], "ssb", "ln(R / curve)"))
+    )
+    introduction = (
+        f"Curves are fitted by least squares on log recruitment, with recruits at age {stock.lag}. "
+        "Reference points use the last three years' biology and selectivity, and count landings as yield."
+    )
+    return Section("recruitment", "Stock and recruitment", introduction, findings, tuple(blocks))

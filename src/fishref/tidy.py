@@ -1,0 +1,20 @@
+"""Building tidy tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+
+def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
+    """The table with constant columns in front, which say where its rows come from."""
+    return table.assign(**labels)[[*labels, *table.columns]]
+
+
+def stacked(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """For each name, the tables of that name in all `parts`, one under another."""
+    tables = defaultdict(list)
+    for part in parts:
+        for name, table in part.items():
+            tables[name].append(table)
+    return {name: pd.concat(pieces, ignore_index=True) for name, pieces in tables.items()}
