@@ -92,7 +92,7 @@ def catalogue(source: Source) -> Catalogue:
         raise InputError(f"no index file lists this Lowestoft file; pass {' or '.join(others)} instead")
     if len(folder.of_kind("data")) < 2 or any(stem(file.name) == "cn" for file in folder.files):
         raise InputError(
-            "a Lowestoft or SAM file holds only part of a stock; pass the index file, folder or zip of the set"
+            "a Lowestoft or SAM file is only part of a stock; pass its set's index file, folder or zip"
         )
     return {_folder_name(folder): partial(_loose_stock, folder)}
 

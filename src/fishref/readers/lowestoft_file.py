@@ -120,6 +120,8 @@ class File:
                 block = _totals(body, years if by_year else years[:1], by_age)
             else:
                 block = read_block(body, years if by_year else years[:1], len(ages) if by_age else 1)
+            if years.size > 1 and any(np.array_equal(block.values[:, end], years) for end in (0, -1)):
+                raise block.starts[0].fault("each row has its year, but too few values for the header's ages")
             values = _checked(block, fraction)
         # A single row often keeps the ages of an older, longer table.
         warnings = [text for text in block.warnings if code != 2 or "rows" in text]

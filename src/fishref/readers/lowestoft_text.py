@@ -11,7 +11,7 @@ from fishref.errors import InputError
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
 DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
-THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 MISSING = {"", "na", "nan", "n/a", "#n/a", "."}
 MAX_YEARS, MAX_AGES, MAX_CHARACTERS = 1000, 200, 5_000_000
 
@@ -57,12 +57,12 @@ def split_lines(text: str, strict: bool = True) -> list[Line]:
     texts = enumerate(map(bare, text.partition("\x1a")[0].split("\n")), start=1)
     kept = {number: line for number, line in texts if line and not re.match(r"#(?!N/A)", line)}
     separated = any(re.match(r'\d{4}"?\s*,\s*"?\d{4}\b', line) for line in list(kept.values())[:5])
-    decimal = not separated and _has_decimal_commas(kept, strict)
-    return [_line(number, line, decimal) for number, line in kept.items()]
+    comma = "," if separated else _comma_meaning(kept, strict)
+    return [_line(number, line, comma) for number, line in kept.items()]
 
 
-def _has_decimal_commas(lines: dict[int, str], strict: bool) -> bool:
-    """Whether commas mark decimals, in a file whose header does not use them as separators."""
+def _comma_meaning(lines: dict[int, str], strict: bool) -> str:
+    """What stands for a comma between digits: "," if it separates, "." for decimals, "" for thousands."""
     cells = {
         cell: number
         for number, line in lines.items()
@@ -71,19 +71,19 @@ def _has_decimal_commas(lines: dict[int, str], strict: bool) -> bool:
     }
     commas = [cell for cell in cells if re.search(r"\d,\d", cell)]
     if not commas:
-        return False
-    grouped = all(re.fullmatch(rf"{THOUSANDS.pattern}(,\d{{3}})*(\.\d+)?", cell) for cell in commas)
-    if grouped and strict:
+        return ","
+    if not all(map(THOUSANDS.fullmatch, commas)):
+        return "." if all(map(DECIMAL_COMMA.fullmatch, commas)) else ","
+    if strict and all(map(DECIMAL_COMMA.fullmatch, commas)):
         raise InputError(
             f"line {cells[commas[0]]}: the comma in {commas[0]!r} could mark thousands or decimals; "
             "write numbers with a decimal point and no grouping"
         )
-    return all(DECIMAL_COMMA.fullmatch(cell) for cell in commas)
+    return ""
 
 
-def _line(number: int, text: str, decimal_comma: bool) -> Line:
-    plain = text.replace('"', "").replace("\N{MINUS SIGN}", "-")
-    plain = plain.replace(",", ".") if decimal_comma else plain
+def _line(number: int, text: str, comma: str) -> Line:
+    plain = re.sub(r",(?=\d)", comma, text).replace('"', "").replace("\N{MINUS SIGN}", "-")
     values = []
     for cell in re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<=\d)(?=[#!])", " ", plain)):
         if cell.lower() in MISSING:
@@ -139,7 +139,11 @@ def _next_row(lines: list[Line], position: int, width: int, year: int) -> tuple[
     first = last = lines[position]
     row = list(first.values)
     position += 1
-    while len(row) < width and not last.word and position < len(lines) and lines[position].values:
+    while not last.word and position < len(lines) and lines[position].values:
+        # A leading year takes the place of one value, which may then wrap on its own.
+        labelled = row[0] == year and width > 1 and len(lines[position].values) == 1
+        if len(row) >= width + labelled:
+            break
         last = lines[position]
         row += last.values
         position += 1

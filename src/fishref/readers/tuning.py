@@ -1,6 +1,6 @@
 """Survey indices from a Lowestoft tuning file, SAM's survey.dat or a long table."""
 
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ from fishref.indices import SurveyIndex
 from fishref.readers.headings import Vocabulary
 from fishref.readers.lowestoft import Folder
 from fishref.readers.lowestoft_file import MISSING_MARKS, File
+from fishref.readers.lowestoft_roles import stem
 from fishref.readers.lowestoft_text import MAX_AGES, MAX_YEARS, Line, read_block, split_lines
 from fishref.readers.source import Source, open_source
 from fishref.readers.table import Table, read_tables
@@ -67,17 +68,22 @@ def _from_tuning_file(file: File) -> tuple[SurveyIndex, ...]:
         starts = [i for i in range(len(lines) - 2) if _opens_fleet(*lines[i : i + 2])]
         if not starts:
             raise InputError("line 3: expected a fleet's name, then its years, timing and ages")
-        # Line 2 holds 100 plus the number of fleets, which SAM ignores.
-        stated = next((line.values[0] - 100 for line in lines[: starts[0]] if len(line.values) == 1), 0)
-        doubts = []
-        if 0 < stated < 100 and stated != len(starts):
-            doubts.append(f"{file.name} announces {stated:g} fleets but holds {len(starts)}; all were read")
+        count, doubts = _fleets_in_use(file, lines[: starts[0]], len(starts))
         fleets: dict[str, SurveyIndex] = {}
-        for start, end in pairwise([*starts, len(lines) + 1]):
+        for start, end in islice(pairwise([*starts, len(lines) + 1]), count):
             name = " ".join(lines[start - 1].text.split()) if start else "fleet"
             name += f" ({len(fleets) + 1})" * (name in fleets)
             fleets[name] = _fleet(name, lines[start : end - 1], doubts)
         return tuple(fleets.values())
+
+
+def _fleets_in_use(file: File, header: list[Line], found: int) -> tuple[int, list[str]]:
+    """Line 2 holds 100 plus the number of fleets. Assessors park unused fleets after those; SAM reads all."""
+    stated = next((line.values[0] - 100 for line in header if len(line.values) == 1), 0)
+    if stated not in range(1, 100) or stated == found:
+        return found, []
+    count = found if stem(file.name).endswith("survey") else min(int(stated), found)
+    return count, [f"{file.name} announces {stated:g} fleets and holds {found}; the first {count} were read"]
 
 
 def _opens_fleet(years: Line, timing: Line) -> bool:
