@@ -145,6 +145,13 @@ def test_a_decimal_point_shows_that_commas_group_thousands(tmp_path):
     assert_array_equal(stock.tables["catch_numbers"], [[1234.5, 20], [30, 4000]])
 
 
+@pytest.mark.parametrize(("f_code", "n_code"), [(11, 12), (12, 13)])
+def test_both_codings_of_the_estimates(tmp_path, f_code, n_code):
+    f, n = data_file(f_code, "0.1 0.2 0.3", 2, ages="1 3"), data_file(n_code, "900 500 70", 2, ages="1 3")
+    stock = read_stock(write_set(tmp_path, a=n, b=f))
+    assert (stock.tables["fishing_mortality"][0, 2], stock.tables["numbers"][0, 2]) == (0.3, 70)
+
+
 def test_files_are_aligned_by_year_and_age(tmp_path):
     stock = read_stock(write_set(tmp_path, west=data_file(4, "1 2\n3 4", years="2000 2001", ages="0 1")))
     assert_array_equal(stock.tables["stock_weight"], [[4, np.nan], [np.nan, np.nan]])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import dropwhile
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class File:
             if len(ends) == 2 and all(end in range(1000, 3000) for end in ends):
                 return i
         # Simulated stocks count their years from 1.
-        return {(2, 2, 2, 1): 2, (1, 0, 2, 4): 3}.get(tuple(len(line.values) for line in self.head[1:5]))
+        return 2 if [len(line.values) for line in self.head[:5]] == [0, 2, 2, 2, 1] else None
 
     @cached_property
     def kind(self) -> str:
@@ -115,7 +116,10 @@ class File:
             if (code := next(iter(header[2].values), None)) not in FORMATS:
                 raise header[2].fault(f"the format code must be 1, 2, 3 or 5, not {header[2].text[:20]!r}")
             by_year, by_age = FORMATS[code]  # type: ignore[index]
-            body = lines[at + 3 :]
+            # InterCatch puts a line of units over the values.
+            body = list(
+                dropwhile(lambda line: not (line.values or re.search(r"\d", line.text)), lines[at + 3 :])
+            )
             if yearly:
                 block = _totals(body, years if by_year else years[:1], by_age)
             else:

@@ -27,15 +27,14 @@ STANDARD = (
 CODES: dict[float | None, str] = {
     **dict(enumerate(STANDARD, start=1)),
     11: "fishing_mortality",
-    12: "numbers",
+    12: "fishing_mortality",
+    13: "numbers",
     21: "discards_tonnes",
     22: "discards_numbers",
     23: "discards_weight",
     24: "catch_tonnes",
     25: "catch_numbers",
     26: "catch_weight",
-    27: "fishing_mortality",
-    28: "numbers",
 }
 SAM = {
     "cn": "catch_numbers",
@@ -89,6 +88,7 @@ TITLES = {
     "catch_tonnes": r"tonnes",
 }
 FLEETS = ("landings", "discards", "catch")
+MAX_F = 20
 UNUSED = "starting_f"
 
 
@@ -106,9 +106,17 @@ def _measure(role: str) -> str:
     return re.sub(r"^(landings|discards)_", "catch_", role)
 
 
+def _coded(file: File) -> str:
+    """The role that the file-type code gives. FLR writes F and N as 12 and 13; others use 11 and 12."""
+    body = file.head[(file.years_at or 0) + 3 :]
+    if file.code == 12 and any(value > MAX_F for line in body for value in line.values[1:-1]):
+        return "numbers"
+    return CODES.get(file.code, "")
+
+
 def role_of(file: File, place: int | None = None, trust_code: bool = True) -> str:
     """The quantity that most clues point to, or "" if there is no clue."""
-    coded = CODES.get(file.code, "") if trust_code else ""
+    coded = _coded(file) if trust_code else ""
     named, ending = _match(NAMES, stem(file.name)), ENDINGS.get(stem(file.name)[-2:], "")
     placed = STANDARD[place] if place is not None and place < len(STANDARD) else ""
     votes: Counter[str] = Counter()
@@ -139,7 +147,7 @@ def assign_roles(files: list[tuple[int | None, File]]) -> tuple[dict[str, File],
             )
         elif role != UNUSED:
             roles[role] = file
-            if _measure(CODES.get(file.code, "")) != _measure(role):
+            if _measure(_coded(file)) != _measure(role):
                 doubted.append(f"{file.name} as {role}")
     if doubted:
         warnings.append(f"file-type codes are missing or unusual; read {', '.join(doubted)}")

@@ -107,7 +107,8 @@ class Block:
 
 def read_block(lines: list[Line], years: Ints, width: int) -> Block:
     """One row of `width` values for each year. A row may wrap, and carry its year at either end."""
-    rows, starts, position = [], [], 0
+    rows: list[list[float]] = []
+    starts, position = [], 0
     for year in years:
         if position == len(lines) or _is_comment(lines[position], years):
             cause = f"the header promises {len(years)} rows, but the data end after {len(rows)}"

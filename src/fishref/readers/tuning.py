@@ -101,9 +101,9 @@ def _fleet(name: str, lines: list[Line], doubts: list[str]) -> SurveyIndex:
     is_biomass = bool(lines[2].values) and lines[2].values[0] < 0
     ages = np.empty(0, dtype=np.int64) if is_biomass else lines[2].span("age", MAX_AGES)
     block = read_block(lines[3:], years, 1 + max(ages.size, 1))
-    for line, following in pairwise([*block.rest, None]):
+    for line, following in pairwise(block.rest + block.rest[-1:]):
         if line.is_years and not line.word:
-            raise (following or line).fault("expected a fleet's sex code, effort code, start and end")
+            raise following.fault("expected a fleet's sex code, effort code, start and end")
     effort, catch = block.values[:, :1], block.values[:, 1:]
     if np.array_equal(effort[:, 0], years):
         effort = np.ones_like(effort)
