@@ -1,4 +1,4 @@
-"""Checks that every stock gets, whatever its format: do its quantities agree with one another?"""
+"""Checks that every stock gets, whatever its format: that its quantities agree with one another."""
 
 from dataclasses import replace
 
@@ -39,7 +39,7 @@ def typical_ratio(top: Floats, bottom: Floats) -> float:
 
 
 def _unit_doubts(stock: Stock, series: dict[str, Floats]) -> list[str]:
-    pairs = {}
+    pairs: dict[tuple[str, str], tuple[float, tuple[float, float]]] = {}
     if "catch" in series and (size := next((key for key in ("biomass", "ssb") if key in series), None)):
         pairs["catch", size] = typical_ratio(series["catch"], series[size]), PLAUSIBLE_CATCH_OVER_BIOMASS
     if {"ssb", "biomass"} <= series.keys():
@@ -79,7 +79,8 @@ def _refuse_harvest_rates(stock: Stock) -> None:
                 )
                 raise InputError(
                     f"fishing_mortality holds harvest rates, not F: it equals {meaning}, as in year "
-                    f"{stock.years[year]}, age {stock.ages[age]} ({given[year, age]:.3g}); give instantaneous rates"
+                    f"{stock.years[year]}, age {stock.ages[age]} ({given[year, age]:.3g}); "
+                    "give instantaneous rates"
                 )
 
 

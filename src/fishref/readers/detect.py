@@ -37,7 +37,7 @@ def read_stock(
     `fbar_ages`, `plus_group` and `recruitment_age` override what the file says.
     """
     with _blaming(path):
-        source = open_source(Path(path).expanduser(), columns)
+        source = open_source(Path(path), columns)
         stock = _picked(_catalogue(source), name, source)
         if fbar_ages is not None:
             stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
@@ -56,7 +56,7 @@ def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -
             return checked(replace(build(), name=name))
 
     with _blaming(path):
-        stocks = _catalogue(open_source(Path(path).expanduser(), columns))
+        stocks = _catalogue(open_source(Path(path), columns))
     return {name: partial(read, name, build) for name, build in stocks.items()}
 
 
@@ -96,7 +96,7 @@ def _picked(stocks: Catalogue, name: str | None, source: Source) -> Stock:
     # A file that does not name its only stock takes the user's name for it.
     if list(stocks) == [source.stem]:
         return replace(stocks[source.stem](), name=name)
-    matches = [known for known in stocks if str(name).casefold() in known.casefold().split()]
+    matches = [known for known in stocks if f" {name} ".casefold() in f" {known} ".casefold()]
     if len(matches) == 1:
         return _picked(stocks, matches[0], source)
     if matches:

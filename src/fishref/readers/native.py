@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishref.errors import InputError
-from fishref.stock import Stock
+from fishref.stock import Stock, span
 from fishref.storage import write_text
 
 FORMAT, VERSION = "fishref-stock", 1
@@ -32,14 +32,18 @@ def parse_stock(text: str) -> Stock:
     """The stock in the text of a file that `write_stock` wrote."""
     try:
         document = json.loads(text)
-        if document.pop("format") != FORMAT:
+        if document.pop("format", None) != FORMAT:
             raise InputError("this JSON file is not a fishref stock")
         if (version := document.pop("version")) != VERSION:
             raise InputError(f"the stock file has format version {version}; upgrade fishref to read it")
-        return Stock(**{**document, "warnings": tuple(document.get("warnings", ()))})
+        document["name"] = str(document["name"])
+        document["warnings"] = tuple(map(str, document.get("warnings", ())))
+        if document.get("fbar_ages") is not None:
+            document["fbar_ages"] = span("fbar_ages", document["fbar_ages"])
+        return Stock(**document)
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise InputError(f"not a whole fishref stock file: {error}") from None
 
 

@@ -49,8 +49,8 @@ RELATIVE = re.compile(
 )
 HARVEST_RATE = re.compile(r"harvest|\bhr|%|percent|effort|yield|catch|exploitation", re.IGNORECASE)
 SPAWNERS = re.compile(r"ssb|spawning", re.IGNORECASE)
-# No stock yields this many times its spawning biomass year after year, and none weighs under this many tonnes.
-MAX_CATCH_OVER_SSB, MIN_TONNES = 10, 20
+# Many indices are labelled "SSB" in "tonnes". These bounds, which no assessed stock nears, give them away.
+MAX_CATCH_OVER_SSB, MAX_SSB_OVER_BIOMASS, MIN_TONNES = 10, 10, 20
 
 
 class Assessment(NamedTuple):
@@ -77,7 +77,10 @@ def catalogue(table: Table, default_name: str, columns: Mapping[str, str]) -> Ca
     fields = ("stock", "component", "AssessmentYear", "Purpose", "AssessmentKey")
     rows: dict[Assessment, list[int]] = {}
     for row, cells in enumerate(zip(*(_cells(table, name) for name in fields), strict=True)):
-        rows.setdefault(Assessment(cells[0] or default_name, *cells[1:]), []).append(row)
+        stock, component, year, purpose, key = cells
+        rows.setdefault(Assessment(stock or default_name, component, year, plain(purpose), key), []).append(
+            row
+        )
     by_stock: dict[str, list[Assessment]] = {}
     for assessment in rows:
         by_stock.setdefault(assessment.stock, []).append(assessment)
@@ -89,7 +92,7 @@ def catalogue(table: Table, default_name: str, columns: Mapping[str, str]) -> Ca
             own = table.take(rows[one])
             if len(current) < len(assessments):
                 own.warnings.append("the rows of a superseded assessment are left out")
-            if one.purpose.lower() not in ("", "advice"):
+            if one.purpose not in ("", "advice"):
                 own.warnings.append(f"ICES marks this assessment as {one.purpose!r}, not as advice")
             stocks[name] = partial(_stock, own, name)
     return stocks
@@ -104,10 +107,10 @@ def _label(table: Table, name: str) -> str:
 
 
 def _is_superseded(one: Assessment, others: list[Assessment]) -> bool:
-    purposes = {other.purpose.lower() for other in others if other.year == one.year}
-    if one.purpose.lower() == "replaced":
+    purposes = {other.purpose for other in others if other.year == one.year}
+    if one.purpose == "replaced":
         return len(purposes) > 1
-    return one.purpose.lower() not in ("advice", "") and "advice" in purposes
+    return one.purpose not in ("advice", "") and "advice" in purposes
 
 
 def _tells_apart(field: int, one: Assessment, others: list[Assessment]) -> bool:
@@ -191,10 +194,13 @@ def _stock_size(table: Table, found: Mapping[str, Floats], catch: Floats | None)
         table.warnings.append(f"stock size is read as an index, not a biomass: {reason}")
         return {"biomass_index": size / scale}
     if "ssb" in sizes and not SPAWNERS.search(what):
-        if re.search(r"biomass|tsb|^b\b|^b\d", what.lower()):
+        if what:
             table.warnings.append(f"stock size is {what!r}, so it is read as biomass, not SSB")
             return {"biomass": sizes.get("biomass", size)}
-        table.warnings.append(f"stock size is described as {what!r}, and is taken for SSB")
+        table.warnings.append("stock size has no description, and is taken for SSB")
+    if len(sizes) == 2 and typical_ratio(sizes["biomass"], sizes["ssb"]) < 1 / MAX_SSB_OVER_BIOMASS:
+        table.warnings.append("total biomass is left out: it is far below SSB")
+        del sizes["biomass"]
     return sizes
 
 
@@ -207,6 +213,7 @@ def _recruitment_doubt(table: Table, is_relative: bool) -> str:
 
 def _f_doubt(table: Table, is_relative: bool) -> str:
     label = f"{_label(table, 'FishingPressureDescription')} {_label(table, 'FishingPressureUnits')}".strip()
-    if RELATIVE.search(label) or HARVEST_RATE.search(label):
+    # Some working groups give "ratio" as the unit of a true F.
+    if plain(label) != "fratio" and (RELATIVE.search(label) or HARVEST_RATE.search(label)):
         return f"it is a ratio or a harvest rate ({label})"
     return "it has no known scale, since stock size is an index" if is_relative else ""

@@ -32,10 +32,10 @@ def text_rows(text: str, delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    line, has_odd_quote = 1, text.count('"') % 2
     try:
         for cells in reader:
-            if reader.line_num > line and cells[-1].count("\n") and text.count('"') % 2:
+            if has_odd_quote and reader.line_num > line:
                 raise InputError(f"line {line}: a quotation mark is never closed")
             row = Row(line, [cell.strip().strip("\u200b\ufeff") for cell in cells])
             line = reader.line_num + 1

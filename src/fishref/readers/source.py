@@ -79,6 +79,7 @@ class Source:
 def open_source(path: Path, columns: Mapping[str, str] | None = None) -> Source:
     """Open a file or folder."""
     with _reading():
+        path = path.expanduser() if path.parts[:1] == ("~",) else path
         if path.is_dir():
             return Source(path, b"", partial(_files_in, path), columns or {})
         with path.open("rb") as file:

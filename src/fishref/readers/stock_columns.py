@@ -18,7 +18,7 @@ SYNONYMS = {
     "numbers": "stock.n n stock_numbers number naa abundance abundancia número números efectivos",
     "fishing_mortality": "f harvest faa fishing_pressure mortalidad_por_pesca mortalidad_pesquera",
     "natural_mortality": "m natmor nm mortalidad_natural",
-    "stock_weight": "stock.wt stock_weights west sw peso_stock peso_en_el_stock weight wt waa peso peso_medio",
+    "stock_weight": "stock.wt stock_weights west sw peso_stock peso_en_el_stock weight waa peso peso_medio",
     "catch_weight": "catch.wt catch_weights weca cw peso_captura peso_capturas peso_en_la_captura",
     "maturity": "mat matprop mo proportion_mature madurez ojiva ojiva_de_madurez",
     "catch_numbers": "catch.n catch_number canum cn caa captura_n captura_número captura_números "

@@ -40,7 +40,8 @@ def catalogue(source: Source) -> Catalogue:
             "not a format that fishref knows: as a table, it needs a header with year and a quantity such as "
             "ssb, catch or numbers; map other headings with `columns`"
         )
-    tables = [table for table in found if "year" in table and table.rows] or found[:1]
+    needed = {"year", *source.columns}
+    tables = [table for table in found if needed <= table.columns.keys() and table.rows] or found[:1]
     parts = [_stocks(table, source, table.sheet if tables[1:] else source.stem) for table in tables]
     counts = Counter(name for part in parts for name in part)
     return {
@@ -113,6 +114,9 @@ def _yearly(table: Table, name: str) -> Stock:
     masses = in_one_unit(table, ("ssb", "biomass", *CATCHES), tonnes=1)
     series: dict[str, Floats] = {"catch": total_catch(table, masses)}
     series |= {key: amounts(table, key) for key in ("recruitment", "biomass_index") if key in table}
+    # Data frames are often saved with their row numbers under the heading "index".
+    if "biomass_index" in series and np.all(np.diff(np.sort(series["biomass_index"])) == 1):
+        del series["biomass_index"]
     for key in [key for key in ("ssb", "biomass") if key in masses]:
         if sag.RELATIVE.search(table.unit(key)):
             table.warnings.append(f"{table.heading(key)!r} is an index, not a biomass")
@@ -120,26 +124,28 @@ def _yearly(table: Table, name: str) -> Stock:
         else:
             series[key] = masses[key]
     fbar_ages, f = None, "fbar" if "fbar" in table else "fishing_mortality"
-    if f in table:
+    if f in table and not re.search("rel|msy|lim", table.unit(f), re.IGNORECASE):
         _refuse_harvest_rate(table, f)
         series["fbar"], fbar_ages = amounts(table, f), age_range(table.heading(f))
     series = {key: values for key, values in series.items() if not np.isnan(values).all()}
     if not series:
         raise InputError(f"no yearly values under {', '.join(table.headings)}; map a column with `columns`")
-    age = (
-        re.search(r"(?:age|edad)\D?(\d\d?)", plain(table.heading("recruitment")))
-        if "recruitment" in table
-        else None
-    )
     return Stock(
         name=name,
         years=years,
         series=series,
         fbar_ages=fbar_ages,
-        recruitment_age=int(age[1]) if age else None,
+        recruitment_age=_recruitment_age(table),
         origin="yearly table",
-        warnings=_warnings(table, "year", f, *masses, *series),
+        warnings=_warnings(table, "year", *[f] * ("fbar" in series), *masses, *series),
     )
+
+
+def _recruitment_age(table: Table) -> int | None:
+    """The age in a heading such as "Recruitment (age 1)"."""
+    heading = plain(table.heading("recruitment")) if "recruitment" in table else ""
+    age = re.search(r"(?:age|edad)(\d)", heading)
+    return int(age[1]) if age else None
 
 
 def _refuse_harvest_rate(table: Table, name: str) -> None:

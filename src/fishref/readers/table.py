@@ -73,8 +73,10 @@ class Table:
         heading = self.heading(name)
         cells, *rivals = ([_cell(row, column) for row in self.rows] for column in self.columns[name])
         for column, rival in zip(self.columns[name][1:], rivals, strict=True):
-            if rival != cells and any(rival):
-                other = self.headings[column]
+            other = self.headings[column]
+            if not any(cells):
+                cells, heading = rival, other
+            elif rival != cells and any(rival):
                 if split_unit(other)[0] == split_unit(heading)[0]:
                     raise InputError(f"columns {heading!r} and {other!r} both give {name}; keep or map one")
                 self.warnings.append(f"{name} is read from column {heading!r}, not {other!r}")
@@ -89,9 +91,11 @@ class Table:
         return np.where(coded, np.nan, values)
 
     def whole_numbers(self, name: str) -> Ints:
-        """A column of labels such as years or ages, none of them missing. "15+" counts as 15."""
+        """A column of labels such as years or ages, none of them missing. "15+" is 15, and "2024*" 2024."""
         cells = self.cells(name)
-        values = self._parsed(name, [cell.strip("+ ") if "+" in cell else cell for cell in cells])
+        values = self._parsed(
+            name, [cell.strip("+* ") if cell.strip("+* ") != cell else cell for cell in cells]
+        )
         self.refuse(np.isnan(values), name, "is missing")
         self.refuse((values != np.round(values)) | (np.abs(values) > 1e9), name, "is not a whole number")
         return values.astype(np.int64)
