@@ -40,6 +40,15 @@ def collapse(parts: Mapping[str, Floats], spawning_season: int = 0) -> dict[str,
     return tables
 
 
+def cap_maturity(tables: dict[str, Floats], notes: list[str]) -> None:
+    """Move whatever takes maturity above 1 into the stock weight, which leaves SSB as it is."""
+    maturity = tables["maturity"]
+    if (maturity > 1.01).any():
+        notes.append("where spawning output per fish exceeds its weight, stock_weight holds that output")
+    tables["stock_weight"] = tables["stock_weight"] * np.fmax(maturity, 1)
+    tables["maturity"] = np.minimum(maturity, 1)
+
+
 def total(values: Floats, axis: int | tuple[int, ...]) -> Floats:
     """The sum of the known values, or NaN where there is none."""
     return np.where(np.isnan(values).all(axis=axis), np.nan, np.nansum(values, axis=axis))

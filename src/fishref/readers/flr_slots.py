@@ -8,8 +8,8 @@ import numpy as np
 
 from fishref.arrays import Floats, Ints
 from fishref.errors import InputError
-from fishref.population import caught_fraction
-from fishref.readers.collapse import PARTS, collapse, ratio, total, weighted_mean
+from fishref.population import caught_fraction, survival
+from fishref.readers.collapse import PARTS, cap_maturity, collapse, ratio, total, weighted_mean
 from fishref.stock import FRACTIONS, Stock
 
 DIMENSIONS = ("age", "year", "unit", "season", "area", "iter")
@@ -79,6 +79,7 @@ def stock_from_slots(
     series = _series(stock, slots, notes)
     if not tables and not series:
         raise InputError(f"{name} has neither data at age nor a yearly catch or biomass")
+    _check_last_age(stock, notes)
     fbar_ages = _within(fbar_ages, ages, notes)
     return replace(stock, series=series, fbar_ages=fbar_ages, warnings=tuple(notes))
 
@@ -176,7 +177,10 @@ def _tables(slots: Mapping[str, Slot], years: Ints, ages: Ints, notes: list[str]
     for rate, slot in (("m", "m.spwn"), ("f", "harvest.spwn")):
         if "maturity" in parts and f"{rate}_before_spawning" not in parts:
             notes.append(f"{slot} is empty, so no {rate.upper()} acts before spawning")
-    return {name: table for name, table in collapse(parts, season).items() if not np.isnan(table).all()}
+    tables = collapse(parts, season)
+    if max(map(len, labels)) > 1:
+        cap_maturity(tables, notes)
+    return {name: table for name, table in tables.items() if not np.isnan(table).all()}
 
 
 def _spawning_season(parts: Mapping[str, Floats]) -> int:
@@ -189,7 +193,8 @@ def _spawning_season(parts: Mapping[str, Floats]) -> int:
 
 def _match_units(parts: dict[str, Floats], units: Mapping[str, str], notes: list[str]) -> None:
     """Put catches in the stock's units. FLR never checks its labels, so the values must bear them out."""
-    expected = {"weight": parts.get("stock_weight", np.nan), "numbers": parts.get("numbers", np.nan)}
+    unknown = np.array(np.nan)
+    expected = {"weight": parts.get("stock_weight", unknown), "numbers": parts.get("numbers", unknown)}
     if {"numbers", "fishing_mortality", "natural_mortality"} <= parts.keys():
         expected["numbers"] = parts["numbers"] * caught_fraction(
             parts["fishing_mortality"], parts["natural_mortality"]
@@ -256,6 +261,17 @@ def _series(stock: Stock, slots: Mapping[str, Slot], notes: list[str]) -> dict[s
                 f"first in {stock.years[differs][0]}"
             )
     return series
+
+
+def _check_last_age(stock: Stock, notes: list[str]) -> None:
+    """Warn of a plus group that is not declared: its numbers are more than one cohort's survivors."""
+    needed = ("numbers", "fishing_mortality", "natural_mortality")
+    if stock.plus_group or stock.ages.size < 2 or not stock.tables.keys() >= set(needed):
+        return
+    numbers, f, m = (stock.tables[name] for name in needed)
+    excess = ratio(numbers[1:, -1], (numbers * survival(f, m))[:-1, -2])
+    if (excess > 1.05).sum() > 0.8 * max(excess.size, 1):
+        notes.append(f"no plus group is declared, but the numbers at age {stock.ages[-1]} look like one")
 
 
 def _within(fbar_ages: tuple[int, int] | None, ages: Ints, notes: list[str]) -> tuple[int, int] | None:

@@ -77,7 +77,7 @@ def _stock(name: str, node: Node) -> Stock:
 
 def _slot(key: str, node: Node) -> Slot:
     about, values = attributes(node), numbers(node)
-    dimnames = about.get("dimnames")
+    dimnames: Node = about.get("dimnames")
     labels = [strings(axis) for axis in dimnames.value] if kind(dimnames) == "VEC" else []
     shape = [len(axis) for axis in labels]
     whole = shape == list(numbers(about.get("dim"))) and np.prod(shape) == values.size

@@ -20,6 +20,8 @@ def parse(data: bytes) -> Node:
     """The object in an .rds file, or the pairlist of named objects in an .RData file."""
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
+    from fishref.readers.r_parser import WorkspaceParser
+
     def bounded(expand: Any) -> Any:
         """R stores 1:n as three numbers, so a few damaged bytes could ask for any amount of memory."""
 
@@ -38,11 +40,15 @@ def parse(data: bytes) -> Node:
     advice = "save the stock alone with saveRDS()"
     try:
         with warnings.catch_warnings(action="ignore"):
+            if xdr := re.match(rb"(RDX[23]\n)?X\n", data):
+                body = memoryview(data)[xdr.end() :]
+                parser = WorkspaceParser(body, expand_altrep=True, altrep_constructor_dict=expanders)
+                return parser.parse_all().object
             return parse_data(data, altrep_constructor_dict=expanders, extension=extension).object
     except InputError:
         raise
     except RecursionError:
-        raise InputError(f"the R file holds too many objects, or nests them too deeply; {advice}") from None
+        raise InputError(f"the R file nests its objects too deeply; {advice}") from None
     except NotImplementedError as error:
         raise InputError(f"the R file is damaged or holds an unreadable object ({error}); {advice}") from None
     except Exception:  # the parser reports damage by whatever error the bytes lead it to

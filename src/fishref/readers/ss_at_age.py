@@ -8,7 +8,7 @@ import pandas as pd
 from fishref.arrays import Floats
 from fishref.errors import InputError
 from fishref.population import spawning_weight
-from fishref.readers.collapse import collapse, ratio
+from fishref.readers.collapse import cap_maturity, collapse, ratio
 from fishref.readers.ss_report import Grid, Report, require
 
 MOST_CELLS = 20_000_000
@@ -60,7 +60,9 @@ def tables_at_age(
     output = grid.lasting(
         eggs, grid.spread(biology[biology["seas"] == season + 1], "mat*fecund", "seas"), "seas"
     )
-    female = grid.spread(biology, "sex") == 1
+    # The year's recruits come from its SSB, so they are no part of it.
+    spawners = (grid.spread(biology, "sex") == 1) & (np.arange(grid.shape[1]) > 0).reshape(-1, 1, 1, 1)
+    maturity = ratio(np.where(spawners, output, 0), weight, 0)
     month = float(report.setting(r"Spawn_month: *(\d+\.?\d*)") or 1)
     timing = np.full(grid.shape, np.clip(((month - 1) / 12 - lengths[:season].sum()) / lengths[season], 0, 1))
     parts |= {
@@ -68,12 +70,12 @@ def tables_at_age(
         "fishing_mortality": f,
         "natural_mortality": m,
         "stock_weight": weight,
-        "maturity": ratio(np.where(female, output, 0), weight, 0),
+        "maturity": maturity,
         "f_before_spawning": timing,
         "m_before_spawning": timing,
     }
     tables = collapse(parts, season)
-    _check_spawning_output(report, biology, yearly, notes)
+    _check_spawning_output(report, biology, maturity[:, :, :, season], notes)
     _match_ssb(tables, yearly["ssb"].to_numpy(), notes)
     _match_catches(tables, yearly, notes)
     return tables
@@ -133,11 +135,9 @@ def _catches(
     }
 
 
-def _check_spawning_output(
-    report: Report, biology: pd.DataFrame, yearly: pd.DataFrame, notes: list[str]
-) -> None:
-    """Warn where SSB is a number of eggs, or the like."""
-    other_unit = (yearly["ssb"] > 2 * yearly["biomass"]).any()
+def _check_spawning_output(report: Report, biology: pd.DataFrame, maturity: Floats, notes: list[str]) -> None:
+    """Warn where SSB is a number of eggs or pups. A biomass has mature females count about their weight."""
+    other_unit = not 0.3 < np.median(np.nan_to_num(maturity).max(axis=(1, 2, 3))) < 2
     if report.setting(r"Empirical_wt_at_age\(0,1\): *(\d)") != "1" and {"mat*fecund", "mat_f_wtatage"} <= set(
         biology
     ):
@@ -161,11 +161,8 @@ def _match_ssb(tables: dict[str, Floats], ssb: Floats, notes: list[str]) -> None
     scale = np.nan_to_num(scale, nan=1)
     if (gap := np.abs(scale - 1).max()) > 0.01:
         notes.append(f"maturity is scaled by up to {gap:.0%} so that SSB at age adds up to the report's")
-    maturity = tables["maturity"] * scale[:, None]
-    if (maturity > 1.01).any():
-        notes.append("where spawning output per fish exceeds its weight, stock_weight holds that output")
-    tables["stock_weight"] = tables["stock_weight"] * np.maximum(maturity, 1)
-    tables["maturity"] = np.minimum(maturity, 1)
+    tables["maturity"] = tables["maturity"] * scale[:, None]
+    cap_maturity(tables, notes)
 
 
 def _match_catches(tables: dict[str, Floats], yearly: pd.DataFrame, notes: list[str]) -> None:

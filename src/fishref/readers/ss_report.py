@@ -58,14 +58,21 @@ class Report:
 
 
 def _parsed(section: str, header: list[str], body: str) -> pd.DataFrame:
-    columns = {RENAMED.get(name, name): index for index, name in enumerate(header)}
+    width = len(body.lstrip().partition("\n")[0].split())
+    if header[-1].isdecimal() and width != len(header):
+        raise InputError(f"the rows of {section.rstrip('(')} do not fit its header")
+    columns = {RENAMED.get(name, name): index for index, name in enumerate(header[:width])}
+    if "sex_ratio" in columns:
+        # Some versions run this value into the one before, or give one for each area: count from the right.
+        after = header[columns["sex_ratio"] + 1 :]
+        columns |= {name: index for index, name in enumerate(after, width - len(after))}
     try:
         table = pd.read_csv(
             io.StringIO(body),
             sep=r"\s+",
             header=None,
-            names=range(len(header)),
-            usecols=range(len(header)),
+            names=range(width),
+            usecols=range(width),
             na_values=["_"],
             quoting=csv.QUOTE_NONE,
             low_memory=False,
@@ -89,7 +96,7 @@ def require(table: pd.DataFrame, section: str, *columns: str) -> None:
         if (wrong := (values.isna() if column in WORDS else ~np.isfinite(values))).any():
             year = f", year {table['yr'][wrong].iloc[0]:g}" if "yr" in table else ""
             raise InputError(
-                f"{section} has no valid value in column {column}{year}: the run failed or the file is damaged"
+                f"{section} has no valid value in column {column}{year}: a failed run or a damaged file"
             )
 
 

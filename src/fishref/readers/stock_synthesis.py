@@ -28,25 +28,26 @@ def recognises(source: Source) -> bool:
 def catalogue(source: Source) -> Catalogue:
     """The report's one stock. A plain Report.sso takes the name of its folder."""
     if not source.data and (report := _report_beside(source)):
-        return {source.stem or source.path.resolve().name: partial(_stock, source.stem, report())}
+        return {source.stem: partial(_stock, source.stem, report())}
     name = source.path.resolve().parent.name if source.stem.lower() == "report" else source.stem
-    return {name: partial(_stock, name or source.stem, source)}
+    return {name or source.stem: partial(_stock, name or source.stem, source)}
 
 
 def _report_beside(source: Source) -> Callable[[], Source] | None:
-    if source.path.is_file() and not source.path.stat().st_size:
-        return None
     files = source.neighbours()
     return next((files[name] for name in files if REPORT_NAME.fullmatch(name.rsplit("/", 1)[-1])), None)
 
 
 def _stock(name: str, source: Source) -> Stock:
     report, notes = Report(source.text), list[str]()
+    version = report.setting(r"V(3\.\d\d)")
+    if version and version < "3.20":
+        raise InputError(f"the report is from Stock Synthesis {version}; fishref reads 3.24 and 3.30")
     seasons = _time_series(report)
     yearly = _yearly(seasons)
     series = {key: yearly[key].to_numpy() for key in ("ssb", "recruitment", "catch", "biomass")}
-    origin = f"Stock Synthesis {report.setting(r'V(3[.][0-9][0-9])')}".strip()
-    stock = partial(Stock, name=name or "Report", years=yearly.index.to_numpy(), series=series, origin=origin)
+    origin = f"Stock Synthesis {version}".strip()
+    stock = partial(Stock, name=name, years=yearly.index.to_numpy(), series=series, origin=origin)
     steps = np.unique(seasons["seas"])
     if abs((length := season_lengths(report, len(steps)).sum()) - 1) > 0.01:
         notes.append(f"the model's years and ages are steps of {length:g} years; all rates are per step")
@@ -109,7 +110,6 @@ def _yearly(seasons: pd.DataFrame) -> pd.DataFrame:
 def _fbar_ages(report: Report, youngest: int, oldest: int, notes: list[str]) -> tuple[int, int] | None:
     match = re.search(r"F=Z-M;_for_ages_(unweighted_)?(\d+)_(\d+)", report.text)
     if not match or max(int(match[2]), youngest) > min(int(match[3]), oldest):
-        notes.append("the report names no Fbar ages; set fbar_ages, or all but the first and last are used")
         return None
     if not match[1]:
         notes.append("Fbar is the plain mean over the report's ages; its own F is weighted by numbers")
