@@ -28,7 +28,7 @@ def atlas(
         "production": lambda stock: _production(stock, fewest_years),
     }
     parts, skipped = [], []
-    for name, read in stocks.items():
+    for name, read in sorted(stocks.items()):
         for analysis, run in analyses.items():
             try:
                 parts.append({analysis: labelled(run(read()), stock=name)})
