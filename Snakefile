@@ -12,6 +12,8 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/stocks.smk"
 include: "workflow/rules/recruitment.smk"
 include: "workflow/rules/production.smk"
+include: "workflow/rules/coverage.smk"
+include: "workflow/rules/stock_production.smk"
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/book.smk"
 

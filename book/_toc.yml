@@ -7,14 +7,16 @@ parts:
       - file: recruitment
 {% for key in settings.stocks %}
       - file: results-{{ key }}.md
-{% if not lacks[key].simulation %}
         sections:
+          - file: production-{{ key }}.md
+{% if not lacks[key].simulation %}
           - file: appendix-{{ key }}.md
 {% endif %}
 {% endfor %}
       - file: production
   - caption: Beyond the theses
     chapters:
+      - file: coverage
       - file: atlas
   - caption: Record
     chapters:

@@ -18,6 +18,7 @@ stocks:
     years: [1982, 2022] # the long window; by default every year with full data
     short_start: 1994 # the short window's first year; by default it keeps 29/41 of the long one
     published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside
+    environment: null # a table of covariates of production by year; without one, the book simulates them
 
 # The stock-recruitment study (Couce 2024): each model, at each CV, in both windows.
 recruitment:
@@ -37,6 +38,20 @@ production:
   resamples: 200 # of each replicate
   r_seed: 123 # the replicates draw R's own stream from this seed, as the thesis did
   engine: batched # "libraries" fits each series with pygam and pmdarima instead, which is far slower
+
+# How often each method's interval for a production model holds the truth. Scenarios are every combination of
+# the four lists, plus the thesis's design and one with error in the biomass estimates.
+coverage:
+  r: 0.56 # the true Pella-Tomlinson curve
+  p: 0.9
+  K: 5000
+  histories: [contrast, decline] # down and up again, or one way
+  years: [30, 50, 100]
+  process_sds: [0.05, 0.1] # on log biomass, each year
+  rhos: [0.0, 0.5] # autocorrelation of the process error
+  biomass_sd: 0.1 # log-scale error of the biomass estimates, in that one scenario
+  datasets: 1000
+  resamples: 200 # for each bootstrap
 
 # Fits to every stock of the 2022 ICES table. It runs only once `make sources` has fetched that table.
 atlas:

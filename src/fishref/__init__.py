@@ -23,6 +23,11 @@ _HOMES = {
     "reference_point_intervals": "equilibrium.intervals",
     "ProductionFit": "production.fitting",
     "fit_production": "production.fitting",
+    "production_metrics": "production.metrics",
+    "production_retrospective": "production.retrospective",
+    "retrospective_rho": "production.retrospective",
+    "fit_environment": "production.environment",
+    "project_production": "production.projection",
 }
 __all__ = list(_HOMES)
 
@@ -33,8 +38,13 @@ if TYPE_CHECKING:
     from fishref.equilibrium.reference_points import reference_points as reference_points
     from fishref.errors import InputError as InputError
     from fishref.indices import SurveyIndex as SurveyIndex
+    from fishref.production.environment import fit_environment as fit_environment
     from fishref.production.fitting import ProductionFit as ProductionFit
     from fishref.production.fitting import fit_production as fit_production
+    from fishref.production.metrics import production_metrics as production_metrics
+    from fishref.production.projection import project_production as project_production
+    from fishref.production.retrospective import production_retrospective as production_retrospective
+    from fishref.production.retrospective import retrospective_rho as retrospective_rho
     from fishref.readers.detect import read_stock as read_stock
     from fishref.readers.tuning import read_indices as read_indices
     from fishref.recruitment.fitting import RecruitmentFit as RecruitmentFit

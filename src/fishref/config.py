@@ -33,6 +33,7 @@ def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
 Distinct = Annotated[list[T], AfterValidator(_distinct)]
 Span = Annotated[tuple[int, int], AfterValidator(_ordered)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Correlation = Annotated[float, Field(gt=-1, lt=1)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 Count = Annotated[int, Field(ge=2)]
 # A stock's key becomes part of file names.
@@ -67,6 +68,7 @@ class StockSettings(Section):
     years: Span | None = None
     short_start: int | None = None
     published: str | None = None
+    environment: str | None = None
 
     def reading(self) -> dict[str, Any]:
         """The settings that `read_stock` takes."""
@@ -106,6 +108,21 @@ class ProductionSettings(Section):
     engine: Literal["batched", "libraries"] = "batched"
 
 
+class CoverageSettings(Section):
+    """The study of how often production-model intervals hold the truth."""
+
+    r: Positive = 0.56
+    p: Positive = 0.9
+    K: Positive = 5000
+    histories: Distinct[Literal["contrast", "decline"]] = ["contrast", "decline"]
+    years: Distinct[Annotated[int, Field(ge=15)]] = [30, 50, 100]
+    process_sds: Distinct[Positive] = [0.05, 0.1]
+    rhos: Distinct[Correlation] = [0.0, 0.5]
+    biomass_sd: Positive = 0.1
+    datasets: Count = 1000
+    resamples: Count = 200
+
+
 class AtlasSettings(Section):
     """The atlas of ICES stocks."""
 
@@ -121,6 +138,7 @@ class Settings(Section):
     stocks: dict[StockKey, StockSettings] = {}
     recruitment: RecruitmentSettings = RecruitmentSettings()
     production: ProductionSettings = ProductionSettings()
+    coverage: CoverageSettings = CoverageSettings()
     atlas: AtlasSettings = AtlasSettings()
     sources_from: str | None = None
 

@@ -1,4 +1,4 @@
-"""Tests of a fit's residuals."""
+"""Tests of a fit's residuals, and of its stability."""
 
 import numpy as np
 import pandas as pd
@@ -29,3 +29,14 @@ def residual_tests(residuals: Floats) -> pd.DataFrame:
         "normality": tuple(stats.shapiro(residuals / np.ptp(residuals))) if varied else (1, 1),
     }
     return pd.DataFrame(tests, index=["statistic", "p_value"], dtype=float).T.rename_axis("test")
+
+
+def mohns_rho(peeled: Floats, full: Estimate) -> Estimate:
+    """The mean of (peeled - full) / full over the first axis, which holds the peels.
+
+    For a yearly quantity, `peeled` is each peel's last value and `full` the full fit's in that same year.
+    It is NaN if any peel has no finite value.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        change = peeled / full - 1
+    return np.where(np.isfinite(change) & np.isfinite(full), change, np.nan).mean(axis=0)

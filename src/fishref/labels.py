@@ -42,10 +42,35 @@ STATISTICS = {
     "q025": "2.5% quantile",
     "q975": "97.5% quantile",
     "sd": "SD",
+    "process_sd": "Process SD",
+    "biomass_sd": "Biomass error",
+    "rho": "ρ",
     "cv": "CV",
+    "se": "SE",
+    "ser": "SER",
+    "rmse": "RMSE",
+    "r2": "R²",
+    "adjusted_r2": "Adjusted R²",
+    "aic": "AIC",
+    "mape": "MAPE",
+    "f_statistic": "F statistic",
+    "p_value": "p-value",
+    "p_adjusted": "Adjusted p-value",
+    "p_below": "P(under limit)",
+    "p_ever_below": "P(ever under)",
 }
 
-SOURCES = {"monte_carlo": "Monte Carlo", "bootstrap": "Bootstrap"}
+SOURCES = {
+    "monte_carlo": "Monte Carlo",
+    "bootstrap": "Bootstrap",
+    "posterior": "Posterior",
+    "gam-ar": "GAM+AR",
+    "ar-sieve": "AR sieve",
+    "moving-blocks": "Moving blocks",
+    "contrast": "Contrast",
+    "decline": "Decline",
+    "thesis": "Thesis",
+}
 
 # The units of a stock whose numbers are in thousands and whose weights are in kg.
 UNITS = {

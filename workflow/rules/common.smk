@@ -42,6 +42,12 @@ def located(path):
     return ROOT / path if not path.exists() and (ROOT / path).exists() else path
 
 
+def covariates(wildcards):
+    """The table of covariates of the job's stock, if it has one."""
+    path = STOCKS[wildcards.stock].environment
+    return [located(path)] if path else []
+
+
 def setting(name):
     """One setting of the job's stock, so that changing another reruns nothing."""
     return lambda wildcards: getattr(STOCKS[wildcards.stock], name)

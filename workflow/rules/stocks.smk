@@ -34,6 +34,7 @@ rule draw_stock:
 rule report_stock:
     input:
         stock=rules.prepare_stock.output.stock,
+        covariates=covariates,
         page=PACKAGE / "report/page.html",
         code=code("report_stock"),
     output:

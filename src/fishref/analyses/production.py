@@ -1,14 +1,19 @@
 """A stock's production curves, and the reference points and status that follow from them."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from fishref.analyses.findings import Findings, data_checks, fit_check, residual_check, status
+from fishref.analyses.findings import Check, Findings, data_checks, fit_check, residual_check, status
+from fishref.analyses.production_outlook import Outlook, analyse_outlook
 from fishref.errors import InputError, choose, require_level
+from fishref.labels import label
+from fishref.production.cautions import IntervalWarning
 from fishref.production.fitting import ProductionFit, fit_production
-from fishref.production.model import observed_production, production
+from fishref.production.metrics import fitted_production
+from fishref.production.model import production
 from fishref.seeds import stream
 from fishref.stock import Stock
 from fishref.tidy import labelled, stacked
@@ -38,9 +43,18 @@ def production_series(stock: Stock, basis: str | None = None) -> tuple[pd.Series
 
 
 def analyse_production(
-    stock: Stock, models: Sequence[str] = MODELS, basis: str | None = None, level: float = 0.95, seed: int = 1
+    stock: Stock,
+    models: Sequence[str] = MODELS,
+    basis: str | None = None,
+    level: float = 0.95,
+    seed: int = 1,
+    method: str | None = None,
+    outlook: Outlook | None = None,
 ) -> Findings:
-    """Tables `fits`, `intervals`, `curves`, `residuals` and `status`. F is catch over mean biomass."""
+    """Tables `fits`, `intervals`, `history`, `curves`, `residuals`, `status`, and `analyse_outlook`'s.
+
+    F is catch over mean biomass. `method` is that of the intervals.
+    """
     require_level(level)
     biomass, catch = production_series(stock, basis)
     checks, parts = data_checks(str(biomass.name), biomass.to_numpy()), []
@@ -48,28 +62,35 @@ def analyse_production(
     for model in dict.fromkeys(models):
         fit = fit_production(biomass, catch, model)
         try:
-            limits = fit.intervals(level, stream(seed, model))
+            with warnings.catch_warnings(action="ignore", category=IntervalWarning):  # they become checks
+                limits = fit.intervals(level, stream(seed, model), method)
         except InputError as lack:
+            if method:
+                raise
             notes.append(f"No intervals: {lack}.")
             limits = pd.DataFrame(columns=["lower", "upper"], dtype=float)
-        tables = _tables(fit, biomass, limits)
+        further = analyse_outlook(fit, biomass.index[0], outlook or Outlook(), level, seed)
+        tables = _tables(fit, biomass, limits) | further.tables
         parts.append({name: labelled(table, model=model) for name, table in tables.items()})
+        notes += further.notes
         checks += [
             fit_check(model, fit.warnings),
             residual_check(model, tables["residuals"]["residual"].to_numpy()),
+            *(Check(f"{label(model)} intervals", False, text) for text in limits.attrs.get("warnings", ())),
+            *further.checks,
         ]
-    return Findings(stacked(parts), tuple(checks), tuple(dict.fromkeys(notes)))
+    return Findings(stacked(parts), tuple(dict.fromkeys(checks)), tuple(dict.fromkeys(notes)))
 
 
 def _tables(fit: ProductionFit, biomass: pd.Series, limits: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    mean, surplus = observed_production(fit.biomass, fit.catch)
-    years, fitted = biomass.index[:-1], production(mean, fit.r, fit.K, fit.p)
+    years, (mean, surplus, fitted) = biomass.index[:-1], fitted_production(fit)
     axis = np.linspace(0, min(max(fit.K, mean.max()), 2.5 * mean.max()), 201)[1:]
     intervals = fit.to_frame().iloc[0].drop("rss").to_frame("estimate").join(limits).rename_axis("quantity")
     f = pd.Series(fit.catch[: mean.size] / mean, years)
     return {
         "fits": fit.to_frame(),
         "intervals": intervals.reset_index(),
+        "history": biomass.rename("biomass").rename_axis("year").reset_index(),
         "curves": pd.DataFrame({"biomass": axis, "production": production(axis, fit.r, fit.K, fit.p)}),
         "residuals": pd.DataFrame(
             {

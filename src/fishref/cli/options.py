@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 Json = Annotated[bool, Option("--json", help="Print every table as JSON.")]
 Level = Annotated[float, Option(help="Nominal coverage of the intervals.")]
 SeedOption = Annotated[int, Option(min=0, help="Seed of the random draws.")]
+Environment = Annotated[
+    Path | None,
+    Option(
+        help="A table of covariates of production, by year.", metavar="FILE", rich_help_panel="Environment"
+    ),
+]
 
 
 def first_last(flag: str, text: str | None) -> tuple[int, int] | None:

@@ -54,7 +54,7 @@ def _cell(column: str, value: Any) -> str:
         return ABSENT
     if isinstance(value, bool) or not isinstance(value, Real):
         return label(printable(value))
-    return f"{value:g}" if column.endswith(("year", "season", "failed")) else number(value, 4)  # type: ignore[arg-type]
+    return f"{value:g}" if column.endswith(("year", "season", "failed", "peel")) else number(value, 4)  # type: ignore[arg-type]
 
 
 def print_lines(lines: Iterable[str], prefix: str = "") -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from fishref.cli.options import Json, Level, SeedOption, reads_stock
+from fishref.cli.options import Environment, Json, Level, SeedOption, reads_stock
 from fishref.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,14 +39,20 @@ def report(
     out: Annotated[Path, Option(help="Folder for index.html and the CSV tables.")] = Path("report"),
     level: Level = 0.95,
     seed: SeedOption = 1,
+    environment: Environment = None,
 ) -> None:
     """Write one self-contained page with every analysis that the data allow."""
     from rich.console import Console
 
+    from fishref.readers.covariates import read_covariates
     from fishref.report.page import write_report
 
     if out.exists() and not out.is_dir():
         raise InputError(f"--out needs a folder, but {out} is a file")
+    covariates = read_covariates(environment) if environment else None
+    inputs = [file, environment] if environment else [file]
     with Console(stderr=True).status("Loading") as status:
-        page = write_report(stock, out, level, seed, progress=status.update, keep=file)
+        page = write_report(
+            stock, out, level, seed, progress=status.update, keep=inputs, covariates=covariates
+        )
     print(page)

@@ -2,8 +2,9 @@
 
 import base64
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from html import escape
 from importlib import metadata
 from pathlib import Path
@@ -17,7 +18,7 @@ from fishref.errors import InputError, require_level
 from fishref.figures.stock import stock_series
 from fishref.formatting import html_table
 from fishref.report.blocks import Block, Section
-from fishref.report.production import production_section
+from fishref.report.production import environment_section, production_section
 from fishref.report.recruitment import recruitment_section
 from fishref.stock import Stock
 from fishref.storage import write_table, write_text
@@ -35,12 +36,16 @@ def write_report(
     level: float = 0.95,
     seed: int = 1,
     progress: Callable[[str], object] = str,
-    keep: Path | None = None,
+    keep: Sequence[Path] = (),
+    covariates: pd.DataFrame | None = None,
 ) -> Path:
-    """Write `folder`/index.html and its tables, once all are ready. The file `keep` is never overwritten."""
+    """Write `folder`/index.html and its tables, once all are ready. No file in `keep` is overwritten."""
     require_level(level)
     sections = [_data_section(stock)]
-    for title, build in SECTIONS.items():
+    builders = dict(SECTIONS)
+    if covariates is not None:
+        builders["Production and the environment"] = partial(environment_section, covariates=covariates)
+    for title, build in builders.items():
         progress(title)
         try:
             sections.append(build(stock, level, seed))
@@ -62,8 +67,9 @@ def write_report(
     }
     checks = [(section.title, *check) for section in sections for check in section.findings.checks]
     tables[folder / "checklist.csv"] = pd.DataFrame(checks, columns=["section", *Check._fields])
-    if keep and keep.resolve() in map(Path.resolve, tables):
-        raise InputError(f"the report would overwrite {keep}; choose another folder")
+    for kept in keep:
+        if kept.resolve() in map(Path.resolve, tables):
+            raise InputError(f"the report would overwrite {kept}; choose another folder")
     for path, table in tables.items():
         write_table(table, path)
     write_text(page, folder / "index.html")

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fishref.analyses.production import production_series
 from fishref.config import StockSettings
 from fishref.equilibrium.per_recruit import yearly_schedules
 from fishref.errors import InputError, obstacle
+from fishref.production.lags import FEWEST_YEARS
 from fishref.readers.detect import read_stock
 from fishref.recruitment.fitting import fit_recruitment
 from fishref.stock import Stock
@@ -29,7 +31,16 @@ def _simulation(stock: Stock) -> None:
     fit_recruitment(short_window(long, None))
 
 
-STUDIES: dict[str, Callable[[Stock], object]] = {"simulation": _simulation}
+def _production(stock: Stock) -> None:
+    biomass, _ = production_series(stock)
+    if biomass.size <= FEWEST_YEARS or biomass.rolling(2).mean().nunique() == 1:
+        raise InputError(f"the production chapter needs over {FEWEST_YEARS} years of a biomass that varies")
+
+
+STUDIES: dict[str, Callable[[Stock], object]] = {
+    "simulation": _simulation,
+    "production": _production,
+}
 
 
 def preview(key: str, path: Path, settings: StockSettings) -> Preview:

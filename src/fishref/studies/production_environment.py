@@ -1,0 +1,79 @@
+"""A stock's production chapter, which tries the environmental method where the truth is known."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+from scipy.special import stdtr
+
+from fishref.analyses.production import MODELS, analyse_production, production_series
+from fishref.analyses.production_outlook import Outlook, analyse_outlook
+from fishref.arrays import Floats
+from fishref.production.fitting import ProductionFit, fit_production, fit_unchecked
+from fishref.production.lags import correlations
+from fishref.production.metrics import fitted_production
+from fishref.seeds import stream
+from fishref.stock import Stock
+
+MAX_LAG = 3
+PLANTED_LAG = 2
+TRIALS = 5000
+_BURN_IN = 50
+
+
+def chapter_tables(stock: Stock, covariates: pd.DataFrame | None, seed: int) -> dict[str, pd.DataFrame]:
+    """The stock's own findings, and as `env_` tables those with its covariates, or with a planted effect."""
+    biomass, catch = production_series(stock)
+    fit, first_year = fit_production(biomass, catch, MODELS[0]), biomass.index[0]
+    own, alarms, planted = analyse_production(stock, seed=seed), false_alarms(fit, seed), {}
+    if covariates is None:
+        fit, covariates, c = planted_effect(fit, first_year, seed)
+        planted = {"planted_c": c, "planted_lag": PLANTED_LAG, "planted_variable": covariates.columns[0]}
+    moved = analyse_outlook(fit, first_year, Outlook(covariates=covariates, max_lag=MAX_LAG), 0.95, seed)
+    return {
+        **own.tables,
+        "history": own.tables["history"].assign(basis=biomass.name),
+        "checks": pd.DataFrame(own.checks),
+        "false_alarms": alarms,
+        **{f"env_{name}": table for name, table in moved.tables.items()},
+        "env_effects": moved.tables["effects"].assign(**planted),
+        "env_checks": pd.DataFrame(moved.checks),
+    }
+
+
+def _noise(rng: np.random.Generator, rho: float, *shape: int) -> Floats:
+    """AR(1) series of unit variance, with years last."""
+    shocks = rng.standard_normal((*shape[:-1], shape[-1] + _BURN_IN))
+    return np.asarray(lfilter([np.sqrt(1 - rho**2)], [1, -rho], shocks))[..., _BURN_IN:]
+
+
+def false_alarms(fit: ProductionFit, seed: int) -> pd.DataFrame:
+    """How often covariates of pure noise correlate with the residuals at the 5% level, by way of choosing."""
+    _, surplus, fitted = fitted_production(fit)
+    n, rows = surplus.size, []
+    for rho in (0.0, 0.8):
+        noise = _noise(stream(seed, "false alarms", rho), rho, TRIALS, 2, n + MAX_LAG)
+        found = correlations(surplus - fitted, np.lib.stride_tricks.sliding_window_view(noise, n, axis=-1))
+        p = 2 * stdtr(n - 2, -np.abs(found) * np.sqrt((n - 2) / (1 - found**2)))
+        best = p.min(axis=(1, 2))
+        ways = {"fixed": p[:, 0, 0], "best": best, "adjusted": best * p[0].size}
+        shares = {way: np.mean(values < 0.05) for way, values in ways.items()}
+        rows.append({"autocorrelation": rho, "trials": TRIALS, "tries": p[0].size, **shares})
+    return pd.DataFrame(rows)
+
+
+def planted_effect(
+    fit: ProductionFit, first_year: int, seed: int
+) -> tuple[ProductionFit, pd.DataFrame, float]:
+    """The stock refitted with a known additive effect in its production, two covariates, and that effect's c.
+
+    One covariate acts at PLANTED_LAG, as strongly as all that the curve leaves out. The other is noise.
+    """
+    mean, surplus, fitted = fitted_production(fit)
+    years = pd.RangeIndex(first_year - MAX_LAG, first_year + mean.size + 1, name="year")
+    noise = _noise(stream(seed, "planted effect"), 0.0, 2, years.size)
+    covariates = pd.DataFrame(noise.T, years, ["Simulated driver", "Simulated noise"])
+    driver = noise[0, MAX_LAG - PLANTED_LAG :][: mean.size]
+    c = float(np.linalg.norm(surplus - fitted) / np.linalg.norm(mean))
+    # Production is the change in biomass plus the catch, so the catch can carry the effect.
+    catch = fit.catch[: mean.size] + c * mean * (driver - driver.mean()) / driver.std(ddof=1)
+    return fit_unchecked(fit.biomass, catch, fit.model), covariates, c
