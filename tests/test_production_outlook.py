@@ -9,6 +9,7 @@ from scipy import stats
 
 import fishref
 from fishref.diagnostics import mohns_rho
+from fishref.production.metrics import fitted_production
 from fishref.production.model import production
 from fishref.readers.covariates import read_covariates
 from fishref.studies.production_environment import PLANTED_LAG, false_alarms, planted_effect
@@ -86,9 +87,9 @@ def test_environmental_fits_reach_the_optimum(oracle, northern, climate, model, 
         assert fit.rss <= min(knobi.rss, tight.rss) * (1 + 1e-9)
         assert (fit.msy, fit.K) == pytest.approx((tight.msy, tight.K), rel=1e-4)
         assert fit.c == pytest.approx([tight.c1, tight.c2][: fit.c.size], abs=1e-5)
-    # At lag 0 knobi gives every variable the last one's score.
+    # At lag 0 knobi gives both variables one score, which is that of neither.
     scores = fit.covariates.candidates.merge(oracle("env_lags").query(wanted), on=["variable", "lag"])
-    scores = scores.query("lag > 0 or variable == 'NAO'")
+    scores = scores.query("lag > 0")
     np.testing.assert_allclose(scores["correlation_x"], scores["correlation_y"], atol=1e-4)
     if "aic" in scores:
         np.testing.assert_allclose(scores["aic"], scores["ar_aic"], atol=0.01)
@@ -96,14 +97,19 @@ def test_environmental_fits_reach_the_optimum(oracle, northern, climate, model, 
 
 def test_the_f_test_and_standard_error_are_those_of_a_linear_model(northern, climate):
     from statsmodels.regression.linear_model import OLS
+    from statsmodels.tsa.stattools import acf
 
     fit = fishref.fit_environment(northern("schaefer"), FIRST, climate, max_lag=5)
     biomass, amo = fit.base.biomass / 1e5, stats.zscore(climate["AMO"].loc[1974:2015].to_numpy(), ddof=1)
     x, y = (biomass[1:] + biomass[:-1]) / 2, np.diff(biomass) + fit.base.catch / 1e5
     linear, found = OLS(y, np.column_stack([amo * x, x, x**2])).fit(), fit.metrics()
-    assert (found["f_statistic"], found["p_value"], found["p_adjusted"]) == pytest.approx(
-        (linear.tvalues[0] ** 2, linear.pvalues[0], 12 * linear.pvalues[0]), rel=1e-5
-    )
+    assert (
+        found["f_statistic"],
+        found["p_value"],
+    ) == pytest.approx((linear.tvalues[0] ** 2, linear.pvalues[0]), rel=1e-5)
+    shared = acf(OLS(y, np.column_stack([x, x**2])).fit().resid)[1] * acf(amo)[1]
+    deflated = linear.tvalues[0] ** 2 * (1 - shared) / (1 + shared)
+    assert found["p_adjusted"] == pytest.approx(12 * stats.f.sf(deflated, 1, 39), rel=1e-4)
     assert found["mape"] == pytest.approx(np.abs(linear.resid / y).mean(), rel=1e-5)
     assert fit.covariance[0, 0] == pytest.approx(linear.bse[0] ** 2, rel=1e-4)
 
@@ -115,6 +121,20 @@ def test_the_environmental_retrospective_is_knobis(oracle, northern, climate, ki
     np.testing.assert_allclose(
         fishref.production_retrospective(fit, FIRST)[["c_AMO", "msy"]], expected, rtol=2e-3
     )
+
+
+def test_lag_zero_is_each_variables_own_correlation(northern, climate):
+    fit = fishref.fit_environment(northern(), FIRST, climate, max_lag=0)
+    _, surplus, fitted = fitted_production(northern())
+    expected = [stats.pearsonr(surplus - fitted, climate[name].loc[FIRST:2019]).statistic for name in climate]
+    np.testing.assert_allclose(fit.covariates.candidates["correlation"], expected)
+
+
+def test_unchecked_growth_leaves_the_band_open():
+    biomass = 100 * 1.15 ** np.arange(25) * np.random.default_rng(1).lognormal(0, 0.02, 25)
+    fit = fishref.fit_production(biomass, 0.02 * biomass**1.3)
+    found = fishref.project_production(fit, 0, f={"none": 0}, horizon=30, draws=100, seed=1)
+    assert found["upper"].iloc[-1] == np.inf
 
 
 def test_collinear_covariates_are_named(northern, climate):
@@ -137,7 +157,7 @@ def test_false_alarms_in_white_noise_follow_theory(southern):
     assert white["fixed"] == pytest.approx(0.05, abs=0.01)
     # The two covariates are independent, but the lags of each are not, so theory gives only bounds.
     assert 1 - 0.95**2 < white["best"] < 1 - 0.95**8
-    assert 0.1 / 8 < white["adjusted"] < 0.05
+    assert 0.1 / 8 < white["bonferroni"] < 0.05
 
 
 def test_projections_are_knobis(oracle, northern, climate):
@@ -207,7 +227,7 @@ def test_the_command_reads_a_spanish_table_and_crosses_scenarios(cli, files):
 def test_the_report_takes_covariates(cli, files, tmp_path):
     cli("report", files[0], "--environment", files[1], "--out", tmp_path)
     assert set(pd.read_csv(tmp_path / "environment_effects.csv")["form"]) == set(FORMS.values())
-    assert len(pd.read_csv(tmp_path / "production_risk.csv")) == 4
+    assert len(pd.read_csv(tmp_path / "production_risk.csv")) == 5
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,10 @@ def analyse_outlook(fit: ProductionFit, first_year: int, asked: Outlook, level: 
     note = f"The limit of the projections is a biomass of {number(parts[0]['projections']['limit'][0])}"
     note += ", the lowest seen." if asked.limit is None else "."
     checks = _rho_checks(fit.model, parts[0]["mohns_rho"], parts[0]["retrospective"])
+    risk = parts[0]["risk"]
+    if astray := list(risk.loc[~risk["biomass"].between(risk["lower"], risk["upper"]), "scenario"]):
+        text = f"the fitted curve ends outside the band under {listed(astray)}; the data do not support it"
+        checks += (Check(f"{label(fit.model)} projections", False, text),)
     return Findings({"metrics": pd.DataFrame(metrics), **stacked(parts)}, checks, (note,)) | findings
 
 
@@ -130,13 +134,13 @@ def _environment(fits: Sequence[EnvironmentalFit], reading: Sequence[str]) -> Fi
 
 
 def _scenarios(fit: ProductionFit, asked: Outlook) -> dict[str, dict[str, Sequence[float] | float]]:
-    """The scenarios asked for, or else no fishing, the last catch, the last F and Fmsy."""
+    """The scenarios asked for, or else no fishing, the last catch and twice that, the last F and Fmsy."""
     fmsy = float(fit.fmsy)
     if not (asked.catch or asked.f or asked.fmsy):
         mean = fitted_production(fit)[0]
         last = float(fit.catch[mean.size - 1])
         rates = {"Last F": last / mean[-1]} | ({"Fmsy": fmsy} if np.isfinite(fmsy) else {})
-        return {"catch": {"No fishing": 0.0, "Last catch": last}, "f": {**rates}}
+        return {"catch": {"No fishing": 0.0, "Last catch": last, "Double catch": 2 * last}, "f": {**rates}}
     if asked.fmsy and np.isnan(fmsy):
         raise InputError(f"the {fit.model} fit has no Fmsy to multiply; give a catch or an F instead")
 

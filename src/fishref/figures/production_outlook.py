@@ -51,7 +51,7 @@ def projections(table: pd.DataFrame, history: pd.DataFrame, level: float) -> Fig
     top = 1.8 * max(table["biomass"].max(), recent["biomass"].max())
     for (above, below), (name, rows) in zip(axes.T, scenarios, strict=True):
         above.plot(recent["year"], recent["biomass"], color=INK, label="Assessment")
-        band(above, rows["year"], rows["lower"], rows["upper"], f"{100 * level:g}% band")
+        band(above, rows["year"], rows["lower"], rows["upper"].clip(upper=top), f"{100 * level:g}% band")
         above.plot(rows["year"], rows["biomass"], color=BLUE, label="Fitted curve")
         above.plot(rows["year"], rows["median"], "--", color=BLUE, label="Median")
         above.axhline(rows["limit"].iloc[0], color=VERMILION, linestyle=":", label="Limit")

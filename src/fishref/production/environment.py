@@ -9,12 +9,12 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
-from scipy.special import boxcox
+from scipy.special import boxcox, fdtrc
 
 from fishref.arrays import Estimate, Floats
 from fishref.errors import InputError, choose, require_count
 from fishref.production.fitting import SHAPES, ProductionFit, fit_unchecked
-from fishref.production.lags import SELECTIONS, common_years, lagged
+from fishref.production.lags import SELECTIONS, common_years, lagged, variance_inflation
 from fishref.production.least_squares import P_BOUNDS, R_BOUNDS
 from fishref.production.metrics import curve_parameters, f_test, fit_metrics, fitted_production
 from fishref.production.model import msy_points
@@ -70,10 +70,17 @@ class EnvironmentalFit(Result):
     covariates: Covariates
 
     def metrics(self) -> dict[str, float]:
-        """The fit metrics and the F test against `base`. `p_adjusted` is Bonferroni's, for the lags tried."""
-        surplus, parameters = fitted_production(self.base)[1], curve_parameters(self.model) + self.c.size
-        statistic, p_value = f_test(float(self.base.rss), self.rss, self.c.size, surplus.size - parameters)
-        adjusted = min(p_value * self.covariates.tries, 1)
+        """The fit metrics and the F test against `base`.
+
+        `p_adjusted` divides F by `variance_inflation`, and multiplies the p-value by the models tried.
+        """
+        _, surplus, without = fitted_production(self.base)
+        parameters = curve_parameters(self.model) + self.c.size
+        freedoms = self.c.size, surplus.size - parameters
+        statistic, p_value = f_test(float(self.base.rss), self.rss, *freedoms)
+        values = self.covariates.values.loc[self.covariates.years].to_numpy().T
+        inflation = variance_inflation(surplus - without, values).max()
+        adjusted = min(fdtrc(*freedoms, statistic / inflation) * self.covariates.tries, 1)
         test = {"f_statistic": statistic, "p_value": p_value, "p_adjusted": adjusted}
         return fit_metrics(surplus, self.fitted, parameters) | test
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats
+from fishref.diagnostics import autocorrelation
 from fishref.errors import InputError
 
 FEWEST_YEARS = 10
@@ -44,6 +45,15 @@ def correlations(residuals: Floats, candidates: Floats) -> Floats:
     """Pearson's correlation of the residuals with each of the (..., year) candidates."""
     x, y = (values - values.mean(axis=-1, keepdims=True) for values in (candidates, residuals))
     return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
+
+
+def variance_inflation(residuals: Floats, candidates: Floats) -> Floats:
+    """(1 + q) / (1 - q), where q is the product of the two series' lag-1 autocorrelations, if positive.
+
+    By Bartlett's formula, chance correlations of two AR(1) series have this many times the usual variance.
+    """
+    shared = np.maximum(autocorrelation(residuals) * autocorrelation(candidates), 0)
+    return np.asarray((1 + shared) / (1 - shared))
 
 
 def by_correlation(residuals: Floats, candidates: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:

@@ -80,7 +80,9 @@ def project_production(
         for name, removals in fishing.items():
             path, caught = (part[:, 0] for part in _run(central, fit.biomass, *removals, values))
             paths, _ = _run(possible, fit.biomass, *removals, values)
-            table = pd.DataFrame({"year": years, **_course(path, caught), **_risk(paths, limit, level)})
+            table = pd.DataFrame(
+                {"year": years, **_course(path, caught), **_risk(paths, limit, level, fit.biomass.max())}
+            )
             tables.append(labelled(table, scenario=name, environment=climate))
     return pd.concat(tables, ignore_index=True).assign(limit=limit)
 
@@ -191,8 +193,9 @@ def _course(biomass: Floats, catch: Floats) -> dict[str, Floats]:
     return {"biomass": biomass} | {name: np.append(values, np.nan) for name, values in yearly.items()}
 
 
-def _risk(paths: Floats, limit: float, level: float) -> dict[str, Floats]:
+def _risk(paths: Floats, limit: float, level: float, largest: float) -> dict[str, Floats]:
     quantiles = np.quantile(paths, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=1)
+    quantiles[quantiles > 0.99 * _CEILING * largest] = np.inf
     below = paths < limit
     ever = np.logical_or.accumulate(below[1:]).mean(axis=1)
     bands = dict(zip(("lower", "median", "upper"), quantiles, strict=True))

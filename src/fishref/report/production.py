@@ -52,7 +52,7 @@ def environment_section(stock: Stock, level: float, seed: int, covariates: pd.Da
             tables["effects"].set_index(["form", "variable"]),
         ),
         Block(
-            "Fit metrics and F tests. The adjusted p-value allows for the lags and covariates tried.",
+            "Fit metrics and F tests. The adjusted p-value allows for lags tried and autocorrelation.",
             tables["metrics"].set_index("form"),
         ),
         *_stability(tables),

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
-from scipy.special import stdtr
+from scipy.special import fdtrc
 
 from fishref.analyses.production import MODELS, analyse_production, production_series
 from fishref.analyses.production_outlook import Outlook, analyse_outlook
 from fishref.arrays import Floats
 from fishref.production.fitting import ProductionFit, fit_production, fit_unchecked
-from fishref.production.lags import correlations
+from fishref.production.lags import correlations, variance_inflation
 from fishref.production.metrics import fitted_production
 from fishref.seeds import stream
 from fishref.stock import Stock
@@ -52,12 +52,20 @@ def false_alarms(fit: ProductionFit, seed: int) -> pd.DataFrame:
     n, rows = surplus.size, []
     for rho in (0.0, 0.8):
         noise = _noise(stream(seed, "false alarms", rho), rho, TRIALS, 2, n + MAX_LAG)
-        found = correlations(surplus - fitted, np.lib.stride_tricks.sliding_window_view(noise, n, axis=-1))
-        p = 2 * stdtr(n - 2, -np.abs(found) * np.sqrt((n - 2) / (1 - found**2)))
-        best = p.min(axis=(1, 2))
-        ways = {"fixed": p[:, 0, 0], "best": best, "adjusted": best * p[0].size}
+        candidates = np.lib.stride_tricks.sliding_window_view(noise, n, axis=-1).reshape(TRIALS, -1, n)
+        squared = correlations(surplus - fitted, candidates) ** 2
+        statistic, tries = (n - 2) * squared / (1 - squared), squared.shape[1]
+        best = np.arange(TRIALS), statistic.argmax(axis=1)
+        p = fdtrc(1, n - 2, statistic)
+        deflated = statistic[best] / variance_inflation(surplus - fitted, candidates[best])
+        ways = {
+            "fixed": p[:, 0],
+            "best": p[best],
+            "bonferroni": tries * p[best],
+            "adjusted": tries * fdtrc(1, n - 2, deflated),
+        }
         shares = {way: np.mean(values < 0.05) for way, values in ways.items()}
-        rows.append({"autocorrelation": rho, "trials": TRIALS, "tries": p[0].size, **shares})
+        rows.append({"autocorrelation": rho, "trials": TRIALS, "tries": tries, **shares})
     return pd.DataFrame(rows)
 
 
