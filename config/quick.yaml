@@ -8,5 +8,12 @@ production:
   replicates: 8
   resamples: 20
 
+coverage:
+  years: [30]
+  process_sds: [0.1]
+  rhos: [0.5]
+  datasets: 20
+  resamples: 20
+
 atlas:
   replicates: 50

@@ -198,4 +198,4 @@ def test_intervals_count_failures_and_keep_unlimited_fits():
 )
 def test_bad_interval_options_name_their_cause(catch, options, cause):
     with pytest.raises(InputError, match=cause):
-        fit_production(BIOMASS[: catch.shape[-1] + 1], catch).intervals(**options)
+        fit_production(BIOMASS[: catch.shape[-1] + 1], catch).intervals(**{"method": "gam-ar", **options})

@@ -1,6 +1,7 @@
 """Known-biomass production fits."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
@@ -10,12 +11,21 @@ from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Flags, Floats, estimate
 from fishref.compiled import over_replicates
-from fishref.errors import InputError, choose
-from fishref.production.intervals import bootstrap_intervals
+from fishref.errors import InputError, choose, require_count, require_level
+from fishref.production.cautions import ONE_WAY, IntervalWarning, data_cautions, one_way
+from fishref.production.intervals import (
+    DEFAULT,
+    METHODS,
+    bootstrap_limits,
+    estimates_of,
+    limits_table,
+    posterior_limits,
+)
 from fishref.production.least_squares import P_BOUNDS, R_BOUNDS, fit_curves
 from fishref.production.model import msy_points, observed_production
+from fishref.production.posterior import DRAWS, posterior_draws
 from fishref.results import Result, flagged
-from fishref.seeds import Seed
+from fishref.seeds import Seed, generator
 
 SHAPES = {"schaefer": 1.0, "pella-tomlinson": np.nan, "fox": 0.0}
 
@@ -43,17 +53,43 @@ class ProductionFit(Result):
     catch: Floats
 
     def intervals(
-        self, level: float = 0.95, seed: Seed = None, method: str = "gam-ar", resamples: int = 1000
+        self, level: float = 0.95, seed: Seed = None, method: str | None = None, resamples: int = DRAWS
     ) -> pd.DataFrame:
-        """Bootstrap limits `lower` and `upper` by quantity, and the number of resamples that `failed`.
+        """Limits `lower` and `upper` by quantity, and the number of resamples that `failed`.
 
-        "gam-ar" (de la Rosa 2023) resamples biomass and catch about their trends. It keeps the trajectory
-        that the stock took, so it leaves out process error, and is too narrow where that matters.
+        The default `method`, "posterior", allows for autocorrelated process error. Where the data set no
+        upper limit, it is infinite. Cautions are raised as warnings and kept in `.attrs["warnings"]`.
+
+        "gam-ar" (de la Rosa 2023), "ar-sieve" and "moving-blocks" resample biomass and catch about their
+        trends. They keep the path that the stock took, so under process error their 95% intervals often
+        miss: docs/production.md has the measured coverage.
         """
-        refit = partial(fit_unchecked, model=self.model)
-        return bootstrap_intervals(
-            refit, self.biomass, self.catch, level=level, seed=seed, method=method, resamples=resamples
+        method, rng = method or DEFAULT, generator(seed)
+        choose("interval method", method, dict.fromkeys(METHODS))
+        require_level(level)
+        require_count("resamples", resamples)
+        if np.ndim(self.rss):
+            raise InputError("intervals need a fit to one series, not to a batch of replicates")
+        if method == DEFAULT:
+            draws = posterior_draws(self.biomass, self.catch, SHAPES[self.model], resamples, rng)
+            limits = posterior_limits(draws, estimates_of(self), level)
+        else:
+            refit, series = partial(fit_unchecked, model=self.model), (self.biomass[None], self.catch[None])
+            [limits] = bootstrap_limits(
+                refit, *series, [rng], method=method, engine="libraries", level=level, resamples=resamples
+            )
+        table = limits_table(limits)
+        table.attrs["warnings"] = flagged(
+            {
+                **data_cautions(self.biomass, self.catch),
+                "the data set no upper limit on K, Bmsy or MSY": np.isinf(table["upper"]).any(),
+                f"{method} leaves out most process error, so its intervals may be too narrow": method
+                != DEFAULT,
+            }
         )
+        for text in table.attrs["warnings"]:
+            warnings.warn(text, IntervalWarning, stacklevel=2)
+        return table
 
 
 def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tomlinson") -> ProductionFit:
@@ -80,7 +116,9 @@ def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tom
     fit = fit_unchecked(stock, removed, model)
     if np.ndim(fit.rss) == 0 and np.isnan(fit.rss):
         raise InputError("mean biomass is the same in every year, so it cannot trace a production curve")
-    return fit
+    return (
+        fit if np.ndim(fit.rss) else replace(fit, warnings=fit.warnings + flagged({ONE_WAY: one_way(stock)}))
+    )
 
 
 def require_years(years: int, model: str) -> None:

@@ -1,50 +1,86 @@
-"""Bootstrap intervals for a production fit."""
+"""Intervals for production fits. Limits are arrays of (quantity, [lower, upper, failed])."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats
-from fishref.errors import InputError, choose, require_count, require_level
-from fishref.resampling.gam_ar import gam_ar_resamples
+from fishref.production.model import msy_points
+from fishref.production.posterior import Draws
+from fishref.resampling.schemes import SCHEMES
 from fishref.results import Result
-from fishref.seeds import Seed, generator
 
 QUANTITIES = ["r", "K", "p", "bmsy", "fmsy", "msy"]
+DEFAULT = "posterior"
+METHODS = (DEFAULT, *SCHEMES)
+_K, _SIZES = QUANTITIES.index("K"), np.isin(QUANTITIES, ["bmsy", "msy"])
 
-# A scheme turns one series into (count, year) resamples.
-SCHEMES = {"gam-ar": gam_ar_resamples}
+
+def estimates_of(fit: Result) -> Floats:
+    """The (..., quantity) estimates of a fit."""
+    return np.stack([getattr(fit, name) for name in QUANTITIES], axis=-1)
 
 
-def bootstrap_intervals(
+def posterior_limits(draws: Draws, estimates: Floats, level: float) -> Floats:
+    """The shortest intervals that hold `level` of the draws, stretched to the least-squares `estimates`.
+
+    Each tail keeps at least a tenth of what is left out, so that no limit rests on the most extreme draws.
+    """
+    values = {"r": draws.r, "K": draws.K, "p": draws.p}
+    with np.errstate(invalid="ignore"):
+        values |= msy_points(**values)
+        ordered = np.sort(_unlimited(np.column_stack([values[name] for name in QUANTITIES])), axis=0)
+        outside = int((1 - level) * len(ordered))
+        below = np.arange(outside // 10, outside - outside // 10 + 1)
+        lower, upper = ordered[below], ordered[below - outside - 1]
+        shortest = np.argmin(np.nan_to_num(upper - lower, nan=np.inf), axis=0), range(len(QUANTITIES))
+    estimates = _unlimited(estimates)
+    lower, upper = np.fmin(lower[shortest], estimates), np.fmax(upper[shortest], estimates)
+    # Draws with no limit to growth can put both ends at infinity, which would rule out every real stock.
+    return np.column_stack([np.where(np.isinf(lower), 0, lower), upper, np.zeros(len(QUANTITIES))])
+
+
+def bootstrap_limits(
     refit: Callable[[Floats, Floats], Result],
     biomass: Floats,
     catch: Floats,
+    streams: Sequence[np.random.Generator],
     *,
-    level: float,
-    seed: Seed,
     method: str,
+    engine: str,
+    level: float,
     resamples: int,
-) -> pd.DataFrame:
-    """Resample biomass and catch apart, `refit` each pair, and take percentiles of the estimates."""
-    scheme, rng = choose("interval method", method, SCHEMES), generator(seed)
-    require_level(level)
-    require_count("resamples", resamples)
-    if biomass.ndim > 1 or catch.ndim > 1:
-        raise InputError("intervals need a fit to one series, not to a batch of replicates")
-    fits = refit(scheme(biomass, resamples, rng), scheme(catch[: len(biomass) - 1], resamples, rng))
-    return percentile_intervals(fits.to_frame(), level)
+) -> Iterator[Floats]:
+    """For each (replicate, year) row, resample biomass and catch apart, `refit`, and take percentiles."""
+    scheme = SCHEMES[method]
+    pairs = zip(
+        scheme(biomass, engine), scheme(catch[:, : biomass.shape[1] - 1], engine), streams, strict=True
+    )
+    for stock, removed, rng in pairs:
+        yield percentile_limits(estimates_of(refit(stock(resamples, rng), removed(resamples, rng))), level)
+
+
+def percentile_limits(fits: Floats, level: float) -> Floats:
+    """Equal-tailed percentiles of (resample, quantity) estimates, among those that are not NaN."""
+    ordered = np.sort(_unlimited(fits), axis=0)
+    found = np.sum(~np.isnan(ordered), axis=0)
+    below = ((found - 1) * (1 - level) / 2).astype(int)
+    columns = range(len(QUANTITIES))
+    return np.column_stack([ordered[below, columns], ordered[found - 1 - below, columns], len(fits) - found])
+
+
+def limits_table(limits: Floats) -> pd.DataFrame:
+    """The limits of one series, by quantity."""
+    index = pd.Index(QUANTITIES, name="quantity")
+    return pd.DataFrame(limits, index, ["lower", "upper", "failed"]).astype({"failed": int})
 
 
 def percentile_intervals(fits: pd.DataFrame, level: float) -> pd.DataFrame:
-    """Each quantity's `lower` and `upper` percentile, and how many fits `failed` to give it a value."""
-    estimates = fits[QUANTITIES].copy()
-    # Bmsy and MSY grow without limit as K does. Leaving those fits out would pull the upper limits down.
-    estimates.loc[np.isinf(estimates["K"]), ["bmsy", "msy"]] = np.inf
-    tail = (1 - level) / 2
-    limits = {
-        "lower": estimates.quantile(tail, interpolation="lower"),
-        "upper": estimates.quantile(1 - tail, interpolation="higher"),
-    }
-    return pd.DataFrame({**limits, "failed": estimates.isna().sum()}).rename_axis("quantity")
+    """`percentile_limits` of a table of fits."""
+    return limits_table(percentile_limits(fits[QUANTITIES].to_numpy(), level))
+
+
+def _unlimited(estimates: Floats) -> Floats:
+    """Bmsy and MSY grow without limit as K does. Leaving those cases out would pull the upper limits down."""
+    return np.where(np.isinf(estimates[..., _K, None]) & _SIZES, np.inf, estimates)

@@ -19,13 +19,14 @@ from fishref.arrays import Estimate, Floats
 from fishref.production.least_squares import P_BOUNDS
 from fishref.production.model import observed_production
 
+DRAWS = 2000
 _RHO = np.linspace(-0.4, 0.9, 14)
 _SHAPES = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """Equally likely curves, as (draw,) arrays, with the error's marginal SD, autocorrelation and last value."""
+    """Equally likely curves, as (draw,) arrays, with the error's marginal SD, rho and last value."""
 
     a: Floats
     b: Floats

@@ -57,8 +57,3 @@ def decompose(series: Floats, engine: str) -> list[Decomposition]:
         innovations[noisy], orders[noisy] = autoregression(residuals[noisy])
     innovations *= scale
     return list(map(Decomposition, series - innovations, innovations, orders.tolist()))
-
-
-def gam_ar_resamples(series: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """(count, year) resamples of one series."""
-    return decompose(series[None], "libraries")[0].resample(count, rng)

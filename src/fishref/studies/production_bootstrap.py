@@ -73,7 +73,7 @@ def _wide(series: pd.DataFrame, name: str) -> Floats:
     return series.pivot(index="replicate", columns="year", values=name).to_numpy()
 
 
-def _observations(series: pd.DataFrame) -> dict[str, Floats]:
+def observations(series: pd.DataFrame) -> dict[str, Floats]:
     """The smoothed biomass and the catch that are fitted, as (replicate, year) from the second year."""
     return {"biomass": _wide(series, "biomass")[:, 1:], "catch": _wide(series, "catch")[:, 1:-1]}
 
@@ -86,7 +86,7 @@ def _fit_table(biomass: Floats, catch: Floats, **labels: object) -> pd.DataFrame
 def fit_replicates(series: pd.DataFrame) -> pd.DataFrame:
     """One scenario's fits: source "monte_carlo" as in the thesis, and "unsmoothed" without its spline."""
     labels = {"f_cv": series["f_cv"].iloc[0], "replicate": np.unique(series["replicate"])}
-    smoothed = _fit_table(**_observations(series), source="monte_carlo", **labels)
+    smoothed = _fit_table(**observations(series), source="monte_carlo", **labels)
     unsmoothed = _fit_table(
         _wide(series, "unsmoothed"), _wide(series, "catch"), source="unsmoothed", **labels
     )
@@ -106,7 +106,7 @@ def bootstrap(series: pd.DataFrame, *, resamples: int, engine: str, seed: int) -
         numbers = np.unique(block["replicate"])
         streams = [stream(seed, "production-bootstrap", f_cv, number) for number in numbers]
         drawn = {}
-        for name, observed in _observations(block).items():
+        for name, observed in observations(block).items():
             parts = decompose(observed, engine)
             drawn[name] = [part.resample(resamples, rng) for part, rng in zip(parts, streams, strict=True)]
             kept[name].append(np.vstack([rows[:BAND_RESAMPLES] for rows in drawn[name]]))
@@ -115,7 +115,7 @@ def bootstrap(series: pd.DataFrame, *, resamples: int, engine: str, seed: int) -
         labels = {"f_cv": f_cv, "source": "bootstrap", "replicate": numbers.repeat(resamples)}
         fits.append(_fit_table(np.vstack(drawn["biomass"]), np.vstack(drawn["catch"]), **labels))
     sources = {
-        "monte_carlo": _observations(series),
+        "monte_carlo": observations(series),
         "bootstrap": {name: np.vstack(kept[name]) for name in kept},
     }
     bands = [

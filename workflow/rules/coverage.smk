@@ -1,0 +1,74 @@
+# How often the intervals of a production model hold the truth.
+
+from itertools import product
+
+COVERAGE = SETTINGS.coverage
+TRUTH = COVERAGE.model_dump(include={"r", "p", "K"})
+TYPICAL = (sorted(COVERAGE.years)[len(COVERAGE.years) // 2], COVERAGE.process_sds[0], 0.0)
+DESIGNS = {
+    "_".join(map(str, design)): design
+    for design in [
+        *product(COVERAGE.histories, COVERAGE.years, COVERAGE.process_sds, COVERAGE.rhos, [0.0]),
+        ("contrast", *TYPICAL, COVERAGE.biomass_sd),
+        ("thesis", 100, 0.0, 0.0, 0.0),
+    ]
+}
+
+
+rule cover_production:
+    input:
+        code=code("cover_production"),
+    output:
+        "results/coverage/{design}.parquet",
+    log:
+        "results/logs/cover_production/{design}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        design=lambda wildcards: DESIGNS[wildcards.design],
+        truth=lambda wildcards: (
+            PRODUCTION.model_dump(include=set(TRUTH)) if wildcards.design.startswith("thesis") else TRUTH
+        ),
+        datasets=COVERAGE.datasets,
+        resamples=COVERAGE.resamples,
+        seed=SETTINGS.seed,
+    script:
+        "../scripts/cover_production.py"
+
+
+rule summarise_coverage:
+    input:
+        intervals=expand(rules.cover_production.output, design=DESIGNS),
+        code=code("summarise_coverage"),
+    output:
+        summary="results/tables/production_coverage_study.csv",
+        examples="results/coverage_examples.parquet",
+    log:
+        "results/logs/summarise_coverage.log",
+    conda:
+        ENVIRONMENT
+    params:
+        examples=[(history, *TYPICAL, 0.0) for history in COVERAGE.histories],
+        truth=TRUTH,
+        seed=SETTINGS.seed,
+    script:
+        "../scripts/summarise_coverage.py"
+
+
+rule draw_coverage:
+    input:
+        summary=rules.summarise_coverage.output.summary,
+        examples=rules.summarise_coverage.output.examples,
+        code=code("draw_coverage"),
+    output:
+        coverage="results/figures/coverage.png",
+        histories="results/figures/coverage_histories.png",
+    log:
+        "results/logs/draw_coverage.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/draw_coverage.py"
+
+
+SHOWN += outputs(rules.summarise_coverage, rules.draw_coverage)
