@@ -12,7 +12,7 @@ from fishref.recruitment.deviations import log_sd, mean_one
 from fishref.recruitment.fitting import fit_pairs
 from fishref.recruitment.history import replay
 
-FLR_NAMES = {"beverton-holt": "bevholt", "ricker": "ricker"}
+FLR_NAMES = {"beverton-holt": "bevholt", "ricker": "ricker", "segmented": "segreg"}
 seeds = st.integers(0, 2**32)
 
 
@@ -95,7 +95,7 @@ def test_multipliers_have_mean_one_and_the_given_cv():
     assert np.average((x - 1) ** 2, weights=weights) == pytest.approx(0.6**2)
 
 
-@pytest.mark.parametrize("model", FLR_NAMES)
+@pytest.mark.parametrize("model", ["beverton-holt", "ricker"])
 def test_replay_matches_flasher(plaice, reference, model):
     expected = pd.read_csv(reference / "oracles/flr/fwd_by_year.csv").set_index("run")
     expected = expected.loc[f"{FLR_NAMES[model]}_historic_fbar"]

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishref
-from fishref.equilibrium.per_recruit import yearly_schedules
 from fishref.equilibrium.reference_points import equilibrium, solve
-from fishref.recruitment.curves import BevertonHolt, Ricker
+from fishref.per_recruit import yearly_schedules
+from fishref.recruitment.curves import BevertonHolt, Ricker, Segmented
 from fishref.recruitment.history import replay
 
-FLR_CURVES = {"bevholt": BevertonHolt, "ricker": Ricker}
+FLR_CURVES = {"bevholt": BevertonHolt, "ricker": Ricker, "segreg": Segmented}
 
 
 def with_constant(stock, **values):
@@ -31,7 +31,7 @@ def test_hake_matches_flbrp(hake, root):
     for _, row in pd.read_csv(root / "data/southern-hake/flbrp_reference_points.csv").iterrows():
         stock = hake.between(row["start_year"], 2022)
         fit = fishref.fit_recruitment(stock, row["model"])
-        points = fishref.reference_points(stock, fit).to_frame().iloc[0]
+        points = fishref.reference_points(stock, fit).to_frame().iloc[0, :8]
         assert [fit.a, fit.b] == pytest.approx([row["a"], row["b"]], rel=1e-5)
         assert list(points) == pytest.approx(list(row[points.index]), rel=1e-4)
 
@@ -52,7 +52,7 @@ def test_plaice_with_discards_and_spawning_time_matches_flbrp(plaice, reference,
         rows.loc["virgin", "exact_ssb"],
         *rows.loc[["f0.1", "fmax", "spr.30"], "exact_fbar"],
     ]
-    assert list(points.to_frame().iloc[0]) == pytest.approx(expected, rel=1e-6)
+    assert list(points.to_frame().iloc[0, :8]) == pytest.approx(expected, rel=1e-6)
 
 
 def test_equilibrium_curves_match_flbrp(plaice, reference):

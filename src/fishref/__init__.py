@@ -28,6 +28,12 @@ _HOMES = {
     "retrospective_rho": "production.retrospective",
     "fit_environment": "production.environment",
     "project_production": "production.projection",
+    "compare_recruitment": "recruitment.fitting",
+    "recruitment_deviations": "recruitment.deviations",
+    "RecruitmentPosterior": "recruitment.posterior",
+    "recruitment_posterior": "recruitment.posterior",
+    "from_steepness": "recruitment.steepness",
+    "to_steepness": "recruitment.steepness",
 }
 __all__ = list(_HOMES)
 
@@ -47,8 +53,14 @@ if TYPE_CHECKING:
     from fishref.production.retrospective import retrospective_rho as retrospective_rho
     from fishref.readers.detect import read_stock as read_stock
     from fishref.readers.tuning import read_indices as read_indices
+    from fishref.recruitment.deviations import recruitment_deviations as recruitment_deviations
     from fishref.recruitment.fitting import RecruitmentFit as RecruitmentFit
+    from fishref.recruitment.fitting import compare_recruitment as compare_recruitment
     from fishref.recruitment.fitting import fit_recruitment as fit_recruitment
+    from fishref.recruitment.posterior import RecruitmentPosterior as RecruitmentPosterior
+    from fishref.recruitment.posterior import recruitment_posterior as recruitment_posterior
+    from fishref.recruitment.steepness import from_steepness as from_steepness
+    from fishref.recruitment.steepness import to_steepness as to_steepness
     from fishref.stock import Stock as Stock
 
 

@@ -45,3 +45,16 @@ def obstacle(attempt: Callable[[T], object], data: T) -> str | None:
     except InputError as lack:
         return str(lack)
     return None
+
+
+def require_positive(name: str, value: float) -> float:
+    """Check a size, such as a biomass limit, and give it back as a float."""
+    if not (isinstance(value, Real) and 0 < value < float("inf")):
+        raise InputError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def require_correlation(name: str, value: float) -> None:
+    """Check an autocorrelation."""
+    if not (isinstance(value, Real) and -1 < value < 1):
+        raise InputError(f"{name} must lie between -1 and 1, not {value!r}")

@@ -3,6 +3,8 @@
 MODELS = {
     "beverton-holt": "Beverton-Holt",
     "ricker": "Ricker",
+    "segmented": "Segmented",
+    "generalised-beverton-holt": "Generalised B-H",
     "schaefer": "Schaefer",
     "pella-tomlinson": "Pella-Tomlinson",
     "fox": "Fox",
@@ -29,6 +31,12 @@ QUANTITIES = {
     "ssb_msy": "SSBmsy",
     "fcrash": "Fcrash",
     "ssb_virgin": "Virgin SSB",
+    "recruitment_virgin": "Virgin recruitment",
+    "steepness": "Steepness",
+    "collapse_threshold": "Collapse threshold",
+    "collapse_threshold_msy": "Collapse threshold at Fmsy",
+    "aicc": "AICc",
+    "rmse": "RMSE",
     "f01": "F0.1",
     "fmax": "Fmax",
     "f_spr30": "F30%SPR",
@@ -76,7 +84,8 @@ SOURCES = {
 UNITS = {
     **dict.fromkeys(["ssb", "biomass", "catch", "landings", "msy", "bmsy", "ssb_msy", "ssb_virgin"], "t"),
     **dict.fromkeys(["fbar", "fmsy", "fcrash", "f01", "fmax", "f_spr30"], "per year"),
-    "recruitment": "thousands",
+    **dict.fromkeys(["recruitment", "recruitment_virgin"], "thousands"),
+    **dict.fromkeys(["collapse_threshold", "collapse_threshold_msy"], "t"),
     "production": "t",
 }
 

@@ -24,7 +24,8 @@ class Result:
 
     def __repr__(self) -> str:
         frame = self.to_frame()
-        title = type(self).__name__ + (f" ({self.model})" if hasattr(self, "model") else "")
+        about = [getattr(self, "model", ""), f"{self.central} curve" if hasattr(self, "central") else ""]
+        title = type(self).__name__ + (f" ({', '.join(filter(None, about))})" if any(about) else "")
         if len(frame) > 1:
             title += f", medians of {len(frame):,} replicates"
         values = frame.apply(lambda column: column.dropna().median() if column.notna().any() else np.nan)

@@ -14,8 +14,8 @@ from fishref.arrays import Floats, Ints
 Objective = Callable[[Floats, Ints], Floats]
 
 
-def minimise(objective: Objective, grid: Floats, values: Floats) -> Floats:
-    """Where each problem is lowest, given its (problem, grid) `values`.
+def minimise(objective: Objective, grid: Floats, values: Floats, tolerance: float = 1.5e-8) -> Floats:
+    """Where each problem is lowest, given its (problem, grid) `values`, to a relative `tolerance`.
 
     A problem that is lowest at an end of the grid gets exactly that end, so callers can tell.
     """
@@ -25,7 +25,9 @@ def minimise(objective: Objective, grid: Floats, values: Floats) -> Floats:
     if rows.size:
         bracket = tuple(grid[best[rows] + step] for step in (-1, 0, 1))
         with np.errstate(divide="ignore", invalid="ignore"):
-            result = elementwise.find_minimum(objective, bracket, args=(rows,))
+            result = elementwise.find_minimum(
+                objective, bracket, args=(rows,), tolerances={"xrtol": tolerance}
+            )
         # A bracket fails only when its values tie to rounding, and then the grid point is as good.
         found[rows] = np.where(np.isfinite(result.x), result.x, found[rows])
     return found

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from fishref.analyses.production import production_series
-from fishref.equilibrium.per_recruit import yearly_schedules
 from fishref.errors import obstacle
+from fishref.per_recruit import yearly_schedules
 from fishref.production.fitting import require_years
 from fishref.recruitment.fitting import fit_recruitment
 from fishref.stock import DYNAMICS, Stock

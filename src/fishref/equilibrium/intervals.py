@@ -1,16 +1,18 @@
 """Intervals for a recruitment fit and its reference points, by simulating the stock again."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from fishref.arrays import Floats
+from fishref.arrays import Flags, Floats, Ints
 from fishref.diagnostics import autocorrelation
-from fishref.equilibrium.per_recruit import Schedule, yearly_schedules
 from fishref.equilibrium.reference_points import solve
 from fishref.errors import InputError, require_count, require_level
+from fishref.per_recruit import Schedule, yearly_schedules
+from fishref.recruitment.curves import Curve
 from fishref.recruitment.deviations import autocorrelated
 from fishref.recruitment.fitting import RecruitmentFit
 from fishref.recruitment.history import replay
@@ -18,6 +20,9 @@ from fishref.seeds import Seed, generator
 from fishref.stock import DYNAMICS, Stock
 
 POINTS = ["fmsy", "msy", "ssb_msy", "fcrash", "ssb_virgin"]
+
+# Given curves and a source of (replicate, years) multipliers, the (replicate, pair) SSB and recruits.
+Simulation = Callable[[Curve, Callable[[int], Floats]], tuple[Floats, Floats]]
 
 
 def reference_point_intervals(
@@ -34,9 +39,8 @@ def reference_point_intervals(
     SD and autocorrelation, so that recruits feed back into later SSB. Each replicate is refitted, and the
     limits are bias-corrected percentiles. `years` are those of the biology, as in `reference_points`.
     """
-    schedule = yearly_schedules(stock, years).mean()
-    simulate = _resimulation(stock, fit)
-    return _intervals(fit, simulate, lambda fits: _ranked(schedule, fits), level, seed, replicates)
+    summarise = partial(ranked_points, yearly_schedules(stock, years).mean())
+    return _single(fit, resimulation(stock, fit.years), summarise, level, seed, replicates)
 
 
 def parameter_intervals(
@@ -44,35 +48,30 @@ def parameter_intervals(
 ) -> pd.DataFrame:
     """The same for the curve's parameters alone, with SSB held as assessed: all that yearly series allow."""
 
-    def simulate(noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
-        recruits = fit.predict(fit.ssb) * noise(fit.ssb.size)
+    def simulate(curve: Curve, noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
+        recruits = curve[:, None].recruits(fit.ssb) * noise(fit.ssb.size)
         return np.broadcast_to(fit.ssb, recruits.shape), recruits
 
-    return _intervals(fit, simulate, RecruitmentFit.to_frame, level, seed, replicates)
+    return _single(fit, simulate, _parameters, level, seed, replicates)
 
 
-# Given a source of (replicate, year) multipliers, the (replicate, pair) SSB and recruits.
-Simulation = Callable[[Callable[[int], Floats]], tuple[Floats, Floats]]
-
-
-def _resimulation(stock: Stock, fit: RecruitmentFit) -> Simulation:
-    if np.ndim(fit.sigma):
-        raise InputError("intervals need a fit to one stock, not to a batch of replicates")
-    window = stock.between(fit.years[0], fit.years[-1] + stock.lag)
+def resimulation(stock: Stock, spawning_years: Ints) -> Simulation:
+    """Replays of the stock that give its pairs for `spawning_years`."""
+    window = stock.between(spawning_years[0], spawning_years[-1] + stock.lag)
     window = window.complete("simulating the stock", "numbers", *DYNAMICS)
-    fitted = np.flatnonzero(np.isin(window.years[: window.years.size - stock.lag], fit.years))
+    fitted = np.flatnonzero(np.isin(window.years[: window.years.size - stock.lag], spawning_years))
 
-    def simulate(noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
+    def simulate(curve: Curve, noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
         multipliers = noise(window.years.size)
-        ssb, recruits = replay(window, fit.curve, multipliers)
+        ssb, recruits = replay(window, curve, multipliers)
         if stock.lag == 0:  # the first year's recruits are as assessed, so their residual would never vary
-            recruits[:, 0] = fit.predict(ssb[:, 0]) * multipliers[:, 0]
+            recruits[:, 0] = curve.recruits(ssb[:, 0]) * multipliers[:, 0]
         return ssb[:, fitted], recruits[:, fitted + stock.lag]
 
     return simulate
 
 
-def _intervals(
+def _single(
     fit: RecruitmentFit,
     simulate: Simulation,
     summarise: Callable[[RecruitmentFit], pd.DataFrame],
@@ -82,31 +81,59 @@ def _intervals(
 ) -> pd.DataFrame:
     require_level(level)
     require_count("replicates", replicates)
-    rng, n = generator(seed), fit.ssb.size
-    # Fitting a curve takes up part of the noise, so the residuals understate both its SD and its memory.
-    k, observed = len(vars(fit.curve)), autocorrelation(fit.residuals)
-    rho = float(np.clip(observed + (k + 3 * observed) / n, 0, 0.9))
-    sigma = fit.sigma * np.sqrt(n / max(n - k * (1 + rho) / (1 - rho), n / 2))
+    if np.ndim(fit.sigma):
+        raise InputError("intervals need a fit to one stock, not to a batch of replicates")
+    return batch_intervals(fit, simulate, summarise, level, generator(seed), replicates).droplevel("dataset")
+
+
+def batch_intervals(
+    fit: RecruitmentFit,
+    simulate: Simulation,
+    summarise: Callable[[RecruitmentFit], pd.DataFrame],
+    level: float,
+    rng: np.random.Generator,
+    replicates: int,
+) -> pd.DataFrame:
+    """The interval of every quantity that `summarise` gives, for each data set of a fit."""
+    n, k = fit.ssb.shape[-1], fit.free_parameters
+    # Fitting a curve takes up part of the noise, so the residuals understate both its memory and its SD.
+    observed = np.ravel(autocorrelation(fit.residuals))
+    rho = np.clip(observed + (k + 3 * observed) / n, 0, 0.9)
+    sigma = fit.sigma * np.sqrt(n / np.maximum(n - k * (1 + rho) / (1 - rho), n / 2))
+    parent = np.repeat(np.arange(rho.size), replicates)
+    # The SD is itself uncertain. Drawing it does for these intervals what Student's t does for a mean's.
+    freedom = ((n - k) * (1 - rho**2) / (1 + rho**2))[parent]
+    sd = sigma[parent] * np.sqrt(np.maximum(freedom, 4) / rng.chisquare(np.maximum(freedom, 4)))
 
     def noise(years: int) -> Floats:
-        return np.exp(sigma * autocorrelated(rng.standard_normal((replicates, years)), rho))
+        return np.exp(sd[:, None] * autocorrelated(rng.standard_normal((parent.size, years)), rho[parent]))
 
     with np.errstate(over="ignore", invalid="ignore"):
-        ssb, recruits = simulate(noise)
-        alive = np.all((ssb > 1e-100) & (recruits > 1e-100) & (ssb + recruits < 1e100), axis=1)
-    estimates = summarise(fit).iloc[0]
-    draws = (
-        summarise(fit.refit(ssb[alive], recruits[alive]))
-        if alive.any()
-        else pd.DataFrame(columns=estimates.index)
-    )
-    rows = {name: _limits(draws[name].dropna().to_numpy(), value, level) for name, value in estimates.items()}
-    table = pd.DataFrame(rows, index=["lower", "upper"]).T.rename_axis("quantity")
-    table.insert(0, "estimate", estimates)
-    return table.assign(failed=replicates - draws.count()).drop("sigma")
+        ssb, recruits = simulate(fit.median[np.ones(np.shape(fit.a), dtype=bool)][parent], noise)
+        alive = usable(ssb, recruits)
+    estimates = summarise(fit)
+    draws = np.full((parent.size, estimates.shape[1]), np.nan)
+    if alive.any():
+        draws[alive] = summarise(fit.refit(ssb[alive], recruits[alive]))
+    draws = draws.reshape(rho.size, replicates, -1).swapaxes(1, 2).reshape(-1, replicates)
+    index = pd.MultiIndex.from_product([range(rho.size), estimates.columns], names=["dataset", "quantity"])
+    return _limits(draws, estimates.to_numpy().ravel(), level).set_index(index)
 
 
-def _ranked(schedule: Schedule, fit: RecruitmentFit) -> pd.DataFrame:
+def usable(ssb: Floats, recruits: Floats) -> Flags:
+    """The replicates whose stock neither died out nor overflowed."""
+    return np.all((ssb > 1e-30) & (recruits > 1e-30) & (ssb + recruits < 1e30), axis=-1)
+
+
+def _parameters(fit: RecruitmentFit) -> pd.DataFrame:
+    """The curve's parameters. Where it is a line, those that only a search's end has fixed are infinite."""
+    table = pd.DataFrame({name: np.ravel(values) for name, values in vars(fit.curve).items()})
+    if fit.model.endswith("beverton-holt"):
+        table.loc[~np.ravel(fit.density_dependent), ["a", "b"]] = np.inf
+    return table
+
+
+def ranked_points(schedule: Schedule, fit: RecruitmentFit) -> pd.DataFrame:
     """Parameters and reference points. One that does not exist is put at the end to which it ran off."""
     points = solve(schedule, fit.curve, fit.density_dependent).to_frame()[POINTS]
     unlimited = ~np.ravel(fit.density_dependent)
@@ -114,14 +141,18 @@ def _ranked(schedule: Schedule, fit: RecruitmentFit) -> pd.DataFrame:
     points.loc[viable] = points.loc[viable].fillna({"fcrash": np.inf, "fmsy": np.inf})
     points.loc[unlimited, ["msy", "ssb_msy", "ssb_virgin"]] = np.inf
     points.loc[~viable & ~unlimited] = 0.0
-    return pd.concat([fit.to_frame(), points], axis=1)
+    return pd.concat([_parameters(fit), points], axis=1)
 
 
-def _limits(draws: Floats, estimate: float, level: float) -> tuple[float, float]:
-    """Efron's bias-corrected percentiles, widened if need be to hold the plain ones."""
-    if not draws.size:
-        return np.nan, np.nan
-    below = np.mean(draws < estimate) + np.mean(draws == estimate) / 2 if np.isfinite(estimate) else 0.5
-    shift, z = 2 * ndtri(np.clip(below, 0.01, 0.99)), ndtri((1 + level) / 2)
-    lower = np.quantile(draws, ndtr(min(shift, 0) - z), method="lower")
-    return lower, np.quantile(draws, ndtr(max(shift, 0) + z), method="higher")
+def _limits(draws: Floats, estimates: Floats, level: float) -> pd.DataFrame:
+    """Efron's bias-corrected percentiles of each row of `draws`, widened to hold the plain ones."""
+    found, centre = np.sum(~np.isnan(draws), axis=1), estimates[:, None]
+    below = ((draws < centre).sum(axis=1) + (draws == centre).sum(axis=1) / 2) / np.maximum(found, 1)
+    shift = np.where(np.isfinite(estimates), 2 * ndtri(np.clip(below, 0.01, 0.99)), 0)
+    z, ordered, rows = ndtri((1 + level) / 2), np.sort(draws, axis=1), np.arange(len(draws))
+    lower = ordered[rows, np.floor((found - 1) * ndtr(np.minimum(shift, 0) - z)).astype(int)]
+    upper = ordered[rows, np.ceil((found - 1) * ndtr(np.maximum(shift, 0) + z)).astype(int)]
+    limits = {"lower": np.fmin(lower, estimates), "upper": np.fmax(upper, estimates)}
+    table = pd.DataFrame({"estimate": estimates, **limits, "failed": draws.shape[1] - found})
+    table.loc[found == 0, list(limits)] = np.nan
+    return table

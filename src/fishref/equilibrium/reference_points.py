@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Flags, Floats, estimate
-from fishref.equilibrium.per_recruit import Schedule, yearly_schedules
 from fishref.errors import InputError
+from fishref.per_recruit import Schedule, yearly_schedules
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.fitting import RecruitmentFit
+from fishref.recruitment.steepness import to_steepness
 from fishref.results import Result, flagged
 from fishref.search import Objective, first_zero, minimise
 from fishref.stock import Stock
@@ -20,14 +21,21 @@ from fishref.stock import Stock
 # The grid only brackets each point, which is then solved. It ends far above any real fishery.
 _F_GRID = np.r_[0, np.geomspace(1e-4, 1e-2, 8)[:-1], np.geomspace(1e-2, 100, 81)]
 _MSY = ("fmsy", "msy", "ssb_msy")
+_CURVE = ("steepness", "recruitment_virgin", "collapse_threshold", "collapse_threshold_msy")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ReferencePoints(Result):
-    """Deterministic reference points. One that does not exist is NaN, and `missing` gives the reason."""
+    """Deterministic reference points. One that does not exist is NaN, and `missing` gives the reason.
 
-    quantities: ClassVar = (*_MSY, "fcrash", "ssb_virgin", "f01", "fmax", "f_spr30")
+    `central` says whether they follow the median or the mean curve. Under depensation they are those of the
+    stable equilibrium, and a stock below `collapse_threshold` dies out unfished; one below
+    `collapse_threshold_msy` does so at Fmsy. `spr0` is the unfished SSB per recruit.
+    """
+
+    quantities: ClassVar = (*_MSY, "fcrash", "ssb_virgin", "f01", "fmax", "f_spr30", *_CURVE)
     model: str
+    central: str
     fmsy: Estimate
     msy: Estimate
     ssb_msy: Estimate
@@ -36,6 +44,11 @@ class ReferencePoints(Result):
     f01: Estimate
     fmax: Estimate
     f_spr30: Estimate
+    steepness: Estimate
+    recruitment_virgin: Estimate
+    collapse_threshold: Estimate
+    collapse_threshold_msy: Estimate
+    spr0: float
     missing: Mapping[str, str]
 
 
@@ -46,7 +59,7 @@ def reference_points(
 
     Biology and selectivity are means over `years` (first, last), by default the stock's last three.
     """
-    return solve(yearly_schedules(stock, years).mean(), fit.curve, fit.density_dependent)
+    return solve(yearly_schedules(stock, years).mean(), fit.curve, fit.density_dependent, fit.central)
 
 
 def equilibrium_curves(
@@ -71,7 +84,9 @@ def equilibrium(schedule: Schedule, curve: Curve, fbar: Estimate) -> dict[str, E
     return {"spr": spr, "ypr": ypr, "ssb": ssb, "recruitment": recruits, "landings": recruits * ypr}
 
 
-def solve(schedule: Schedule, fitted: Curve, density_dependent: Estimate = True) -> ReferencePoints:
+def solve(
+    schedule: Schedule, fitted: Curve, density_dependent: Estimate = True, central: str = "median"
+) -> ReferencePoints:
     """The reference points of one curve or a batch of them."""
     regulated = _regulated(fitted, density_dependent)
     shape = np.shape(regulated.a)
@@ -80,7 +95,13 @@ def solve(schedule: Schedule, fitted: Curve, density_dependent: Estimate = True)
     fmsy = _peak(lambda f, rows: equilibrium(schedule, curve[rows], f)["landings"], on_grid["landings"])
     at_fmsy, virgin = equilibrium(schedule, curve, fmsy), on_grid["ssb"][:, 0]
     crash_spr = curve.crash_spr()
+    spr0 = float(on_grid["spr"][0])
+    steepness, recruitment_virgin = to_steepness(curve, spr0)
     batch = {
+        "steepness": steepness,
+        "recruitment_virgin": recruitment_virgin,
+        "collapse_threshold": curve.collapse_threshold(spr0),
+        "collapse_threshold_msy": curve.collapse_threshold(at_fmsy["spr"]),
         "fmsy": fmsy,
         "msy": at_fmsy["landings"],
         "ssb_msy": at_fmsy["ssb"],
@@ -91,8 +112,15 @@ def solve(schedule: Schedule, fitted: Curve, density_dependent: Estimate = True)
     causes = _causes(values, virgin.reshape(shape))
     return ReferencePoints(
         model=curve.name,
+        central=central,
+        spr0=spr0,
         missing={name: reason for reason, names, holds in causes for name in names if holds.any()},
-        warnings=flagged({f"no {', '.join(names)}: {reason}": holds for reason, names, holds in causes}),
+        warnings=flagged(
+            {
+                f"no {', '.join(name for name in names if name not in _CURVE)}: {reason}": holds
+                for reason, names, holds in causes
+            }
+        ),
         **{name: estimate(value) for name, value in values.items()},
     )
 
@@ -133,7 +161,7 @@ def _per_recruit_points(schedule: Schedule) -> dict[str, Floats]:
 def _causes(values: Mapping[str, Floats], virgin: Floats) -> list[tuple[str, tuple[str, ...], Flags]]:
     """Each reason for a point to be missing, the points it takes away, and where it holds."""
     absent, viable = {name: np.isnan(value) for name, value in values.items()}, virgin > 0
-    every = (*_MSY, "fcrash", "ssb_virgin")
+    every = (*_MSY, "fcrash", "ssb_virgin", *_CURVE)
     return [
         ("without density dependence the stock has no equilibrium", every, np.isnan(virgin)),
         ("the stock cannot replace itself even without fishing", every, virgin == 0),

@@ -1,8 +1,11 @@
 """Lognormal noise that multiplies a recruitment curve."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Floats
+from fishref.errors import InputError, require_correlation, require_count
+from fishref.seeds import Seed, generator
 
 
 def log_sd(cv: Estimate) -> Estimate:
@@ -24,3 +27,27 @@ def autocorrelated(normal: Floats, rho: Estimate) -> Floats:
     for year in range(1, series.shape[-1]):
         series[..., year] = rho * series[..., year - 1] + np.sqrt(1 - rho**2) * normal[..., year]
     return series
+
+
+def recruitment_deviations(
+    sigma: ArrayLike,
+    years: int,
+    replicates: int = 1,
+    *,
+    rho: float = 0.0,
+    bias_correct: bool = True,
+    seed: Seed = None,
+) -> Floats:
+    """(replicate, year) lognormal multipliers exp(sigma x - sigma^2 / 2), whose mean is 1 in every year.
+
+    `sigma` is the log-scale SD: one value, or one a year. x has unit variance and autocorrelation `rho` from
+    the first year on. Without `bias_correct` the median is 1 instead, and the mean exp(sigma^2 / 2).
+    """
+    require_count("years", years, 1)
+    require_count("replicates", replicates, 1)
+    require_correlation("rho", rho)
+    sd = np.asarray(sigma, dtype=float)
+    if sd.shape not in ((), (years,)) or not np.all((sd >= 0) & np.isfinite(sd)):
+        raise InputError(f"sigma must be zero or more: one value, or one for each of the {years} years")
+    normal = autocorrelated(generator(seed).standard_normal((replicates, years)), rho)
+    return mean_one(sd, normal) if bias_correct else np.exp(sd * normal)

@@ -1,15 +1,19 @@
 """Fitting a stock-recruitment curve to a stock, or to a batch of simulated ones."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishref.arrays import Estimate, Floats, Ints, estimate
-from fishref.errors import InputError, choose
-from fishref.recruitment.curves import Curve
+from fishref.diagnostics import residual_tests
+from fishref.errors import InputError, choose, require_positive
+from fishref.per_recruit import yearly_schedules
+from fishref.recruitment.curves import CURVES, Curve
 from fishref.recruitment.least_squares import SOLVERS
+from fishref.recruitment.steepness import fit_at_steepness
 from fishref.results import Result, flagged
 from fishref.stock import Stock, span
 
@@ -18,21 +22,26 @@ FEWEST_PAIRS = 5
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RecruitmentFit(Result):
-    """A curve fitted by least squares on ln R, and so the median of recruitment.
+    """A curve fitted with lognormal error. `central` says whether it is recruitment's median or its mean.
 
-    `sigma` is the maximum-likelihood SD of the log residuals, sqrt(RSS / n). `on_bound` is true where the
-    optimum is a limiting case of the curve. `ssb` and `recruits` are the fitted pairs, and `years` their
-    years of spawning.
+    `sigma` is the maximum-likelihood SD of the log residuals. `on_bound` is true where the optimum is a
+    limiting case of the curve. `ssb` and `recruits` are the fitted pairs, spawned in `years`.
     """
 
-    quantities: ClassVar = ("a", "b", "sigma")
     curve: Curve
+    central: str
     sigma: Estimate
     on_bound: Estimate
     density_dependent: Estimate
     ssb: Floats
     recruits: Floats
     years: Ints
+    constraints: Mapping[str, Any]
+
+    @property
+    def quantities(self) -> tuple[str, ...]:  # type: ignore[override]
+        """The curve's parameters, sigma and AICc."""
+        return (*vars(self.curve), "sigma", "aicc")
 
     @property
     def model(self) -> str:
@@ -49,19 +58,42 @@ class RecruitmentFit(Result):
         """The curve's density dependence."""
         return self.curve.b
 
+    @property
+    def c(self) -> Estimate:
+        """The power of SSB in a small stock's recruitment: 1, except in the generalised Beverton-Holt."""
+        return getattr(self.curve, "c", 1.0)
+
+    @property
+    def free_parameters(self) -> int:
+        """How many of the curve's parameters were estimated."""
+        return len(vars(self.curve)) - len({"break_point", "steepness"} & self.constraints.keys())
+
+    @property
+    def median(self) -> Curve:
+        """The median curve, which is the mean times exp(-sigma^2 / 2)."""
+        return self.curve.scaled(np.exp(-(self.sigma**2) / 2)) if self.central == "mean" else self.curve
+
+    @property
+    def residuals(self) -> Floats:
+        """ln(R / median curve) of each pair."""
+        return np.log(self.recruits / self.median[..., None].recruits(self.ssb))
+
+    @property
+    def aicc(self) -> Estimate:
+        """-2 ln L + 2 k n / (n - k - 1), for the normal likelihood of ln R; k counts sigma too."""
+        n, k = self.ssb.shape[-1], self.free_parameters + 1
+        variance = np.maximum(np.square(self.sigma), 1e-30)
+        deviance = n * np.log(2 * np.pi * variance) + np.square(self.residuals).sum(axis=-1) / variance
+        return estimate(deviance + (2 * k * n / (n - k - 1) if n > k + 1 else np.inf))
+
     def predict(self, ssb: Estimate) -> Estimate:
         """Recruits at each `ssb`; for a batch, of shape (replicate, ssb)."""
         curve = self.curve[..., None] if np.ndim(self.a) else self.curve
         return curve.recruits(np.asarray(ssb, dtype=float))
 
-    @property
-    def residuals(self) -> Floats:
-        """ln(R / curve) of each pair."""
-        return np.log(self.recruits / self.predict(self.ssb))
-
     def refit(self, ssb: Floats, recruits: Floats) -> "RecruitmentFit":
-        """The same model fitted to other positive (..., pair) arrays."""
-        return fit_pairs(ssb, recruits, self.model)
+        """The same model, under the same constraints, fitted to other positive (..., pair) arrays."""
+        return fit_pairs(ssb, recruits, self.model, self.central, **self.constraints)
 
 
 def recruitment_pairs(stock: Stock) -> pd.DataFrame:
@@ -74,13 +106,35 @@ def recruitment_pairs(stock: Stock) -> pd.DataFrame:
 
 
 def fit_recruitment(
-    stock: Stock, model: str = "ricker", years: tuple[int, int] | None = None
+    stock: Stock,
+    model: str = "ricker",
+    years: tuple[int, int] | None = None,
+    *,
+    central: str = "median",
+    break_point: float | None = None,
+    steepness: float | None = None,
+    spr0: float | None = None,
 ) -> RecruitmentFit:
-    """Fit "ricker", R = a S exp(-b S), or "beverton-holt", R = a S / (b + S), by least squares on ln R.
+    """Fit a curve by least squares on ln R, with recruits paired to the SSB of `stock.lag` years before.
 
-    Recruits pair with the SSB of `stock.lag` years before. `years` (first, last) cuts the stock first.
+    `model` is "ricker", a S exp(-b S); "beverton-holt", a S / (b + S); "segmented", a min(S, b); or
+    "generalised-beverton-holt", a S^c / (b^c + S^c). `years` (first, last) cuts the stock first.
+    `central="mean"` corrects the bias, by a factor of exp(sigma^2 / 2). A segmented curve's `break_point`
+    may be fixed, say at Blim. So may `steepness`, at the stock's unfished SSB per recruit or at `spr0`.
     """
-    choose("recruitment model", model, SOLVERS)
+    choose("recruitment model", model, CURVES)
+    choose("central value", central, dict.fromkeys(["median", "mean"]))
+    constraints = {}
+    if break_point is not None:
+        if model != "segmented" or steepness is not None:
+            raise InputError("break_point applies only to a segmented curve whose steepness is free")
+        constraints["break_point"] = require_positive("break_point", break_point)
+    if steepness is not None:
+        spr0 = yearly_schedules(stock).mean().per_recruit(0.0)[0] if spr0 is None else spr0
+        constraints = {
+            "steepness": require_positive("steepness", steepness),
+            "spr0": require_positive("spr0", spr0),
+        }
     pairs = recruitment_pairs(stock if years is None else stock.between(*span("years", years)))
     usable = (pairs > 0).all(axis=1)
     if usable.sum() < FEWEST_PAIRS:
@@ -91,33 +145,57 @@ def fit_recruitment(
     ssb, recruits = pairs[usable].to_numpy().T
     if np.ptp(ssb) == 0:
         raise InputError(f"the SSB of {stock.name} never changes, so it cannot trace a curve")
-    fit = fit_pairs(ssb, recruits, model)
+    fit = fit_pairs(ssb, recruits, model, central, **constraints)
     left_out = ", ".join(map(str, pairs.index[~usable]))
     notes = flagged({f"left out for a missing or zero SSB or recruitment: {left_out}": bool(left_out)})
     return replace(fit, years=estimate(pairs.index[usable]), warnings=fit.warnings + notes)
 
 
-def fit_pairs(ssb: Floats, recruits: Floats, model: str, **options: bool) -> RecruitmentFit:
+def fit_pairs(
+    ssb: Floats, recruits: Floats, model: str, central: str = "median", **constraints: Any
+) -> RecruitmentFit:
     """Fit positive (..., pair) arrays, each replicate on its own."""
     rows = ssb.reshape(-1, ssb.shape[-1]), recruits.reshape(-1, ssb.shape[-1])
-    curve, proportional, flat = SOLVERS[model](*rows, **options)
-    residuals = np.log(rows[1] / curve[:, None].recruits(rows[0]))
+    if "steepness" in constraints:
+        best, sigma = fit_at_steepness(*rows, model, mean=central == "mean", **constraints)
+        curve = best.curve
+    else:
+        best = SOLVERS[model](*rows, **constraints)
+        sigma = np.log(rows[1] / best.curve[:, None].recruits(rows[0])).std(axis=-1)
+        curve = best.curve.scaled(np.exp(sigma**2 / 2)) if central == "mean" else best.curve
 
     def shaped(values: Estimate) -> Estimate:
-        return estimate(values.reshape(ssb.shape[:-1]))
+        return estimate(np.broadcast_to(values, len(sigma)).reshape(ssb.shape[:-1]))
 
+    limits = {
+        "no density dependence: recruits per spawner do not fall as SSB rises": best.proportional,
+        "b is on its bound: recruitment does not rise with SSB in these data": best.flat,
+        "b or c is on a bound: the data do not fix all three parameters": best.extreme,
+    }
     return RecruitmentFit(
         curve=type(curve)(*map(shaped, vars(curve).values())),
-        sigma=shaped(np.sqrt(np.mean(residuals**2, axis=-1))),
-        on_bound=shaped(proportional | flat),
-        density_dependent=shaped(~proportional),
+        central=central,
+        sigma=shaped(sigma),
+        on_bound=shaped(best.proportional | best.flat | best.extreme),
+        density_dependent=shaped(~best.proportional),
         ssb=estimate(ssb),
         recruits=estimate(recruits),
         years=np.arange(ssb.shape[-1]),
-        warnings=flagged(
-            {
-                "no density dependence: recruits per spawner do not fall as SSB rises": shaped(proportional),
-                "b is on its bound: recruitment does not rise with SSB in these data": shaped(flat),
-            }
-        ),
+        constraints=constraints,
+        warnings=flagged({text: shaped(holds) for text, holds in limits.items()}),
     )
+
+
+def compare_recruitment(fits: Sequence[RecruitmentFit]) -> pd.DataFrame:
+    """Fits to the same pairs, best first: AICc, its `delta` and `weight`, and p-values of residual tests."""
+    if not fits or any(
+        fit.ssb.ndim > 1 or not np.array_equal(fit.recruits, fits[0].recruits) for fit in fits
+    ):
+        raise InputError("AICc compares only single fits to the same pairs of stock and recruitment")
+    table = pd.DataFrame([{"model": fit.model, "sigma": fit.sigma, "aicc": fit.aicc} for fit in fits])
+    table["delta"] = table["aicc"] - table["aicc"].min()
+    table["weight"] = np.exp(-table["delta"] / 2) / np.exp(-table["delta"] / 2).sum()
+    tests = pd.DataFrame(
+        [residual_tests(fit.residuals)["p_value"].add_prefix("p_") for fit in fits], table.index
+    )
+    return table.join(tests).sort_values("aicc", kind="stable").set_index("model")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fishref.analyses.production import production_series
 from fishref.config import StockSettings
-from fishref.equilibrium.per_recruit import yearly_schedules
 from fishref.errors import InputError, obstacle
+from fishref.per_recruit import yearly_schedules
 from fishref.production.lags import FEWEST_YEARS
 from fishref.readers.detect import read_stock
 from fishref.recruitment.fitting import fit_recruitment

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fishref.equilibrium.per_recruit import yearly_schedules
+from fishref.equilibrium.intervals import usable
 from fishref.equilibrium.reference_points import solve
+from fishref.per_recruit import yearly_schedules
 from fishref.recruitment.deviations import log_sd, mean_one
 from fishref.recruitment.fitting import fit_pairs, fit_recruitment
 from fishref.recruitment.history import replay
@@ -29,25 +30,26 @@ def simulate(stock: Stock, model: str, cv: float, replicates: int, seed: int) ->
     return pd.DataFrame({"ssb": ssb.ravel(), "recruitment": recruits.ravel()}, index=index).reset_index()
 
 
-def refit(stock: Stock, model: str, series: pd.DataFrame) -> pd.DataFrame:
+def refit(stock: Stock, model: str, series: pd.DataFrame, keep_all: bool = False) -> pd.DataFrame:
     """Each replicate's parameters and reference points, by the thesis's rule.
 
     Beverton-Holt's b may be negative. A replicate with b <= 0 is `discarded`: it keeps a and b, but has no
     reference points. One whose simulated stock died out or overflowed has `failed`, and has neither.
+    With `keep_all`, b is held at zero or more instead, and nothing is discarded.
     """
     years = stock.years.size
     ssb = series["ssb"].to_numpy().reshape(-1, years)[:, : years - stock.lag]
     recruits = series["recruitment"].to_numpy().reshape(-1, years)[:, stock.lag :]
-    usable = np.all((ssb > 0) & (recruits > 0) & np.isfinite(ssb + recruits), axis=1)
+    alive = usable(ssb, recruits)
     schedule = yearly_schedules(stock).mean()
-    options = {"negative_b": True} if model == "beverton-holt" else {}
+    options = {"negative_b": True} if model == "beverton-holt" and not keep_all else {}
     estimates = pd.DataFrame(np.nan, pd.RangeIndex(len(ssb), name="replicate"), ["a", "b", *POINTS])
-    for start in range(0, usable.sum(), BLOCK):
-        rows = np.flatnonzero(usable)[start : start + BLOCK]
-        fit = fit_pairs(ssb[rows], recruits[rows], model, **options)
-        points = solve(schedule, fit.curve, fit.density_dependent & (fit.b > 0))
+    for start in range(0, alive.sum(), BLOCK):
+        rows = np.flatnonzero(alive)[start : start + BLOCK]
+        fit = fit_pairs(ssb[rows], recruits[rows], model, "median", **options)
+        points = solve(schedule, fit.curve, fit.density_dependent & (keep_all | (fit.b > 0)))
         estimates.iloc[rows] = np.column_stack([fit.a, fit.b, points.to_frame()[POINTS]])
-    return estimates.assign(discarded=estimates["b"] <= 0, failed=~usable).reset_index()
+    return estimates.assign(discarded=(estimates["b"] <= 0) & (not keep_all), failed=~alive).reset_index()
 
 
 def series_bands(series: pd.DataFrame) -> pd.DataFrame:
