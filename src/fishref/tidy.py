@@ -18,3 +18,10 @@ def stacked(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFra
         for name, table in part.items():
             tables[name].append(table)
     return {name: pd.concat(pieces, ignore_index=True) for name, pieces in tables.items()}
+
+
+def quantile_table(draws: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
+    """Each column's median and central interval, and how many draws are `missing` it."""
+    limits = {"median": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
+    table = draws.quantile(list(limits.values())).T.set_axis(list(limits), axis=1)
+    return table.assign(missing=draws.isna().sum()).rename_axis("quantity").reset_index()

@@ -1,28 +1,47 @@
 """A stock's recruitment curves, and the reference points and status that follow from them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from fishref.analyses.findings import Findings, data_checks, fit_check, residual_check, status
-from fishref.equilibrium.intervals import parameter_intervals, reference_point_intervals
+from fishref.analyses.findings import Check, Findings, data_checks, fit_check, residual_check, status
+from fishref.equilibrium.intervals import POINTS, parameter_intervals, reference_point_intervals
 from fishref.equilibrium.reference_points import ReferencePoints, equilibrium_curves, reference_points
-from fishref.errors import InputError
-from fishref.recruitment.fitting import RecruitmentFit, fit_recruitment
+from fishref.errors import InputError, obstacle
+from fishref.labels import label
+from fishref.per_recruit import yearly_schedules
+from fishref.recruitment.curves import CURVES
+from fishref.recruitment.fitting import RecruitmentFit, compare_recruitment, fit_recruitment
+from fishref.recruitment.posterior import recruitment_posterior
 from fishref.seeds import stream
 from fishref.stock import Stock
-from fishref.tidy import labelled, stacked
+from fishref.tidy import labelled, quantile_table, stacked
 
-MODELS = ("beverton-holt", "ricker")
+MODELS = tuple(CURVES)
 
 
 def analyse_recruitment(
-    stock: Stock, models: Sequence[str] = MODELS, level: float = 0.95, seed: int = 1
+    stock: Stock,
+    models: Sequence[str] = MODELS,
+    level: float = 0.95,
+    seed: int = 1,
+    central: str = "median",
+    break_point: float | None = None,
+    steepness: float | None = None,
+    spr0: float | None = None,
 ) -> Findings:
-    """Tables `fits`, `intervals`, `curves` and `residuals`; with ages, `equilibria` and `status`."""
-    fits = [fit_recruitment(stock, model) for model in dict.fromkeys(models)]
-    checks, notes, parts = data_checks("ssb", fits[0].ssb), [], []
+    """Tables `fits`, `comparison`, `intervals`, `curves`, `residuals`; with ages, `equilibria` and `status`."""
+    if break_point is not None and "segmented" not in models:
+        raise InputError("a break point applies only to the segmented curve")
+    fit_model = partial(fit_recruitment, stock, central=central, steepness=steepness, spr0=spr0)
+    fits = [
+        fit_model(model, break_point=break_point if model == "segmented" else None)
+        for model in dict.fromkeys(models)
+    ]
+    checks, parts = data_checks("ssb", fits[0].ssb), [{"comparison": compare_recruitment(fits).reset_index()}]
+    notes = [f"Results use the {central} curve."]
     for fit in fits:
         points = None
         try:
@@ -38,11 +57,33 @@ def analyse_recruitment(
             tables |= _equilibrium_tables(stock, fit, points, intervals)
         tables["intervals"] = intervals.reset_index()
         parts.append({name: labelled(table, model=fit.model) for name, table in tables.items()})
+        parts[-1]["fits"]["central"] = central
         checks += [
             fit_check(fit.model, fit.warnings + (points.warnings if points else ())),
             residual_check(fit.model, fit.residuals),
         ]
     return Findings(stacked(parts), tuple(checks), tuple(dict.fromkeys(notes)))
+
+
+def analyse_posterior(
+    stock: Stock, models: Sequence[str] = MODELS, level: float = 0.95, seed: int = 1, central: str = "median"
+) -> Findings:
+    """The table `posterior`: each model's medians and intervals, with its priors among the notes."""
+    tables, checks, notes = [], [], []
+    for model in dict.fromkeys(models):
+        posterior = recruitment_posterior(
+            stock, model, seed=stream(seed, "posterior", model), central=central
+        )
+        draws = posterior.to_frame()
+        if obstacle(yearly_schedules, stock) is None:
+            draws = draws.join(reference_points(stock, posterior).to_frame()[POINTS])
+        tables.append(labelled(quantile_table(draws, level), model=model))
+        text = (
+            "; ".join(posterior.warnings) or f"effective sample size {posterior.effective_sample_size:,.0f}"
+        )
+        checks.append(Check(f"{label(model)} posterior", not posterior.warnings, text))
+        notes.append(f"{label(model)} priors: {posterior.priors}.")
+    return Findings({"posterior": pd.concat(tables, ignore_index=True)}, tuple(checks), tuple(notes))
 
 
 def _curve_tables(fit: RecruitmentFit) -> dict[str, pd.DataFrame]:
@@ -58,6 +99,8 @@ def _curve_tables(fit: RecruitmentFit) -> dict[str, pd.DataFrame]:
 def _with_points(intervals: pd.DataFrame, points: ReferencePoints) -> pd.DataFrame:
     """Every reference point as `points` has it, including those that have no interval."""
     values = points.to_frame().iloc[0]
+    if not points.collapse_threshold > 0:
+        values = values.drop(["collapse_threshold", "collapse_threshold_msy"])
     table = intervals.reindex(intervals.index.union(values.index, sort=False)).rename_axis("quantity")
     table.loc[values.index, "estimate"] = values
     return table.astype({"failed": "Int64"})

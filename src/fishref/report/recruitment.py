@@ -1,6 +1,8 @@
 """The report's section on recruitment and the age-based reference points."""
 
-from fishref.analyses.recruitment import analyse_recruitment
+from dataclasses import replace
+
+from fishref.analyses.recruitment import analyse_posterior, analyse_recruitment
 from fishref.figures.stock import equilibria, fitted_curves, residuals
 from fishref.report.blocks import Block, Section, interval_block, status_blocks
 from fishref.stock import Stock
@@ -9,11 +11,18 @@ from fishref.stock import Stock
 def recruitment_section(stock: Stock, level: float, seed: int) -> Section:
     """Curves, reference points, status and residuals."""
     findings = analyse_recruitment(stock, level=level, seed=seed)
+    posterior = analyse_posterior(stock, level=level, seed=seed)
+    findings |= replace(posterior, notes=())
     tables = findings.tables
     blocks = [
         Block(
             "Stock and recruitment, with the median curves.",
             fitted_curves(tables["residuals"], tables["curves"]),
+        ),
+        Block(
+            "The curves by AICc, with Akaike weights and the p-values of tests on their residuals.",
+            tables["comparison"].set_index("model"),
+            {"sigma": ".3f", **dict.fromkeys(tables["comparison"].columns[2:], ".2f")},
         ),
         interval_block(
             tables["intervals"],
@@ -21,6 +30,9 @@ def recruitment_section(stock: Stock, level: float, seed: int) -> Section:
             "refitting. They carry recruitment noise alone. Failed counts replicates with no value.",
         ),
     ]
+    blocks.append(
+        interval_block(tables["posterior"], " ".join(["The posterior, with SSB as given.", *posterior.notes]))
+    )
     if "status" in tables:
         if tables["equilibria"]["ssb"].notna().any():
             blocks.append(Block("Where a constant F would take the stock.", equilibria(tables["equilibria"])))
