@@ -21,6 +21,9 @@ _HOMES = {
     "reference_points": "equilibrium.reference_points",
     "equilibrium_curves": "equilibrium.reference_points",
     "reference_point_intervals": "equilibrium.intervals",
+    "StochasticReferencePoints": "equilibrium.stochastic",
+    "stochastic_reference_points": "equilibrium.stochastic",
+    "limit_points": "equilibrium.limits",
     "ProductionFit": "production.fitting",
     "fit_production": "production.fitting",
     "production_metrics": "production.metrics",
@@ -39,9 +42,12 @@ __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from fishref.equilibrium.intervals import reference_point_intervals as reference_point_intervals
+    from fishref.equilibrium.limits import limit_points as limit_points
     from fishref.equilibrium.reference_points import ReferencePoints as ReferencePoints
     from fishref.equilibrium.reference_points import equilibrium_curves as equilibrium_curves
     from fishref.equilibrium.reference_points import reference_points as reference_points
+    from fishref.equilibrium.stochastic import StochasticReferencePoints as StochasticReferencePoints
+    from fishref.equilibrium.stochastic import stochastic_reference_points as stochastic_reference_points
     from fishref.errors import InputError as InputError
     from fishref.indices import SurveyIndex as SurveyIndex
     from fishref.production.environment import fit_environment as fit_environment
