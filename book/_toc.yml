@@ -8,14 +8,17 @@ parts:
 {% for key in settings.stocks %}
       - file: results-{{ key }}.md
         sections:
+          - file: stochastic-{{ key }}.md
           - file: production-{{ key }}.md
 {% if not lacks[key].simulation %}
+          - file: curves-{{ key }}.md
           - file: appendix-{{ key }}.md
 {% endif %}
 {% endfor %}
       - file: production
   - caption: Beyond the theses
     chapters:
+      - file: deviations
       - file: coverage
       - file: atlas
   - caption: Record

@@ -19,6 +19,7 @@ stocks:
     short_start: 1994 # the short window's first year; by default it keeps 29/41 of the long one
     published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside
     environment: null # a table of covariates of production by year; without one, the book simulates them
+    blim: null # the limit SSB; by default the break of a segmented curve
 
 # The stock-recruitment study (Couce 2024): each model, at each CV, in both windows.
 recruitment:
@@ -27,6 +28,21 @@ recruitment:
   replicates: 2500
   changes: [0.1, 0.2, 0.3] # fractions by which a and b are moved, up and down
   bands: [0.05, 0.01] # a statistic has converged once it stays this close to its last value
+
+# Beyond the thesis: every curve fitted to every truth, at the CVs above, and the coverage of the intervals.
+recruitment_choice:
+  replicates: 1000
+  rho: 0.6 # of the autocorrelated design
+  sigmas: [0.3, 0.6, 0.9] # log-scale SDs of the long-term projections
+  datasets: 400 # simulated histories on which coverage is measured
+  resamples: 200 # replays for each one's interval
+
+# Each stock's stochastic reference points, without and with a Btrigger at Bpa: see docs/stochastic.md.
+stochastic:
+  models: [beverton-holt, ricker, segmented]
+  f_cv: 0.212 # innovation SD of the advice error in ln F
+  f_phi: 0.423 # its autocorrelation
+  replicates: 1000
 
 # The production-model bootstrap study (de la Rosa 2023).
 production:

@@ -3,6 +3,15 @@ recruitment:
   cvs: [0.6]
   replicates: 60
 
+recruitment_choice:
+  replicates: 30
+  sigmas: [0.6]
+  datasets: 10
+  resamples: 20
+
+stochastic:
+  replicates: 30
+
 production:
   f_cvs: [0.1]
   replicates: 8

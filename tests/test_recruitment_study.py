@@ -2,7 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishref.resampling.convergence import replicates_needed, running_statistics
+import fishref
+from fishref.resampling.convergence import replicates_needed, running_statistics, summary_with_errors
+from fishref.studies.recruitment_choice import accuracy, consequences, fit_every_curve, interval_coverage
+from fishref.studies.recruitment_noise import long_term_biomass
 from fishref.studies.recruitment_simulation import SCENARIO, cv_table, discard_table, refit, simulate
 from fishref.studies.scorecard import beside
 from fishref.studies.windows import long_window, short_window
@@ -67,3 +70,43 @@ def test_running_statistics_equal_those_of_each_prefix():
 def test_convergence_counts_from_the_last_exit():
     assert replicates_needed(np.array([np.nan, 1.0, 1.2, 1.04, 1.0]), 0.05) == 4
     assert replicates_needed(np.array([1.0, 1.0]), 0.05) == 1
+
+
+def test_the_monte_carlo_error_of_a_mean_is_its_standard_error():
+    values = np.random.default_rng(1).normal(10, 2, 400)
+    table = summary_with_errors(values, np.random.default_rng(2), resamples=1000).set_index("statistic")
+    assert table.loc["mean", "se"] == pytest.approx(2 / 20, rel=0.1)
+
+
+def test_keeping_all_fits_changes_only_the_discarded_ones(hake):
+    series = simulate(hake, "beverton-holt", 0.6, replicates=100, seed=1)
+    thesis, kept = (refit(hake, "beverton-holt", series, keep_all) for keep_all in (False, True))
+    flat = thesis["discarded"]
+    np.testing.assert_allclose(kept["msy"][~flat], thesis["msy"][~flat], rtol=1e-5)
+    fmax = fishref.reference_points(hake, fishref.fit_recruitment(hake)).fmax
+    assert list(kept["fmsy"][flat].round(6).unique()) == [round(fmax, 6)]
+    assert kept["fcrash"][flat].isna().all()
+
+
+def test_with_little_noise_the_true_curve_is_picked_and_costs_nothing(hake):
+    errors = fit_every_curve(hake, hake.between(1994, 2023), "ricker", 1e-4, 0.0, replicates=5, seed=1)
+    design = {"truth": "ricker", "window": "short", "recruitment_cv": 1e-4, "rho": 0}
+    outcome = consequences(labelled(errors, **design)).set_index("model")
+    assert list(outcome.loc["ricker", ["picked", "yield_lost", "collapse"]]) == pytest.approx(
+        [1, 0, 0], abs=1e-6
+    )
+    assert outcome.loc["beverton-holt", "yield_lost"] > 0.01
+    assert accuracy(labelled(errors, **design)).query("model == 'aicc'")["rmse"].max() < 1e-3
+
+
+def test_rickers_intervals_cover(hake):
+    table = interval_coverage(hake, "ricker", 0.4, 0.0, datasets=150, replicates=100, seed=2)
+    assert table["coverage"].between(0.9, 0.995).all()
+
+
+def test_the_correction_keeps_long_term_biomass_near_equilibrium(hake):
+    table = long_term_biomass(hake, [0.6], 200, seed=1).query("model == 'segmented' and fishing == 'none'")
+    virgin = fishref.reference_points(
+        hake, fishref.fit_recruitment(hake, "segmented", central="mean")
+    ).ssb_virgin
+    assert list(table["ssb"] / virgin) == pytest.approx([1, np.exp(0.18)], rel=0.02)

@@ -69,6 +69,7 @@ class StockSettings(Section):
     short_start: int | None = None
     published: str | None = None
     environment: str | None = None
+    blim: Positive | None = None
 
     def reading(self) -> dict[str, Any]:
         """The settings that `read_stock` takes."""
@@ -93,6 +94,29 @@ class RecruitmentSettings(Section):
     replicates: Count = 2500
     changes: Distinct[Fraction] = [0.1, 0.2, 0.3]
     bands: Distinct[Fraction] = [0.05, 0.01]
+
+
+class RecruitmentChoiceSettings(Section):
+    """The study that goes on from the stock-recruitment thesis."""
+
+    replicates: Count = 1000
+    rho: Fraction = 0.6
+    sigmas: Distinct[Positive] = [0.3, 0.6, 0.9]
+    datasets: Count = 400
+    resamples: Count = 200
+
+
+class StochasticSettings(Section):
+    """Each stock's stochastic reference points."""
+
+    models: Distinct[Literal["beverton-holt", "ricker", "segmented", "generalised-beverton-holt"]] = [
+        "beverton-holt",
+        "ricker",
+        "segmented",
+    ]
+    f_cv: Annotated[float, Field(ge=0, le=1)] = 0.212
+    f_phi: Correlation = 0.423
+    replicates: Count = 1000
 
 
 class ProductionSettings(Section):
@@ -137,6 +161,8 @@ class Settings(Section):
     seed: Annotated[int, Field(ge=0)] = 1
     stocks: dict[StockKey, StockSettings] = {}
     recruitment: RecruitmentSettings = RecruitmentSettings()
+    recruitment_choice: RecruitmentChoiceSettings = RecruitmentChoiceSettings()
+    stochastic: StochasticSettings = StochasticSettings()
     production: ProductionSettings = ProductionSettings()
     coverage: CoverageSettings = CoverageSettings()
     atlas: AtlasSettings = AtlasSettings()

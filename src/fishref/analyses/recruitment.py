@@ -32,7 +32,7 @@ def analyse_recruitment(
     steepness: float | None = None,
     spr0: float | None = None,
 ) -> Findings:
-    """Tables `fits`, `comparison`, `intervals`, `curves`, `residuals`; with ages, `equilibria` and `status`."""
+    """Tables `fits`, `comparison`, `intervals`, `curves`, `residuals`; with ages, `equilibria`, `status`."""
     if break_point is not None and "segmented" not in models:
         raise InputError("a break point applies only to the segmented curve")
     fit_model = partial(fit_recruitment, stock, central=central, steepness=steepness, spr0=spr0)

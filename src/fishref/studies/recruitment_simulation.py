@@ -9,7 +9,7 @@ from fishref.per_recruit import yearly_schedules
 from fishref.recruitment.deviations import log_sd, mean_one
 from fishref.recruitment.fitting import fit_pairs, fit_recruitment
 from fishref.recruitment.history import replay
-from fishref.resampling.convergence import replicates_needed, running_statistics
+from fishref.resampling.convergence import replicates_needed, running_statistics, summary_with_errors
 from fishref.seeds import stream
 from fishref.stock import Stock
 from fishref.tidy import labelled
@@ -110,3 +110,14 @@ def convergence(estimates: pd.DataFrame, bands: list[float]) -> tuple[pd.DataFra
                 for band in bands
             ]
     return pd.concat(paths, ignore_index=True), pd.DataFrame(needs)
+
+
+def statistics_table(estimates: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Six statistics of each quantity in each scenario with Monte Carlo errors, and the replicates `used`."""
+    parts = []
+    for key, scenario in estimates.groupby(SCENARIO, sort=False):
+        for quantity in ["a", "b", *POINTS]:
+            table = summary_with_errors(scenario[quantity].to_numpy(), stream(seed, "errors", *key, quantity))
+            labels = dict(zip(SCENARIO, key, strict=True))
+            parts.append(labelled(table, **labels, quantity=quantity).assign(used=scenario[quantity].count()))
+    return pd.concat(parts, ignore_index=True)

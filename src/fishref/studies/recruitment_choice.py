@@ -1,0 +1,151 @@
+"""Couce's open questions: bias, the wrong curve, series length alone, autocorrelation, and intervals."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fishref.arrays import Floats
+from fishref.equilibrium.intervals import POINTS, batch_intervals, ranked_points, resimulation, usable
+from fishref.equilibrium.reference_points import equilibrium, solve
+from fishref.per_recruit import Schedule, yearly_schedules
+from fishref.recruitment.curves import CURVES, Curve
+from fishref.recruitment.deviations import log_sd, recruitment_deviations
+from fishref.recruitment.fitting import fit_pairs, fit_recruitment
+from fishref.seeds import stream
+from fishref.stock import Stock
+from fishref.tidy import labelled
+
+DESIGN = ["truth", "window", "recruitment_cv", "rho"]
+CHOSEN = "aicc"  # the row for whichever curve AICc picks in each replicate
+_BLOCK = 1000
+
+
+def _pairs(
+    stock: Stock, truth: Curve, cv: float, rho: float, replicates: int, seed: int
+) -> tuple[Floats, Floats]:
+    """Simulated pairs. Draws are shared by all designs and matched by year, so comparisons are paired."""
+
+    def noise(years: int) -> Floats:
+        rng = stream(seed, "recruitment-choice", stock.name)
+        # A stationary AR(1) series is the same backwards, and the windows share their last year.
+        return recruitment_deviations(log_sd(cv), max(years, 200), replicates, rho=rho, seed=rng)[
+            :, years - 1 :: -1
+        ]
+
+    return resimulation(stock, stock.years[: stock.years.size - stock.lag])(truth, noise)
+
+
+def fit_every_curve(
+    long: Stock, window: Stock, truth: str, cv: float, rho: float, replicates: int, seed: int
+) -> pd.DataFrame:
+    """Each replicate's errors under every fitted curve, when the `long` window's `truth` curve is true.
+
+    A reference point's column holds estimate / truth - 1. `yield_lost` and `collapse` are what fishing at the
+    estimated Fmsy does to the true stock at equilibrium.
+    """
+    curve, schedule = fit_recruitment(long, truth).curve, yearly_schedules(long).mean()
+    ssb, recruits = _pairs(window, curve, cv, rho, replicates, seed)
+    alive = np.flatnonzero(usable(ssb, recruits))
+    blocks = np.split(alive, range(_BLOCK, alive.size, _BLOCK))
+    fits = {}
+    for model in CURVES:
+        parts = [
+            _errors(schedule, curve, model, ssb[rows], recruits[rows]).set_index(rows) for rows in blocks
+        ]
+        fits[model] = pd.concat(parts).reindex(range(replicates))
+    table = pd.concat(fits, names=["model", "replicate"]).reset_index()
+    best = table.fillna({"aicc": np.inf}).groupby("replicate")["aicc"].idxmin()
+    table["picked"] = table.index.isin(best) & table["aicc"].notna()
+    return pd.concat([table, table.loc[best].assign(model=CHOSEN, picked=np.nan)], ignore_index=True).astype(
+        {"picked": float}
+    )
+
+
+def _errors(schedule: Schedule, truth: Curve, model: str, ssb: Floats, recruits: Floats) -> pd.DataFrame:
+    fit = fit_pairs(ssb, recruits, model)
+    true, found = solve(schedule, truth), solve(schedule, fit.curve, fit.density_dependent)
+    errors = found.to_frame()[POINTS] / true.to_frame()[POINTS].iloc[0] - 1
+    known = np.isfinite(found.fmsy)
+    outcome = equilibrium(schedule, truth, np.where(known, found.fmsy, 0))
+    return errors.assign(
+        aicc=fit.aicc,
+        yield_lost=np.where(known, 1 - outcome["landings"] / true.msy, np.nan),
+        collapse=np.where(known, outcome["ssb"] == 0, np.nan),
+    )
+
+
+def _mean_with_error(values: pd.Series, name: str) -> dict[str, float]:
+    return {name: values.mean(), f"{name}_se": values.sem()}
+
+
+def accuracy(errors: pd.DataFrame) -> pd.DataFrame:
+    """Relative bias and RMSE of each point, with Monte Carlo errors, and the replicates `missing` it."""
+
+    def summary(error: pd.Series) -> pd.Series:
+        rmse = np.sqrt((error**2).mean())
+        spread = {"rmse": rmse, "rmse_se": (error**2).sem() / (2 * rmse) if rmse else 0.0}
+        return pd.Series(
+            {
+                **_mean_with_error(error, "bias"),
+                **spread,
+                "median_bias": error.quantile(0.5),
+                "missing": error.isna().sum(),
+            }
+        )
+
+    long = errors.melt([*DESIGN, "model"], POINTS, "quantity", "error")
+    return (
+        long.groupby([*DESIGN, "model", "quantity"], sort=False)
+        .apply(lambda rows: summary(rows["error"]))
+        .reset_index()
+    )
+
+
+def consequences(errors: pd.DataFrame) -> pd.DataFrame:
+    """How often AICc picks each curve, and what fishing at its Fmsy costs, with Monte Carlo errors."""
+
+    def summary(rows: pd.DataFrame) -> pd.Series:
+        means = [_mean_with_error(rows[name], name) for name in ("picked", "yield_lost", "collapse")]
+        return pd.Series(
+            {
+                **means[0],
+                **means[1],
+                **means[2],
+                "replicates": len(rows),
+                "no_fmsy": rows["yield_lost"].isna().sum(),
+            }
+        )
+
+    return errors.groupby([*DESIGN, "model"], sort=False).apply(summary).reset_index()
+
+
+def interval_coverage(
+    stock: Stock, model: str, cv: float, rho: float, datasets: int, replicates: int, seed: int
+) -> pd.DataFrame:
+    """How often `reference_point_intervals` holds the truth at 95%. A data set with no interval is a miss."""
+    true = fit_recruitment(stock, model)
+    summarise = partial(ranked_points, yearly_schedules(stock).mean())
+    simulate = resimulation(stock, true.years)
+    # The noise has mean one, so the curve is raised until the fitted one is the median.
+    ssb, recruits = _pairs(stock, true.curve.scaled(np.hypot(1, cv)), cv, rho, datasets, seed)
+    alive, size = np.flatnonzero(usable(ssb, recruits)), max(1, 10 * _BLOCK // replicates)
+    rng = stream(seed, "recruitment-intervals", stock.name, model, cv, rho)
+    limits = pd.concat(
+        batch_intervals(true.refit(ssb[rows], recruits[rows]), simulate, summarise, 0.95, rng, replicates)
+        for rows in np.split(alive, range(size, alive.size, size))
+    ).reset_index()
+    truth = limits["quantity"].map(summarise(true).iloc[0])
+    # Where an estimate sits on a limit of its own, such as Fmax, so may the truth: allow for the solver.
+    held = (limits["lower"] <= truth * (1 + 1e-6)) & (truth * (1 - 1e-6) <= limits["upper"])
+    by_quantity = limits.assign(held=held, open_ended=np.isinf(limits["upper"])).groupby("quantity")
+    coverage = by_quantity["held"].sum()[POINTS] / datasets
+    table = pd.DataFrame(
+        {
+            "coverage": coverage,
+            "coverage_se": np.sqrt(coverage * (1 - coverage) / datasets),
+            "open_ended": by_quantity["open_ended"].mean()[POINTS],
+            "failed": datasets - by_quantity["lower"].count()[POINTS],
+        }
+    )
+    return labelled(table.reset_index(), model=model, recruitment_cv=cv, rho=rho)
