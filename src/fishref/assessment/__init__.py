@@ -1,0 +1,1 @@
+"""Reconstructing a stock from its catches."""

@@ -1,0 +1,1 @@
+"""Growth, weight and renewal."""

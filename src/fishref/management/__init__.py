@@ -1,0 +1,1 @@
+"""Harvest rules, and their evaluation in a closed loop."""
