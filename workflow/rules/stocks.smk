@@ -45,6 +45,7 @@ rule report_stock:
         ENVIRONMENT
     params:
         title=setting("title"),
+        blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
         "../scripts/report_stock.py"

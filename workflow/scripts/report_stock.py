@@ -10,4 +10,5 @@ log_to(snakemake.log[0])
 stock = load_stock(snakemake.input.stock)
 stock = replace(stock, name=snakemake.params.title or stock.name)
 covariates = next(map(read_covariates, snakemake.input.covariates), None)
-write_report(stock, Path(snakemake.output[0]), seed=snakemake.params.seed, covariates=covariates)
+params = snakemake.params
+write_report(stock, Path(snakemake.output[0]), seed=params.seed, covariates=covariates, blim=params.blim)

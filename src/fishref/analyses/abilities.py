@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fishref.analyses.production import production_series
+from fishref.equilibrium.long_term import resampled_years
 from fishref.errors import obstacle
 from fishref.per_recruit import yearly_schedules
 from fishref.production.fitting import require_years
@@ -12,6 +13,12 @@ from fishref.stock import DYNAMICS, Stock
 
 def _reference_points(stock: Stock) -> None:
     yearly_schedules(stock)
+    fit_recruitment(stock)
+
+
+def stochastic_inputs(stock: Stock) -> None:
+    """Raise InputError unless the stock allows stochastic reference points."""
+    yearly_schedules(stock, resampled_years(stock, None))
     fit_recruitment(stock)
 
 
@@ -27,6 +34,7 @@ def _production(stock: Stock) -> None:
 ANALYSES: dict[str, Callable[[Stock], object]] = {
     "stock-recruitment fit": fit_recruitment,
     "age-based reference points": _reference_points,
+    "stochastic reference points": stochastic_inputs,
     "recruitment simulation": _simulation,
     "production model": _production,
 }

@@ -1,15 +1,19 @@
 """`fishref recruitment`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from fishref.cli.options import Json, Level, SeedOption, reads_stock
+from fishref.cli.options import Blim, Json, Level, SeedOption, first_last, reads_stock
 from fishref.errors import InputError
 
 if TYPE_CHECKING:
     from fishref.stock import Stock
+
+
+def _stochastic(text: str, *names: str, **more: Any) -> Any:
+    return Option(*names, help=text, rich_help_panel="Stochastic reference points", **more)
 
 
 @reads_stock
@@ -27,13 +31,27 @@ def recruitment(
         float | None, Option(help="Unfished SSB per recruit, for --steepness without ages.")
     ] = None,
     posterior: Annotated[bool, Option("--posterior", help="Add each curve's posterior.")] = False,
+    stochastic: Annotated[
+        bool, _stochastic("Add them, as EqSim does. --blim and the options below imply it.", "--stochastic")
+    ] = False,
+    blim: Blim = None,
+    btrigger: Annotated[float | None, _stochastic("SSB below which F is cut; by default Bpa.")] = None,
+    f_cv: Annotated[float | None, _stochastic("Innovation SD of advice error; by default 0.212.")] = None,
+    f_phi: Annotated[float | None, _stochastic("Autocorrelation of advice error; by default 0.423.")] = None,
+    rho: Annotated[float | None, _stochastic("Autocorrelation of recruitment; by default estimated.")] = None,
+    biology_years: Annotated[
+        str | None, _stochastic("Years of biology and selectivity to draw from.", metavar="FIRST-LAST")
+    ] = None,
+    replicates: Annotated[int | None, _stochastic("Simulated stocks; by default 1000.")] = None,
     level: Level = 0.95,
     seed: SeedOption = 1,
     as_json: Json = False,
 ) -> None:
     """Fit stock-recruitment curves, and solve the age-based reference points."""
     from fishref.analyses.recruitment import MODELS, analyse_posterior, analyse_recruitment
+    from fishref.analyses.stochastic import analyse_stochastic
     from fishref.cli.printing import print_findings
+    from fishref.equilibrium.stochastic import MODELS as AVERAGED
 
     # Steepness does not fix a curve of three parameters.
     models = model or [name for name in MODELS if steepness is None or not name.startswith("generalised")]
@@ -42,4 +60,15 @@ def recruitment(
         if steepness is not None or break_point is not None:
             raise InputError("--posterior leaves every parameter free; drop --steepness and --break-point")
         findings |= analyse_posterior(stock, models, level, seed, central)
-    print_findings(stock.name, findings, ["intervals", "comparison", "posterior"], as_json, stock.warnings)
+    settings: dict[str, Any] = {"blim": blim, "btrigger": btrigger, "f_cv": f_cv, "f_phi": f_phi, "rho": rho}
+    settings |= {"years": first_last("--biology-years", biology_years), "replicates": replicates}
+    given = {name: value for name, value in settings.items() if value is not None}
+    if stochastic or given:
+        if steepness is not None:
+            raise InputError("stochastic reference points refit each curve freely; drop --steepness")
+        averaged = model or AVERAGED
+        findings |= analyse_stochastic(
+            stock, averaged, seed, central=central, break_point=break_point, **given
+        )
+    shown = ["intervals", "comparison", "posterior", "limits", "model_shares", "stochastic"]
+    print_findings(stock.name, findings, shown, as_json, stock.warnings)

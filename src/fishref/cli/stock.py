@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from fishref.cli.options import Environment, Json, Level, SeedOption, reads_stock
+from fishref.cli.options import Blim, Environment, Json, Level, SeedOption, reads_stock
 from fishref.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def report(
     level: Level = 0.95,
     seed: SeedOption = 1,
     environment: Environment = None,
+    blim: Blim = None,
 ) -> None:
     """Write one self-contained page with every analysis that the data allow."""
     from rich.console import Console
@@ -53,6 +54,6 @@ def report(
     inputs = [file, environment] if environment else [file]
     with Console(stderr=True).status("Loading") as status:
         page = write_report(
-            stock, out, level, seed, progress=status.update, keep=inputs, covariates=covariates
+            stock, out, level, seed, progress=status.update, keep=inputs, covariates=covariates, blim=blim
         )
     print(page)

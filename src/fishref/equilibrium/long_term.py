@@ -1,7 +1,7 @@
 """A stock fished for many years at a constant target F, under the random inputs that EqSim uses.
 
 Inside a run, arrays are (age, F, replicate) in single precision. numpy then vectorises every step, including
-exp, so nothing needs compiling. Its rounding is a thousandth of the Monte Carlo error.
+exp, so nothing needs compiling. The rounding is far below the Monte Carlo error.
 """
 
 from dataclasses import dataclass, replace
@@ -42,6 +42,12 @@ class Simulation:
     lag: int
     btrigger: float
 
+    @property
+    def weightless_landings(self) -> bool:
+        """Whether an age that is landed has a landings weight of zero in some year."""
+        landed = (self.fishery.landed_fraction * self.fishery.selectivity).any(axis=0)
+        return bool(((self.biology.landings_weight == 0) & (self.catch_weight > 0))[:, landed].any())
+
     def head(self, replicates: int) -> Self:
         """The first replicates alone."""
         names = ("draws", "biology_year", "fishery_year", "deviations", "f_errors")
@@ -75,18 +81,17 @@ class Simulation:
             numbers = next_year((numbers * survival(f, m)).T, self.biology.plus_group).T
         return dict(zip(SERIES, np.moveaxis(series, 1, -1), strict=True))
 
-    def _start(self, targets: Floats) -> tuple[Estimate, Estimate, Estimate]:
+    def _start(self, targets: Floats) -> list[Estimate]:
         """Numbers, F at age and SSB in the equilibrium that the mean observed recruitment gives."""
         mean = replace(self.biology.mean(), selectivity=self.fishery.mean().selectivity)
         f = targets[:, None] * mean.selectivity
         state = self.first_recruits * mean.numbers(f), f, self.first_recruits * mean.per_recruit(targets)[0]
-        numbers, f, ssb = (np.float32(each.T[..., None]).repeat(len(self.draws), axis=-1) for each in state)
-        return numbers, f, ssb
+        return [each.T[..., None].astype(np.float32).repeat(len(self.draws), axis=-1) for each in state]
 
     def _spawning(self, year: int, f: Estimate, m: Estimate) -> Estimate:
         biology, rows = self.biology, self.biology_year[:, year]
         f_before, m_before = (
-            np.float32(fractions.mean(axis=0))[:, None, None]
+            fractions.mean(axis=0, dtype=np.float32)[:, None, None]
             for fractions in (biology.f_before_spawning, biology.m_before_spawning)
         )
         weight, maturity = _drawn(biology.stock_weight, rows), _drawn(biology.maturity, rows)
@@ -102,8 +107,10 @@ class Simulation:
         )
 
     def _yields(self, year: int, caught: Estimate) -> tuple[Estimate, Estimate]:
-        rows = self.biology_year[:, year]
-        landed = _drawn(self.fishery.landed_fraction, self.fishery_year[:, year])
+        """Catch and landings. EqSim weighs them by another year's draw, which under the rule lowers Fmsy."""
+        other = (year + 1) % self.deviations.shape[1]
+        rows = self.biology_year[:, other]
+        landed = _drawn(self.fishery.landed_fraction, self.fishery_year[:, other])
         weights = _drawn(self.catch_weight, rows), landed * _drawn(self.biology.landings_weight, rows)
         return _total(caught, weights[0]), _total(caught, weights[1])
 
@@ -141,16 +148,17 @@ def simulation(
 ) -> Simulation:
     """Draw the random inputs of `horizon` years for each curve in `draws`, as `bootstrap_curves` gives."""
     biology, fishery = yearly_schedules(stock, years), yearly_schedules(stock, selectivity_years)
-    biology = replace(
-        biology, stock_weight=_filled(biology.stock_weight), landings_weight=_filled(biology.landings_weight)
-    )
     catch_weight = stock.between(*years).tables.get("catch_weight", biology.landings_weight)
+    catch_weight = np.where(np.isnan(catch_weight), biology.landings_weight, catch_weight)
+    # As in EqSim, a zero landings weight stands unless the catch weight is zero too.
+    landings_weight = np.where(catch_weight > 0, biology.landings_weight, _filled(biology.landings_weight))
+    biology = replace(biology, stock_weight=_filled(biology.stock_weight), landings_weight=landings_weight)
     shape, recruits = (len(draws), horizon), recruitment_pairs(stock)["recruitment"]
     noise = np.clip(autocorrelated(rng.standard_normal(shape), draws["rho"].to_numpy()), -TRIM, TRIM)
     return Simulation(
         draws=draws,
         biology=biology,
-        catch_weight=_filled(np.where(np.isnan(catch_weight), biology.landings_weight, catch_weight)),
+        catch_weight=_filled(catch_weight),
         fishery=fishery,
         biology_year=rng.integers(len(biology.maturity), size=shape),
         fishery_year=rng.integers(len(fishery.selectivity), size=shape),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishref.arrays import Floats
+from fishref.arrays import Estimate, Floats
 from fishref.compiled import over_replicates
 from fishref.equilibrium.limits import limit_points
 from fishref.equilibrium.loess import loess
@@ -132,6 +132,10 @@ def stochastic_reference_points(
         f"no {', '.join(name for name in missing if missing[name] == reason)}: {reason}"
         for reason in dict.fromkeys(missing.values())
     )
+    cautions: dict[str, Estimate] = {
+        "recruitment does not level off within the SSB seen": unlimited,
+        "a landed age has a landings weight of zero, which counts as no yield": runs.weightless_landings,
+    }
     return StochasticReferencePoints(
         **points,
         central=central,
@@ -140,7 +144,7 @@ def stochastic_reference_points(
         curves=curves,
         draws=runs.draws,
         missing=missing,
-        warnings=(*absent, *flagged({"recruitment does not level off within the SSB seen": unlimited})),
+        warnings=(*absent, *flagged(cautions)),
         _simulation=runs,
     )
 
@@ -177,7 +181,7 @@ def _msy_points(f: Floats, landings: Floats, ssb: Floats) -> dict[str, float | s
     fine = np.linspace(f[0], f[-1], 5000)
     smooth = loess(f, landings)(fine)
     top = smooth.argmax()
-    if {top, landings.argmax()} & {0} or top == fine.size - 1 or landings.argmax() == f.size - 1:
+    if not (0 < top < fine.size - 1 and 0 < landings.argmax() < f.size - 1):
         return dict.fromkeys(_MSY, f"landings are highest at an end of the F grid, {f[0]:.3g} to {f[-1]:.3g}")
     peak = {"fmsy": fine[top], "msy": smooth[top], "ssb_msy": np.interp(fine[top], f, ssb)}
     good = fine[smooth >= GOOD_YIELD * landings.max()]

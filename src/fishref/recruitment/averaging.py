@@ -1,4 +1,4 @@
-"""Averaging over recruitment models, by Buckland's bootstrap: each resample keeps the curve that fits best."""
+"""Averaging over recruitment models, by Buckland's bootstrap: each resample keeps its best curve."""
 
 from collections.abc import Sequence
 

@@ -14,18 +14,21 @@ import pandas as pd
 
 from fishref.analyses.abilities import describe
 from fishref.analyses.findings import Check, Findings
-from fishref.errors import InputError, require_level
+from fishref.errors import InputError, require_level, require_positive
 from fishref.figures.stock import stock_series
 from fishref.formatting import html_table
 from fishref.report.blocks import Block, Section
 from fishref.report.production import environment_section, production_section
 from fishref.report.recruitment import recruitment_section
+from fishref.report.stochastic import TITLE as STOCHASTIC
+from fishref.report.stochastic import stochastic_section
 from fishref.stock import Stock
 from fishref.storage import write_table, write_text
 
 # Each takes the stock, the level of its intervals and a seed, and raises InputError if the data fall short.
 SECTIONS: dict[str, Callable[[Stock, float, int], Section]] = {
     "Stock and recruitment": recruitment_section,
+    STOCHASTIC: stochastic_section,
     "Surplus production": production_section,
 }
 
@@ -38,11 +41,14 @@ def write_report(
     progress: Callable[[str], object] = str,
     keep: Sequence[Path] = (),
     covariates: pd.DataFrame | None = None,
+    blim: float | None = None,
 ) -> Path:
     """Write `folder`/index.html and its tables, once all are ready. No file in `keep` is overwritten."""
     require_level(level)
     sections = [_data_section(stock)]
     builders = dict(SECTIONS)
+    if blim is not None:
+        builders[STOCHASTIC] = partial(stochastic_section, blim=require_positive("blim", blim))
     if covariates is not None:
         builders["Production and the environment"] = partial(environment_section, covariates=covariates)
     for title, build in builders.items():

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fishref.analyses.abilities import stochastic_inputs
 from fishref.analyses.production import production_series
 from fishref.config import StockSettings
 from fishref.errors import InputError, obstacle
@@ -39,6 +40,7 @@ def _production(stock: Stock) -> None:
 
 STUDIES: dict[str, Callable[[Stock], object]] = {
     "simulation": _simulation,
+    "stochastic": stochastic_inputs,
     "production": _production,
 }
 
