@@ -16,6 +16,8 @@ include: "workflow/rules/stochastic.smk"
 include: "workflow/rules/production.smk"
 include: "workflow/rules/coverage.smk"
 include: "workflow/rules/stock_production.smk"
+include: "workflow/rules/strategies.smk"
+include: "workflow/rules/biology.smk"
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/book.smk"
 

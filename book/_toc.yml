@@ -10,6 +10,7 @@ parts:
         sections:
           - file: stochastic-{{ key }}.md
           - file: production-{{ key }}.md
+          - file: rules-{{ key }}.md
 {% if not lacks[key].simulation %}
           - file: curves-{{ key }}.md
           - file: appendix-{{ key }}.md
@@ -20,6 +21,7 @@ parts:
     chapters:
       - file: deviations
       - file: coverage
+      - file: strategies
       - file: atlas
   - caption: Record
     chapters:

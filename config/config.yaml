@@ -20,6 +20,12 @@ stocks:
     published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside
     environment: null # a table of covariates of production by year; without one, the book simulates them
     blim: null # the limit SSB; by default the break of a segmented curve
+  northern-hake:
+    path: downloads/nhke_FLStock.RData
+    name: stk # the file holds two stocks
+    title: Northern hake
+    credit: ICES stock hke.27.3a46-8abd, 1978-2019, as estimated by the working group WGBIE.
+    optional: true # left out until `make sources` has fetched its file
 
 # The stock-recruitment study (Couce 2024): each model, at each CV, in both windows.
 recruitment:
@@ -68,6 +74,15 @@ coverage:
   biomass_sd: 0.1 # log-scale error of the biomass estimates, in that one scenario
   datasets: 1000
   resamples: 200 # for each bootstrap
+
+# García's harvest rules in a closed loop with XSA, for every at-age stock.
+strategies:
+  replicates: 100
+  years: 34 # more than 15, since the long term starts in the sixteenth
+  max_change: 0.1 # of the advised F, each year
+  index_cv: 0.3 # sampling error of the survey
+  catch_cv: 0.1 # and of the catch at age
+  max_f: 2.0 # the highest Fbar that the fleet can reach
 
 # Fits to every stock of the 2022 ICES table. It runs only once `make sources` has fetched that table.
 atlas:

@@ -24,5 +24,9 @@ coverage:
   datasets: 20
   resamples: 20
 
+strategies:
+  replicates: 4
+  years: 17
+
 atlas:
   replicates: 50

@@ -37,10 +37,29 @@ _HOMES = {
     "recruitment_posterior": "recruitment.posterior",
     "from_steepness": "recruitment.steepness",
     "to_steepness": "recruitment.steepness",
+    "StrategyEvaluation": "management.evaluation",
+    "evaluate_strategies": "management.evaluation",
+    "Perception": "management.rules",
+    "target_rule": "management.rules",
+    "ices_rule": "management.rules",
+    "GrowthFit": "biology.growth",
+    "fit_growth": "biology.growth",
+    "LengthWeightFit": "biology.length_weight",
+    "fit_length_weight": "biology.length_weight",
+    "euler_lotka_rate": "biology.renewal",
+    "solve_renewal": "biology.renewal",
+    "fit_by_sex": "biology.samples",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from fishref.biology.growth import GrowthFit as GrowthFit
+    from fishref.biology.growth import fit_growth as fit_growth
+    from fishref.biology.length_weight import LengthWeightFit as LengthWeightFit
+    from fishref.biology.length_weight import fit_length_weight as fit_length_weight
+    from fishref.biology.renewal import euler_lotka_rate as euler_lotka_rate
+    from fishref.biology.renewal import solve_renewal as solve_renewal
+    from fishref.biology.samples import fit_by_sex as fit_by_sex
     from fishref.equilibrium.intervals import reference_point_intervals as reference_point_intervals
     from fishref.equilibrium.limits import limit_points as limit_points
     from fishref.equilibrium.reference_points import ReferencePoints as ReferencePoints
@@ -50,6 +69,11 @@ if TYPE_CHECKING:
     from fishref.equilibrium.stochastic import stochastic_reference_points as stochastic_reference_points
     from fishref.errors import InputError as InputError
     from fishref.indices import SurveyIndex as SurveyIndex
+    from fishref.management.evaluation import StrategyEvaluation as StrategyEvaluation
+    from fishref.management.evaluation import evaluate_strategies as evaluate_strategies
+    from fishref.management.rules import Perception as Perception
+    from fishref.management.rules import ices_rule as ices_rule
+    from fishref.management.rules import target_rule as target_rule
     from fishref.production.environment import fit_environment as fit_environment
     from fishref.production.fitting import ProductionFit as ProductionFit
     from fishref.production.fitting import fit_production as fit_production

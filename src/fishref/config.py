@@ -1,6 +1,7 @@
 """The workflow's settings. `config/config.yaml` explains each key."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
@@ -68,6 +69,7 @@ class StockSettings(Section):
     years: Span | None = None
     short_start: int | None = None
     published: str | None = None
+    optional: bool = False
     environment: str | None = None
     blim: Positive | None = None
 
@@ -147,6 +149,17 @@ class CoverageSettings(Section):
     resamples: Count = 200
 
 
+class StrategySettings(Section):
+    """The evaluation of harvest rules."""
+
+    replicates: Count = 100
+    years: Annotated[int, Field(gt=15)] = 34
+    max_change: Fraction = 0.1
+    index_cv: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.3
+    catch_cv: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.1
+    max_f: Positive = 2.0
+
+
 class AtlasSettings(Section):
     """The atlas of ICES stocks."""
 
@@ -165,6 +178,7 @@ class Settings(Section):
     stochastic: StochasticSettings = StochasticSettings()
     production: ProductionSettings = ProductionSettings()
     coverage: CoverageSettings = CoverageSettings()
+    strategies: StrategySettings = StrategySettings()
     atlas: AtlasSettings = AtlasSettings()
     sources_from: str | None = None
 
@@ -175,6 +189,15 @@ class Settings(Section):
         if isinstance(stocks, Mapping):
             return {str(key): stock for key, stock in stocks.items() if stock is not None}
         return stocks
+
+    def without_absent_stocks(self) -> Self:
+        """The settings without the optional stocks whose files are not there."""
+        present = {
+            key: stock
+            for key, stock in self.stocks.items()
+            if not stock.optional or Path(stock.path).expanduser().exists()
+        }
+        return self.model_copy(update={"stocks": present})
 
 
 def validate(config: Mapping[str, Any]) -> Settings:

@@ -16,7 +16,7 @@ DOWNLOADS = Path("downloads")
 WINDOWS = ["long", "short"]
 
 try:
-    SETTINGS = validate(config)
+    SETTINGS = validate(config).without_absent_stocks()
 except InputError as error:
     raise WorkflowError(str(error)) from None
 STOCKS = SETTINGS.stocks

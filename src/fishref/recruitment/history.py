@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishref.arrays import Floats
+from fishref.arrays import Estimate, Floats
 from fishref.population import next_year, survival
 from fishref.recruitment.curves import Curve
 from fishref.stock import Stock
@@ -25,15 +25,15 @@ def replay(stock: Stock, curve: Curve, multipliers: Floats) -> tuple[Floats, Flo
             numbers[:, 0] = curve.recruits(ssb[:, year - stock.lag]) * multipliers[:, year]
         else:
             older = np.vecdot(numbers, weights[year])
-            numbers[:, 0] = _same_year_recruits(curve, older, weights[year, 0], multipliers[:, year])
+            numbers[:, 0] = same_year_recruits(curve, older, weights[year, 0], multipliers[:, year])
         ssb[:, year], recruits[:, year] = np.vecdot(numbers, weights[year]), numbers[:, 0]
         numbers = next_year(numbers * surviving[year], stock.plus_group)
     return ssb, recruits
 
 
-def _same_year_recruits(curve: Curve, older_ssb: Floats, own_weight: float, multipliers: Floats) -> Floats:
+def same_year_recruits(curve: Curve, older_ssb: Floats, own_weight: Estimate, multipliers: Floats) -> Floats:
     """Age-0 recruits. Where some are mature they count in the SSB that spawns them, so iterate."""
     recruits = curve.recruits(older_ssb) * multipliers
-    for _ in range(100 if own_weight else 0):
+    for _ in range(100 if np.any(own_weight) else 0):
         recruits = (recruits + curve.recruits(older_ssb + own_weight * recruits) * multipliers) / 2
     return recruits

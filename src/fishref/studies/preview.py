@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fishref.analyses.abilities import stochastic_inputs
 from fishref.analyses.production import production_series
+from fishref.analyses.strategies import management_points
 from fishref.config import StockSettings
 from fishref.errors import InputError, obstacle
 from fishref.per_recruit import yearly_schedules
@@ -42,6 +43,7 @@ STUDIES: dict[str, Callable[[Stock], object]] = {
     "simulation": _simulation,
     "stochastic": stochastic_inputs,
     "production": _production,
+    "strategies": management_points,
 }
 
 

@@ -1,0 +1,140 @@
+"""Management strategy evaluation: several harvest rules on the same simulated stocks."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishref.assessment.xsa import XsaControl
+from fishref.equilibrium.limits import limit_points
+from fishref.errors import InputError, choose, require_correlation, require_count, require_positive
+from fishref.management.fishery import Fishery
+from fishref.management.loop import Loop, Noise
+from fishref.management.performance import performance
+from fishref.management.procedure import ASSESSED_YEARS
+from fishref.management.rules import Rule
+from fishref.per_recruit import RECENT_YEARS, yearly_schedules
+from fishref.recruitment.deviations import autocorrelated, log_sd, mean_one
+from fishref.recruitment.fitting import RecruitmentFit
+from fishref.results import flagged
+from fishref.seeds import Seed, generator
+from fishref.stock import DYNAMICS, Stock
+from fishref.tidy import labelled
+
+FEWEST_YEARS, FEWEST_AGES = 10, 4
+_BLOCK = 250  # replicates run at once, which bounds memory
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class StrategyEvaluation:
+    """Simulated `series` by rule, replicate and year, and their `performance` by rule and period."""
+
+    series: pd.DataFrame
+    performance: pd.DataFrame
+    blim: float
+    warnings: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The performance table."""
+        return self.performance.copy()
+
+    def __repr__(self) -> str:
+        shown = self.performance.set_index(["rule", "period"])[
+            ["risk", "ssb", "catch", "tac_change", "fbar", "perceived_f"]
+        ]
+        lines = [f"StrategyEvaluation (simulated; Blim {self.blim:.6g})", shown.round(3).to_string()]
+        return "\n".join([*lines, *(f"warning: {text}" for text in self.warnings)])
+
+
+def evaluable(stock: Stock) -> Stock:
+    """The years of the stock from which an operating model can start."""
+    stock = stock.complete("a strategy evaluation", "numbers", *DYNAMICS)
+    if stock.years.size < max(FEWEST_YEARS, stock.lag) or stock.ages.size < FEWEST_AGES:
+        raise InputError(f"a strategy evaluation needs {FEWEST_YEARS} years and {FEWEST_AGES} ages")
+    return stock
+
+
+def evaluate_strategies(
+    stock: Stock,
+    fit: RecruitmentFit,
+    rules: Mapping[str, Rule],
+    *,
+    replicates: int = 100,
+    years: int = 34,
+    blim: float | None = None,
+    index_cv: float = 0.3,
+    catch_cv: float = 0.1,
+    sigma: float | None = None,
+    rho: float = 0.0,
+    max_f: float = 2.0,
+    perfect: bool = False,
+    xsa: Mapping[str, Any] | None = None,
+    seed: Seed = None,
+    progress: Callable[[str], object] = str,
+) -> StrategyEvaluation:
+    """Run each named rule in a closed loop, with XSA refitted in every year of every replicate.
+
+    Recruits vary about the median of `fit`, with log-scale SD `sigma` (by default the fit's) and
+    autocorrelation `rho`. Catches at age and a survey are sampled with these CVs. A TAC that needs an Fbar
+    above `max_f` is not met. `perfect` gives the rules the true stock instead, as a control. `xsa` holds
+    options of `fit_xsa`. Runs with one seed share their random numbers. `progress` is told each rule's name.
+    """
+    require_count("replicates", replicates, 1)
+    require_count("years", years, 1)
+    require_correlation("rho", rho)
+    sigma = fit.sigma if sigma is None else sigma
+    if np.ndim(fit.sigma) or not rules or not all(map(callable, rules.values())):
+        raise InputError("give one recruitment fit, and at least one rule as {name: function}")
+    for name, value in {"index_cv": index_cv, "catch_cv": catch_cv, "sigma": sigma}.items():
+        if not 0 <= value < np.inf:
+            raise InputError(f"{name} must be zero or more, not {value!r}")
+    stock, blim = evaluable(stock), limit_points(stock, blim).blim
+
+    past = min(stock.years.size, ASSESSED_YEARS)
+    recruit_draws, *samples = generator(seed).spawn(4)
+    catch, index, past_index = (
+        mean_one(log_sd(cv), rng.standard_normal((replicates, length, stock.ages.size)))
+        for rng, cv, length in zip(samples, (catch_cv, index_cv, index_cv), (years, years, past), strict=True)
+    )
+    recruits = np.exp(sigma * autocorrelated(recruit_draws.standard_normal((replicates, years)), rho))
+    fishery, control = _fishery(stock, require_positive("max_f", max_f)), _control(stock, xsa or {})
+    parts = []
+    for name, rule in rules.items():
+        progress(name)
+        for start in range(0, replicates, _BLOCK):
+            noise = Noise(*(draws[start : start + _BLOCK] for draws in (recruits, catch, index, past_index)))
+            run = Loop(stock, fishery, fit.median, control, noise).run(rule, perfect)
+            parts.append(labelled(run.assign(replicate=run["replicate"] + start), rule=name))
+    series = pd.concat(parts, ignore_index=True)
+    troubles = {
+        "XSA failed, and the TAC was renewed,": series["failed"].sum(),
+        "XSA had not converged": series["unconverged"].sum(),
+        f"the TAC needed an Fbar above {max_f:g}": series["capped"].sum(),
+    }
+    warnings = flagged(
+        {
+            f"{text} in {count:,} of {len(series):,} simulated years": count > 0
+            for text, count in troubles.items()
+        }
+    )
+    return StrategyEvaluation(
+        series=series, performance=performance(series, blim), blim=blim, warnings=warnings
+    )
+
+
+def _fishery(stock: Stock, max_f: float) -> Fishery:
+    schedule = yearly_schedules(stock).mean()
+    weights = stock.tables.get("catch_weight", np.full(stock.tables["numbers"].shape, np.nan))[
+        -RECENT_YEARS:
+    ].mean(axis=0)
+    return Fishery(schedule, np.where(np.isnan(weights), schedule.landings_weight, weights), max_f)
+
+
+def _control(stock: Stock, options: Mapping[str, Any]) -> XsaControl:
+    """Settings that suit the simulated survey, whose catchability is the same at every age."""
+    for name in options:
+        choose("XSA option", name, vars(XsaControl()))
+    usual = {"rage": -1, "qage": int(stock.ages[stock.ages.size // 3]), "fse": 2.0, "tol": 1e-7, "maxit": 100}
+    return XsaControl(**{**usual, **options})

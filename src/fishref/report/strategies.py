@@ -1,0 +1,32 @@
+"""The report's section on harvest rules."""
+
+from fishref.analyses.strategies import analyse_strategies
+from fishref.figures.strategies import trajectories
+from fishref.report.blocks import Block, Section
+from fishref.stock import Stock
+
+_REPLICATES, _YEARS = 30, 25
+
+
+def strategies_section(stock: Stock, level: float, seed: int, blim: float | None = None) -> Section:
+    """A small closed-loop evaluation of García's rules."""
+    findings = analyse_strategies(stock, blim, _REPLICATES, _YEARS, seed)
+    tables = findings.tables
+    long = tables["performance"].query("period == 'long'").set_index("rule")
+    blocks = (
+        Block(
+            "Simulated medians, with the central 90% of replicates.",
+            trajectories(tables["quantiles"], "rule", tables["points"].iloc[0]),
+        ),
+        Block(
+            "From the sixteenth year on. Risk is the highest yearly share of replicates below Blim.",
+            long[["risk", "ssb", "catch", "tac_change", "fbar", "perceived_f"]],
+            {"risk": ".0%", "tac_change": ".0%"},
+        ),
+    )
+    introduction = (
+        f"A first look, with only {_REPLICATES} simulated stocks; the workflow runs the full design. Each is "
+        "sampled, assessed by XSA and fished to a TAC every year. "
+        "Recruitment is segmented, with its break at Blim."
+    )
+    return Section("strategies", "Harvest rules", introduction, findings, blocks)

@@ -1,0 +1,75 @@
+"""García's evaluation of management strategies, on a configured stock."""
+
+from typing import Any
+
+import pandas as pd
+
+from fishref.analyses.strategies import management_points, operating_fit, paper_rules
+from fishref.management.evaluation import evaluate_strategies
+from fishref.management.performance import yearly_quantiles
+from fishref.seeds import stream
+from fishref.stock import Stock
+from fishref.tidy import labelled, stacked
+
+CONTROL = "Fmsy, known exactly"
+SUSTAINABLE, SIMILAR = 0.05, 0.1  # ICES's limit on risk, and our reading of the paper's "similar" catches
+_TARGETS = ["0.8 Fmsy", "Fmsy", "1.2 Fmsy"]
+
+
+def evaluate(
+    stock: Stock, model: str, blim: float | None, max_change: float, seed: int, **settings: Any
+) -> dict[str, pd.DataFrame]:
+    """`performance` and `quantiles` of every rule and of the control, with `model` as the true curve."""
+    points = management_points(stock, blim)
+    fit, rules = operating_fit(stock, model, points["blim"]), paper_rules(points, max_change)
+    parts = []
+    for perfect, chosen in ((False, rules), (True, {CONTROL: rules["Fmsy"]})):
+        # One stream for all rules and both curves.
+        rng = stream(seed, "strategies", stock.name)
+        result = evaluate_strategies(
+            stock, fit, chosen, blim=points["blim"], perfect=perfect, seed=rng, **settings
+        )
+        parts.append({"performance": result.performance, "quantiles": yearly_quantiles(result.series)})
+    return {name: labelled(table, model=model) for name, table in stacked(parts).items()}
+
+
+def conclusions(performance: pd.DataFrame) -> pd.DataFrame:
+    """Whether each of the paper's six conclusions `holds`, with the figures that decide it."""
+    table = performance.set_index(["period", "model", "rule"]).sort_index()
+    robust = table.loc["long"].xs("Fmsy", level="rule")["risk"].max()
+    long, medium = (table.loc[period, "segmented"].loc[[*_TARGETS, "Fpa"]] for period in ("long", "medium"))
+    risk, catch = long["risk"][_TARGETS].max(), long["catch"][_TARGETS]
+    gap, loss = 1 - catch.min() / catch.max(), 1 - medium["catch"].iloc[0] / medium["catch"].iloc[1:3].min()
+    rows = [
+        (
+            "Fmsy is robust to both recruitment curves",
+            robust <= SUSTAINABLE,
+            f"long-term risk at most {robust:.0%}",
+        ),
+        (
+            "Fpa is not sustainable",
+            long["risk"]["Fpa"] > SUSTAINABLE,
+            f"long-term risk {long['risk']['Fpa']:.0%}",
+        ),
+        (
+            "0.8, 1 and 1.2 Fmsy are all sustainable",
+            risk <= SUSTAINABLE,
+            f"long-term risk at most {risk:.0%}",
+        ),
+        (
+            "Those three give similar long-term catches",
+            gap <= SIMILAR,
+            f"the lowest is {gap:.1%} below the highest",
+        ),
+        (
+            "The strictest loses catch in the medium term",
+            loss > 0,
+            f"{-loss:+.1%} against the lower of the other two",
+        ),
+        (
+            "A stricter rule gives a higher SSB",
+            long["ssb"][_TARGETS].is_monotonic_decreasing,
+            "long-term SSB of " + ", ".join(f"{ssb:,.0f}" for ssb in long["ssb"][_TARGETS]) + " t",
+        ),
+    ]
+    return pd.DataFrame(rows, columns=["conclusion", "holds", "evidence"])
