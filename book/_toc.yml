@@ -10,6 +10,7 @@ parts:
         sections:
           - file: stochastic-{{ key }}.md
           - file: production-{{ key }}.md
+          - file: assessment-{{ key }}.md
           - file: rules-{{ key }}.md
 {% if not lacks[key].simulation %}
           - file: curves-{{ key }}.md
@@ -17,10 +18,12 @@ parts:
 {% endif %}
 {% endfor %}
       - file: production
+      - file: biology
   - caption: Beyond the theses
     chapters:
       - file: deviations
       - file: coverage
+      - file: assessment
       - file: strategies
       - file: atlas
   - caption: Record

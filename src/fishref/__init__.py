@@ -49,10 +49,22 @@ _HOMES = {
     "euler_lotka_rate": "biology.renewal",
     "solve_renewal": "biology.renewal",
     "fit_by_sex": "biology.samples",
+    "XsaFit": "assessment.xsa_fit",
+    "fit_xsa": "assessment.xsa_fit",
+    "xsa_retrospective": "assessment.xsa_fit",
+    "fit_adapt": "assessment.adapt",
+    "backward_vpa": "assessment.vpa",
+    "forward_vpa": "assessment.vpa",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from fishref.assessment.adapt import fit_adapt as fit_adapt
+    from fishref.assessment.vpa import backward_vpa as backward_vpa
+    from fishref.assessment.vpa import forward_vpa as forward_vpa
+    from fishref.assessment.xsa_fit import XsaFit as XsaFit
+    from fishref.assessment.xsa_fit import fit_xsa as fit_xsa
+    from fishref.assessment.xsa_fit import xsa_retrospective as xsa_retrospective
     from fishref.biology.growth import GrowthFit as GrowthFit
     from fishref.biology.growth import fit_growth as fit_growth
     from fishref.biology.length_weight import LengthWeightFit as LengthWeightFit

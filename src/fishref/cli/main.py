@@ -4,10 +4,12 @@ import sys
 
 from typer import Typer
 
+from fishref.cli.growth import growth
 from fishref.cli.production import production
 from fishref.cli.recruitment import recruitment
 from fishref.cli.run import run
 from fishref.cli.stock import check, report
+from fishref.cli.xsa import xsa
 from fishref.errors import InputError
 
 app = Typer(
@@ -16,7 +18,7 @@ app = Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (check, recruitment, production, report):
+for command in (check, recruitment, production, xsa, growth, report):
     app.command()(command)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
 

@@ -1,0 +1,76 @@
+# Growth, weight at length and the renewal model (García).
+
+PUBLISHED_GROWTH = "data/published/growth.csv"
+SAMPLE_TABLES = ["fish", "fits", "parameters", "length_weight", "growth_curves", "weight_curves", "checks"]
+RENEWAL_TABLES = ["totals", "profiles", "convergence", "limits", "design"]
+
+
+def biology_files(kind, *patterns, **values):
+    """The chapter's tables or figures, by name."""
+    suffix = {"tables": "csv", "figures": "png"}[kind]
+    return {name: f"results/{kind}/biology_{name}.{suffix}" for name in expand(patterns, **values)}
+
+
+rule simulate_biology:
+    input:
+        published=located(PUBLISHED_GROWTH),
+        code=code("simulate_biology"),
+    output:
+        **biology_files("tables", "published", "design", "recovery"),
+        **biology_files("tables", "pooled_{name}", "sexed_{name}", name=SAMPLE_TABLES),
+        **biology_files("tables", "renewal_{name}", name=RENEWAL_TABLES),
+    log:
+        "results/logs/simulate_biology.log",
+    conda:
+        ENVIRONMENT
+    params:
+        seed=SETTINGS.seed,
+    script:
+        "../scripts/simulate_biology.py"
+
+
+rule draw_biology:
+    input:
+        **dict(rules.simulate_biology.output.items()),
+        code=code("draw_biology"),
+    output:
+        **biology_files("figures", "growth", "sexes", "weight", "renewal"),
+    log:
+        "results/logs/draw_biology.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/draw_biology.py"
+
+
+rule fit_pacific_hake:
+    input:
+        fish=DOWNLOADS / "LWAdata_2019.csv",
+        code=code("fit_pacific_hake"),
+    output:
+        **biology_files("tables", "pacific_{name}", name=SAMPLE_TABLES),
+    log:
+        "results/logs/fit_pacific_hake.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/fit_pacific_hake.py"
+
+
+rule draw_pacific_hake:
+    input:
+        **dict(rules.fit_pacific_hake.output.items()),
+        code=code("draw_pacific_hake"),
+    output:
+        **biology_files("figures", "pacific_growth", "pacific_weight"),
+    log:
+        "results/logs/draw_pacific_hake.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/draw_pacific_hake.py"
+
+
+SHOWN += outputs(rules.simulate_biology, rules.draw_biology)
+if Path(rules.fit_pacific_hake.input.fish).exists():
+    SHOWN += outputs(rules.fit_pacific_hake, rules.draw_pacific_hake)
