@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fishref.analyses.production import production_series
+from fishref.assessment.inputs import catch_at_age
 from fishref.equilibrium.long_term import resampled_years
 from fishref.errors import obstacle
 from fishref.per_recruit import yearly_schedules
@@ -37,6 +38,7 @@ ANALYSES: dict[str, Callable[[Stock], object]] = {
     "stochastic reference points": stochastic_inputs,
     "recruitment simulation": _simulation,
     "production model": _production,
+    "XSA, given indices": catch_at_age,
 }
 
 

@@ -20,7 +20,7 @@ LARGEST_ESTIMATE = 30.0  # of ln N
 
 
 class Rules(NamedTuple):
-    """The options, with `rage` and `qage` counted from the first age, and zero for a shrinkage that is off."""
+    """The options, with `rage` and `qage` counted from the first age, and `f_weight` 1 / fse^2 or zero."""
 
     tol: float
     maxit: int
@@ -104,7 +104,7 @@ def _back_calculate(
 
 
 @kernel
-def _log_mean_survival(z: float, start: float, end: float) -> float:
+def log_mean_survival(z: float, start: float, end: float) -> float:
     """ln of the mean of exp(-Z t) from `start` to `end`: -Z at the midpoint, plus ln(sinh(x) / x)."""
     x = (end - start) * z / 2
     if x > 0.25:
@@ -118,7 +118,7 @@ def _move_to_january(seen: Observations, now: Population, m: Floats, timing: Flo
     """Step 2: undo the deaths before and during each survey."""
     for i in range(seen.year.size):
         fleet, y, a = seen.fleet[i], seen.year[i], seen.age[i]
-        alive = _log_mean_survival(now.f[y, a] + m[y, a], timing[fleet, 0], timing[fleet, 1])
+        alive = log_mean_survival(now.f[y, a] + m[y, a], timing[fleet, 0], timing[fleet, 1])
         seen.log_start[i], seen.log_numbers[i] = seen.log_index[i] - alive, now.log_numbers[y, a]
 
 

@@ -42,6 +42,12 @@ def column_map(pairs: list[str] | None) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in pairs or [])
 
 
+def require_folder(out: Path | None) -> None:
+    """Check --out before the work starts."""
+    if out and out.exists() and not out.is_dir():
+        raise InputError(f"--out needs a folder, but {out} is a file")
+
+
 def _reading(text: str, *names: str, **more: Any) -> Any:
     return Option(*names, help=text, rich_help_panel="Reading the file", show_default=False, **more)
 

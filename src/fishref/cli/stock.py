@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from fishref.cli.options import Blim, Environment, Json, Level, SeedOption, reads_stock
-from fishref.errors import InputError
+from fishref.cli.options import Blim, Environment, Json, Level, SeedOption, reads_stock, require_folder
 
 if TYPE_CHECKING:
     from fishref.stock import Stock
@@ -48,8 +47,7 @@ def report(
     from fishref.readers.covariates import read_covariates
     from fishref.report.page import write_report
 
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out needs a folder, but {out} is a file")
+    require_folder(out)
     covariates = read_covariates(environment) if environment else None
     inputs = [file, environment] if environment else [file]
     with Console(stderr=True).status("Loading") as status:

@@ -17,6 +17,8 @@ from fishref.analyses.findings import Check, Findings
 from fishref.errors import InputError, require_level, require_positive
 from fishref.figures.stock import stock_series
 from fishref.formatting import html_table
+from fishref.readers.native import write_stock
+from fishref.report.assessment import PRECAUTION, precaution_section, xsa_section
 from fishref.report.blocks import Block, Section
 from fishref.report.production import environment_section, production_section
 from fishref.report.recruitment import recruitment_section
@@ -29,6 +31,7 @@ from fishref.storage import write_table, write_text
 SECTIONS: dict[str, Callable[[Stock, float, int], Section]] = {
     "Stock and recruitment": recruitment_section,
     STOCHASTIC: stochastic_section,
+    PRECAUTION: precaution_section,
     "Surplus production": production_section,
 }
 
@@ -49,15 +52,48 @@ def write_report(
     builders = dict(SECTIONS)
     if blim is not None:
         builders[STOCHASTIC] = partial(stochastic_section, blim=require_positive("blim", blim))
+        builders[PRECAUTION] = partial(precaution_section, blim=blim)
     if covariates is not None:
         builders["Production and the environment"] = partial(environment_section, covariates=covariates)
     for title, build in builders.items():
         progress(title)
-        try:
-            sections.append(build(stock, level, seed))
-        except InputError as lack:
-            sections.append(Section(title.lower().replace(" ", "-"), title, f"Not possible: {lack}."))
+        sections.append(_attempt(title, partial(build, stock, level, seed)))
     progress("Drawing")
+    return _write_page(stock, sections, folder, keep, seed)
+
+
+def write_xsa_report(
+    data: Stock, assessed: Stock, findings: Findings, folder: Path, keep: Sequence[Path], blim: float | None
+) -> None:
+    """Write the page and tables of an XSA of `data`, and the `assessed` stock as `folder`/stock.json."""
+    if blim is not None:
+        require_positive("blim", blim)
+    _protect(keep, [folder / "stock.json"])
+    sections = [
+        replace(_data_section(data), blocks=()),
+        xsa_section(findings),
+        _attempt(PRECAUTION, partial(precaution_section, assessed, blim=blim)),
+    ]
+    _write_page(assessed, sections, folder, keep, seed=None)
+    write_stock(assessed, folder / "stock.json")
+
+
+def _attempt(title: str, build: Callable[[], Section]) -> Section:
+    try:
+        return build()
+    except InputError as lack:
+        return Section(title.lower().replace(" ", "-"), title, f"Not possible: {lack}.")
+
+
+def _protect(keep: Sequence[Path], written: Sequence[Path]) -> None:
+    for kept in keep:
+        if kept.resolve() in map(Path.resolve, written):
+            raise InputError(f"the report would overwrite {kept}; choose another folder")
+
+
+def _write_page(
+    stock: Stock, sections: list[Section], folder: Path, keep: Sequence[Path], seed: int | None
+) -> Path:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -73,9 +109,7 @@ def write_report(
     }
     checks = [(section.title, *check) for section in sections for check in section.findings.checks]
     tables[folder / "checklist.csv"] = pd.DataFrame(checks, columns=["section", *Check._fields])
-    for kept in keep:
-        if kept.resolve() in map(Path.resolve, tables):
-            raise InputError(f"the report would overwrite {kept}; choose another folder")
+    _protect(keep, list(tables))
     for path, table in tables.items():
         write_table(table, path)
     write_text(page, folder / "index.html")

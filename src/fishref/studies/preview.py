@@ -15,6 +15,7 @@ from fishref.production.lags import FEWEST_YEARS
 from fishref.readers.detect import read_stock
 from fishref.recruitment.fitting import fit_recruitment
 from fishref.stock import Stock
+from fishref.studies.assessment import known_stock
 from fishref.studies.windows import long_window, short_window
 
 
@@ -43,6 +44,7 @@ STUDIES: dict[str, Callable[[Stock], object]] = {
     "simulation": _simulation,
     "stochastic": stochastic_inputs,
     "production": _production,
+    "assessment": known_stock,
     "strategies": management_points,
 }
 

@@ -1,0 +1,68 @@
+"""An XSA with its diagnostics, and a stock's place in the precautionary framework."""
+
+import pandas as pd
+
+from fishref.analyses.findings import Check, Findings
+from fishref.assessment.xsa_fit import XsaFit, xsa_retrospective
+from fishref.equilibrium.limits import limit_points
+from fishref.errors import require_count
+from fishref.formatting import listed, number
+from fishref.labels import label
+from fishref.stock import Stock
+
+PEELS = 5
+RHO_RANGE = (-0.15, 0.2)  # the usual rule of thumb for long-lived stocks
+
+
+def analyse_xsa(fit: XsaFit, peels: int | None = None) -> Findings:
+    """Tables `series`, `at_age`, `survivors`, `catchability`, `residuals`, `run`, and the retrospective's."""
+    stock = fit.stock
+    run = {"sweeps": fit.sweeps, "criterion": fit.criterion, "converged": fit.converged, **vars(fit.control)}
+    tables = {
+        "series": stock.summary().reset_index(),
+        "at_age": fit.to_frame(),
+        "survivors": fit.survivors,
+        "catchability": fit.catchability,
+        "residuals": fit.residuals,
+        "run": pd.DataFrame([run]),
+    }
+    checks = [Check("Convergence", True, f"converged in {fit.sweeps} sweeps")] * fit.converged
+    checks += [Check("Fit", False, text) for text in fit.warnings]
+    notes = (
+        f"Tuned to {listed(fit.residuals['fleet'].unique())}.",
+        "Fbar is over ages {}-{}.".format(*stock.fbar_range),
+    )
+    findings = Findings(tables, tuple(checks), notes)
+    peels = min(PEELS, stock.years.size - 3) if peels is None else peels
+    require_count("peels", peels, 0)
+    return findings | _retrospective(fit, peels) if peels else findings
+
+
+def _retrospective(fit: XsaFit, peels: int) -> Findings:
+    found = xsa_retrospective(fit, peels)
+    large = found.rho[~found.rho.between(*RHO_RANGE)]
+    faults = [f"Mohn's rho of {label(str(name))} is {number(rho, 2)}" for name, rho in large.items()]
+    text = "; ".join([*faults, *found.warnings])
+    check = Check("Retrospective", not text, text or "Mohn's rho lies between {} and {}".format(*RHO_RANGE))
+    return Findings({"retrospective": found.series, "mohns_rho": found.rho.reset_index()}, (check,))
+
+
+def analyse_precaution(stock: Stock, blim: float | None = None) -> Findings:
+    """Tables `limits`, and `path`, with each year's SSB, Fbar and `zone`."""
+    path = stock.complete("the precautionary diagram", "ssb", "fbar").summary()[["ssb", "fbar"]]
+    limits = limit_points(stock, blim)
+    ssb, fbar = path["ssb"], path["fbar"]
+    # Blim is often the lowest SSB itself, which rounding must not put under it.
+    beyond = (ssb < limits.blim * (1 - 1e-9)) | (fbar > limits.flim)
+    zone = pd.Series("precautionary", path.index).mask((ssb < limits.bpa) | (fbar > limits.fpa), "buffer")
+    path = path.assign(zone=zone.mask(beyond, "beyond limits"))
+    last = path.iloc[-1]
+    text = f"in {last.name}, SSB is {number(last['ssb'] / limits.bpa)} times Bpa" + (
+        "" if limits.missing else f" and Fbar {number(last['fbar'] / limits.fpa)} times Fpa"
+    )
+    checks = [Check("Limit points", False, text) for text in limits.warnings]
+    return Findings(
+        {"limits": limits.to_frame().assign(basis=limits.basis), "path": path.reset_index()},
+        (Check("Status", last["zone"] == "precautionary", text), *checks),
+        (f"Blim is {limits.basis}.",),
+    )
