@@ -45,7 +45,7 @@ def analyse_growth(sample: FishSample, linf: float | None = None, by_sex: bool =
         notes.append("Von Bertalanffy's r is the rate that is often written K.")
     if len(sample.unusable):
         tables["unusable"] = sample.unusable
-        text = f"{sample.unusable['rows'].sum():,} values are unusable; a fit leaves out fish that lack one it needs"
+        text = f"{sample.unusable['rows'].sum():,} values are unusable; fits that need them skip those fish"
         checks = (Check("Rows", False, text), *checks)
     return Findings(tables, checks, tuple(notes))
 

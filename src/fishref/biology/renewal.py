@@ -55,7 +55,7 @@ def solve_renewal(
     steps = [_steps("max_age", max_age, step), _steps("horizon", horizon, step)]
     if steps[0] * steps[1] > MOST_NODES:
         raise InputError(f"the grid would have over {MOST_NODES:,} nodes; take a longer step")
-    age, time = (step * np.arange(count + 1) for count in steps)
+    age, time = (np.linspace(0, step * count, count + 1) for count in steps)
     weights = np.r_[0.5, np.ones(age.size - 2), 0.5] * step
 
     def rate(name: str, schedule: Schedule, at: Floats, total: float) -> Floats:

@@ -12,7 +12,7 @@ from fishref.labels import label
 
 
 def _scatter(ax: Axes, fish: pd.DataFrame, x: str, y: str, units: Mapping[str, str]) -> None:
-    opacity = min(0.6, max(0.08, 300 / max(len(fish), 1)))
+    opacity = min(0.6, max(0.2, 300 / max(len(fish), 1)))
     ax.plot(fish[x], fish[y], ".", color=GREY, alpha=opacity, markeredgewidth=0, markersize=6)
     x, y = (name.capitalize() + (f" ({units[name]})" if units.get(name) else "") for name in (x, y))
     ax.set(xlabel=x, ylabel=y, ylim=(0, None))

@@ -15,10 +15,11 @@ from fishref.readers.source import open_source
 from fishref.readers.table import Table, read_tables
 
 SYNONYMS = {
-    "age": "edad ages otolith_age final_age age_reading edad_otolito",
+    "age": "edad ages age_yrs otolith_age final_age age_reading edad_otolito",
     "length": "talla longitud total_length tl longitud_total talla_total lt fork_length fl longitud_furcal "
-    "standard_length sl len lngt lngt_class length_class fish_length largo size l",
-    "weight": "peso total_weight peso_total peso_vivo individual_weight ind_wgt body_weight wt wgt mass pt w",
+    "standard_length sl len lngt lngt_class length_class fish_length largo size l length_mm length_cm",
+    "weight": "peso total_weight peso_total peso_vivo individual_weight ind_wgt body_weight wt wgt mass pt w "
+    "weight_g weight_kg",
     "sex": "sexo gender sex_code género",
 }
 SEXES = {
