@@ -41,7 +41,7 @@ def analyse_xsa(fit: XsaFit, peels: int | None = None) -> Findings:
 def _retrospective(fit: XsaFit, peels: int) -> Findings:
     found = xsa_retrospective(fit, peels)
     large = found.rho[~found.rho.between(*RHO_RANGE)]
-    faults = [f"Mohn's rho of {label(str(name))} is {number(rho, 2)}" for name, rho in large.items()]
+    faults = [f"Mohn's rho of {label(str(name))} is {number(rho)}" for name, rho in large.items()]
     text = "; ".join([*faults, *found.warnings])
     check = Check("Retrospective", not text, text or "Mohn's rho lies between {} and {}".format(*RHO_RANGE))
     return Findings({"retrospective": found.series, "mohns_rho": found.rho.reset_index()}, (check,))

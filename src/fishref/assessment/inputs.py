@@ -88,7 +88,8 @@ def align(stock: Stock, indices: SurveyIndex | Iterable[SurveyIndex], true_ages:
     if not given or not all(isinstance(index, SurveyIndex) for index in given):
         raise InputError("indices must be one or more SurveyIndex objects, such as read_indices gives")
     names: list[str] = []
-    values, warnings = np.full((len(given), stock.years.size, stock.ages.size), np.nan), []
+    warnings: list[str] = []
+    values = np.full((len(given), stock.years.size, stock.ages.size), np.nan)
     for fleet, index in enumerate(given):
         names.append(name := f"{index.name} ({fleet + 1})" if index.name in names else index.name)
         warnings += index.warnings

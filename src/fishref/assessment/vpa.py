@@ -15,7 +15,8 @@ def backward_vpa(stock: Stock, terminal_f: Estimate = None, *, exact: bool = Tru
     """The stock rebuilt from F in the last year, at the oldest true age and in the plus group.
 
     `terminal_f` is a number, a value by age or a (year, age) table, of which only those cells are read; by
-    default the stock's own F. The plus group's numbers follow from its catch and its F.
+    default the stock's own F. The plus group's numbers follow from its catch and its F. A cohort with no
+    catch in its last cell is taken to have died out there.
     `exact=False` uses Pope's approximation, N = N' exp(M) + C exp(M / 2).
     """
     stock = catch_at_age(stock, "VPA")

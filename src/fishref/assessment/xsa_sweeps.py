@@ -5,11 +5,12 @@ which hold each cohort's survivors. Cohorts are numbered by year - age + oldest 
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fishref.arrays import Floats, Ints
+from fishref.arrays import Floats
 from fishref.assessment.cohort import caught, f_from_survivors, numbers_from_catch
 from fishref.compiled import kernel
 
@@ -17,6 +18,8 @@ CONSTANT_SWEEPS = 5  # before the power model takes over the recruit ages
 FEWEST_POINTS = 5  # of its regression
 LARGEST_INTERCEPT = 100.0
 LARGEST_ESTIMATE = 30.0  # of ln N
+
+Subscripts: TypeAlias = NDArray[np.uint32]  # unsigned, so that no look-up tests for a negative one
 
 
 class Rules(NamedTuple):
@@ -50,10 +53,10 @@ class Observations(NamedTuple):
     `log_start` is the log index moved to 1 January, and `estimate` the ln N that it implies.
     """
 
-    first: Ints
-    fleet: Ints
-    age: Ints
-    year: Ints
+    first: Subscripts
+    fleet: Subscripts
+    age: Subscripts
+    year: Subscripts
     taper: Floats
     log_index: Floats
     log_start: Floats
@@ -65,7 +68,7 @@ class Observations(NamedTuple):
 @kernel
 def _observe(indices: Floats, taper: Floats, ages: int) -> Observations:
     fleets, years, _ = indices.shape
-    first, cells = np.zeros(fleets * ages + 1, np.int64), np.empty((3, indices.size), np.int64)
+    first, cells = np.zeros(fleets * ages + 1, np.uint32), np.empty((3, indices.size), np.uint32)
     values, count = np.zeros((6, indices.size)), 0
     for series in range(fleets * ages):
         fleet, age = divmod(series, ages)
@@ -75,7 +78,7 @@ def _observe(indices: Floats, taper: Floats, ages: int) -> Observations:
                 values[0, count], values[1, count] = taper[year], math.log(indices[fleet, year, age])
                 count += 1
         first[series + 1] = count
-    c, v = cells[:, :count], values[:, :count]
+    c, v = cells[:, :count].copy(), values[:, :count].copy()
     return Observations(first, c[0], c[1], c[2], v[0], v[1], v[2], v[3], v[4], v[5])
 
 
@@ -238,8 +241,8 @@ def _new_survivors(log_survivors: Floats, sums: Floats, seen: Observations, now:
     for i in range(seen.year.size):
         y, a = seen.year[i], seen.age[i]
         weight = seen.weight[i] * now.escape[y, a]
-        sums[y - a + oldest, 0] += weight * (seen.estimate[i] - now.to_end[y, a])
-        sums[y - a + oldest, 1] += weight
+        sums[oldest + y - a, 0] += weight * (seen.estimate[i] - now.to_end[y, a])
+        sums[oldest + y - a, 1] += weight
     for cohort in range(len(sums)):
         # The bounds keep a run that diverges finite.
         mean = min(max(sums[cohort, 0] / sums[cohort, 1], -200.0), 200.0)

@@ -25,6 +25,8 @@ def at_age(estimates: pd.DataFrame) -> Figure:
         left.plot(rows["year"], rows["numbers"].where(rows["numbers"] > 0), **style)
         right.plot(rows["year"], rows["fishing_mortality"], **style)
     left.set(xlabel="Year", ylabel="Numbers on 1 January (thousands)", yscale="log")
+    left.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
+    left.minorticks_off()
     right.set(xlabel="Year", ylabel="F (per year)", ylim=(0, None))
     figure.colorbar(shades, ax=right, label="Age", ticks=MaxNLocator(integer=True))
     return figure
@@ -82,6 +84,9 @@ def _mark(ax: Axes, limits: pd.DataFrame, names: tuple[str, str], upright: bool 
         (ax.axvline if upright else ax.axhline)(value, color=GREY, linewidth=1, linestyle=dash)
     side = ax.secondary_xaxis("top") if upright else ax.secondary_yaxis("right")
     side.set_ticks(list(points), [label(str(name)) for name in points.index], rotation=90 * upright)
+    if not upright:  # the two names face away from each other, since the lines may be close
+        for text, value in zip(side.get_yticklabels(), points, strict=True):
+            text.set_verticalalignment("bottom" if value == points.max() else "top")
 
 
 def against_limits(path: pd.DataFrame, limits: pd.DataFrame) -> Figure:
@@ -123,13 +128,12 @@ def precautionary_diagram(path: pd.DataFrame, limits: pd.DataFrame) -> Figure:
 def vpa_errors(errors: pd.DataFrame) -> Figure:
     """What becomes of an error in a VPA's starting values, by year, in each direction."""
     directions = errors.groupby("direction", sort=False)
-    figure, [axes] = panels(1, len(directions), height=3, sharey=True)
+    figure, [axes] = panels(1, len(directions), height=3)
     for ax, (direction, rows) in zip(axes, directions, strict=True):
         for index, quantity in enumerate(("recruitment", "ssb", "fbar")):
             ax.plot(rows["year"], 100 * rows[quantity], label=label(quantity), **line_style(index))
         ax.axhline(0, color=INK, linewidth=0.8)
-        ax.set(title=str(direction).capitalize(), xlabel="Year")
-    axes[0].set_ylabel("Change (%)")
+        ax.set(title=str(direction).capitalize(), xlabel="Year", ylabel="Change (%)")
     legend_below(figure)
     return figure
 

@@ -21,7 +21,7 @@ def xsa_section(findings: Findings) -> Section:
         ),
         Block("Numbers and fishing mortality at age.", at_age(tables["at_age"])),
         Block(
-            "Residuals inside the taper. A filled bubble is an index above the fit; areas are proportional.",
+            "Residuals inside the taper. A filled bubble is an index that implies more fish than the fit.",
             index_residuals(tables["residuals"]),
         ),
         Block(

@@ -74,7 +74,8 @@ def _untuned(stock: Stock) -> dict[str, pd.DataFrame]:
     rows, errors = [], []
     for direction, vpa, start in (("backward", backward_vpa, f), ("forward", forward_vpa, numbers)):
         for exact, equation in ((True, "exact"), (False, "Pope")):
-            gaps = np.abs(vpa(ideal, exact=exact).tables["numbers"] / numbers - 1)
+            rebuilt = vpa(ideal, exact=exact).tables["numbers"]
+            gaps = np.where(rebuilt > 0, np.abs(rebuilt / numbers - 1), np.nan)
             sizes = {"median": np.nanmedian(gaps), "largest": np.nanmax(gaps), "lost": np.isnan(gaps).sum()}
             rows.append({"direction": direction, "equation": equation, **sizes})
         change = _change(vpa(ideal, start * (1 + START_ERROR)), vpa(ideal))
@@ -91,7 +92,7 @@ def _tuned(stock: Stock, seed: int) -> dict[str, pd.DataFrame]:
     for sd in (0.0, SURVEY_SD):
         survey = simulated_survey(stock, sd, stream(seed, "assessment", stock.name))
         runs = {
-            name: fit_xsa(stock, survey, maxit=SWEEPS, rage=-1, qage=int(stock.ages[-1]), fse=fse)
+            name: fit_xsa(stock, survey, maxit=SWEEPS, rage=-1, qage=int(np.median(stock.ages)), fse=fse)
             for name, fse in SHRINKAGES.items()
         }
         for method, fit in {"ADAPT": fit_adapt(stock, survey), **runs}.items():
