@@ -19,6 +19,7 @@ include: "workflow/rules/stock_production.smk"
 include: "workflow/rules/assessment.smk"
 include: "workflow/rules/strategies.smk"
 include: "workflow/rules/biology.smk"
+include: "workflow/rules/depletion.smk"
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/book.smk"
 

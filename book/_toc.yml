@@ -25,6 +25,7 @@ parts:
       - file: coverage
       - file: assessment
       - file: strategies
+      - file: depletion
       - file: atlas
   - caption: Record
     chapters:

@@ -84,6 +84,13 @@ strategies:
   catch_cv: 0.1 # and of the catch at age
   max_f: 2.0 # the highest Fbar that the fleet can reach
 
+# The four depletion models of Maunder and others (2015), on a simulated dorado-like stock.
+depletion:
+  datasets: 100
+  seasons: 6 # in each data set
+  natural_mortalities: [0.5, 1.0, 2.0] # assumed in turn, per year; the truth is 1
+  f_sds: [0.05, 0.2, 1.0, 3.0] # of the penalty on F deviations, assumed in turn; the truth is 0.4
+
 # Fits to every stock of the 2022 ICES table. It runs only once `make sources` has fetched that table.
 atlas:
   cv: 0.4 # of the simulated recruitment noise

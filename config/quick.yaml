@@ -28,5 +28,9 @@ strategies:
   replicates: 4
   years: 17
 
+depletion:
+  datasets: 2
+  seasons: 3
+
 atlas:
   replicates: 50

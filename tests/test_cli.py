@@ -103,3 +103,12 @@ def test_the_report_never_overwrites_its_input(cli, hake, tmp_path):
     hake.summary()[["ssb"]].to_csv(tmp_path / "data_series.csv")
     assert "would overwrite" in cli("report", tmp_path / "data_series.csv", "--out", tmp_path, status=2)
     assert [path.name for path in tmp_path.iterdir()] == ["data_series.csv"]
+
+
+@pytest.mark.parametrize("power", [1.2, -0.5])
+def test_curves_with_no_fmsy_or_no_fcrash_still_give_a_status_table(cli, hake, tmp_path, power):
+    recruits = 2e5 * (hake.summary()["ssb"].to_numpy() / 1e4) ** power
+    write_stock(replace(hake, series={"recruitment": recruits}), tmp_path / "odd.json")
+    found = json.loads(cli("recruitment", tmp_path / "odd.json", "--model", "beverton-holt", "--json"))
+    assert (found["status"][0]["b_ratio"] is None) == (power > 1)
+    assert found["fits"][0]["fcrash"] is None

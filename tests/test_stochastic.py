@@ -178,7 +178,7 @@ def test_flim_takes_the_stock_to_blim(plaice):
         {"rho": 2},
         {"fbar": [0.1, 0.2]},
         {"horizon": 10},
-        {"central": "mode"},
+        {"statistic": "mode"},
     ],
 )
 def test_a_wrong_setting_is_named(hake, wrong):

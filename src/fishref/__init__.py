@@ -55,6 +55,9 @@ _HOMES = {
     "fit_adapt": "assessment.adapt",
     "backward_vpa": "assessment.vpa",
     "forward_vpa": "assessment.vpa",
+    "DepletionFit": "depletion.fitting",
+    "fit_depletion": "depletion.fitting",
+    "read_monthly": "readers.monthly",
 }
 __all__ = list(_HOMES)
 
@@ -72,6 +75,8 @@ if TYPE_CHECKING:
     from fishref.biology.renewal import euler_lotka_rate as euler_lotka_rate
     from fishref.biology.renewal import solve_renewal as solve_renewal
     from fishref.biology.samples import fit_by_sex as fit_by_sex
+    from fishref.depletion.fitting import DepletionFit as DepletionFit
+    from fishref.depletion.fitting import fit_depletion as fit_depletion
     from fishref.equilibrium.intervals import reference_point_intervals as reference_point_intervals
     from fishref.equilibrium.limits import limit_points as limit_points
     from fishref.equilibrium.reference_points import ReferencePoints as ReferencePoints
@@ -94,6 +99,7 @@ if TYPE_CHECKING:
     from fishref.production.retrospective import production_retrospective as production_retrospective
     from fishref.production.retrospective import retrospective_rho as retrospective_rho
     from fishref.readers.detect import read_stock as read_stock
+    from fishref.readers.monthly import read_monthly as read_monthly
     from fishref.readers.tuning import read_indices as read_indices
     from fishref.recruitment.deviations import recruitment_deviations as recruitment_deviations
     from fishref.recruitment.fitting import RecruitmentFit as RecruitmentFit

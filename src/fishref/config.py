@@ -160,6 +160,15 @@ class StrategySettings(Section):
     max_f: Positive = 2.0
 
 
+class DepletionSettings(Section):
+    """The study of the depletion models."""
+
+    datasets: Count = 100
+    seasons: Count = 6
+    natural_mortalities: Distinct[Positive] = [0.5, 1.0, 2.0]
+    f_sds: Distinct[Positive] = [0.05, 0.2, 1.0, 3.0]
+
+
 class AtlasSettings(Section):
     """The atlas of ICES stocks."""
 
@@ -179,6 +188,7 @@ class Settings(Section):
     production: ProductionSettings = ProductionSettings()
     coverage: CoverageSettings = CoverageSettings()
     strategies: StrategySettings = StrategySettings()
+    depletion: DepletionSettings = DepletionSettings()
     atlas: AtlasSettings = AtlasSettings()
     sources_from: str | None = None
 

@@ -75,14 +75,16 @@ def html_table(frame: pd.DataFrame, formats: str | Mapping[str, str] | None = No
 
         return show
 
+    kinds = ["" if pd.api.types.is_numeric_dtype(kind) else ' class="text"' for kind in frame.dtypes]
     levels = frame.columns.nlevels
     row_names = [name for name in frame.index.names if name is not None]
     head = []
     for level in range(levels):
         corner = [_heading(name) if level == levels - 1 else "" for name in row_names]
-        head.append("".join(f"<th>{text}</th>" for text in corner) + _spanned_headings(frame.columns, level))
+        head.append(
+            "".join(f"<th>{text}</th>" for text in corner) + _spanned_headings(frame.columns, level, kinds)
+        )
     shows = [cell_format(column) for column in frame.columns]
-    kinds = ["" if pd.api.types.is_numeric_dtype(kind) else ' class="text"' for kind in frame.dtypes]
     body, above = [], ()
     for key, *values in frame.itertuples():
         keys = (key if isinstance(key, tuple) else (key,)) if row_names else ()
@@ -107,11 +109,13 @@ def _heading(name: object, keep_case: bool = False) -> str:
     return html.escape(text)
 
 
-def _spanned_headings(columns: pd.Index, level: int) -> str:
+def _spanned_headings(columns: pd.Index, level: int, kinds: list[str]) -> str:
     paths = [column[: level + 1] if isinstance(column, tuple) else (column,) for column in columns]
-    return "".join(
-        f'<th colspan="{len(list(run))}">{_heading(path[-1])}</th>' for path, run in groupby(paths)
-    )
+    cells = []
+    for path, run in groupby(range(len(paths)), paths.__getitem__):
+        first, *others = run
+        cells.append(f'<th colspan="{1 + len(others)}"{kinds[first]}>{_heading(path[-1])}</th>')
+    return "".join(cells)
 
 
 def printable(text: object) -> str:

@@ -8,6 +8,11 @@ MODELS = {
     "schaefer": "Schaefer",
     "pella-tomlinson": "Pella-Tomlinson",
     "fox": "Fox",
+    "catch-rate": "Catch rate",
+    "depletion": "Depletion",
+    "selectivity": "Selectivity",
+    "f-deviations": "F deviations",
+    "f-deviations with a dome": "F deviations, dome",
     "von-bertalanffy": "Von Bertalanffy",
     "gompertz": "Gompertz",
 }
@@ -65,6 +70,10 @@ QUANTITIES = {
     "f01": "F0.1",
     "fmax": "Fmax",
     "f_spr30": "F30%SPR",
+    "initial_numbers": "Initial numbers",
+    "f": "F",
+    "cpue_rmse": "CPUE RMSE",
+    "catch_rmse": "Catch RMSE",
 }
 
 STATISTICS = {

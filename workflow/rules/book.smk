@@ -2,7 +2,12 @@
 
 PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published and key in SIMULATED}
 PUBLISHED_PRODUCTION = "data/published/production_summary.csv"
-INPUTS = [*(stock.path for stock in STOCKS.values()), *PUBLISHED.values(), PUBLISHED_PRODUCTION, PUBLISHED_GROWTH]
+INPUTS = [
+    *(stock.path for stock in STOCKS.values()),
+    *PUBLISHED.values(),
+    PUBLISHED_PRODUCTION,
+    PUBLISHED_GROWTH,
+]
 INPUTS += [
     *(stock.environment for stock in STOCKS.values() if stock.environment),
     *expand(rules.prepare_stock.output.stock, stock=STOCKS),

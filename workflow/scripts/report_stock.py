@@ -4,7 +4,7 @@ from pathlib import Path
 from fishref.jobs import log_to
 from fishref.readers.covariates import read_covariates
 from fishref.readers.native import load_stock
-from fishref.report.page import write_report
+from fishref.report.stock import write_report
 
 log_to(snakemake.log[0])
 stock = load_stock(snakemake.input.stock)

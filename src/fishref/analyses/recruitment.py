@@ -54,7 +54,7 @@ def analyse_recruitment(
         tables = _curve_tables(fit)
         if points:
             intervals = _with_points(intervals, points)
-            tables |= _equilibrium_tables(stock, fit, points, intervals)
+            tables |= _equilibrium_tables(stock, fit, points, intervals.drop(columns="failed"))
         tables["intervals"] = intervals.reset_index()
         parts.append({name: labelled(table, model=fit.model) for name, table in tables.items()})
         parts[-1]["fits"]["central"] = central

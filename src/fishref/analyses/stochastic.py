@@ -50,7 +50,7 @@ def analyse_stochastic(
     shares = points.model_shares.reindex(sorted(set(models)), fill_value=0.0)
     tables = {**stacked(parts), "limits": limits.to_frame(), "model_shares": shares.reset_index()}
     notes = [
-        f"Stochastic points follow the {points.central} landings of {len(points.draws):,} replicates, "
+        f"Stochastic points follow the {points.statistic} landings of {len(points.draws):,} replicates, "
         f"averaged over {listed(map(label, shares.index))} curves.",
         "Biology and selectivity are drawn from {}-{}.".format(*points.years),
         f"Advice error has an innovation SD of {f_cv:g} and an autocorrelation of {f_phi:g}.",

@@ -4,6 +4,7 @@ import sys
 
 from typer import Typer
 
+from fishref.cli.depletion import depletion
 from fishref.cli.growth import growth
 from fishref.cli.production import production
 from fishref.cli.recruitment import recruitment
@@ -18,7 +19,7 @@ app = Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (check, recruitment, production, xsa, growth, report):
+for command in (check, recruitment, production, xsa, growth, depletion, report):
     app.command()(command)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
 

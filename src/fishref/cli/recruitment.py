@@ -67,8 +67,6 @@ def recruitment(
         if steepness is not None:
             raise InputError("stochastic reference points refit each curve freely; drop --steepness")
         averaged = model or AVERAGED
-        findings |= analyse_stochastic(
-            stock, averaged, seed, central=central, break_point=break_point, **given
-        )
+        findings |= analyse_stochastic(stock, averaged, seed, break_point=break_point, **given)
     shown = ["intervals", "comparison", "posterior", "limits", "model_shares", "stochastic"]
     print_findings(stock.name, findings, shown, as_json, stock.warnings)

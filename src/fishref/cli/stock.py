@@ -45,7 +45,7 @@ def report(
     from rich.console import Console
 
     from fishref.readers.covariates import read_covariates
-    from fishref.report.page import write_report
+    from fishref.report.stock import write_report
 
     require_folder(out)
     covariates = read_covariates(environment) if environment else None

@@ -64,7 +64,7 @@ def xsa(
     fit = fit_xsa(stock, chosen, **{name: value for name, value in options.items() if value is not None})
     findings = analyse_xsa(fit, peels)
     if out:
-        from fishref.report.page import write_xsa_report
+        from fishref.report.stock import write_xsa_report
 
         write_xsa_report(stock, fit.stock, findings, out, [file, tuning or file], blim)
     print_findings(stock.name, findings, ["series", "mohns_rho"], as_json, stock.warnings)

@@ -36,11 +36,12 @@ class StochasticReferencePoints(Result):
 
     `curves` has a row for each target `fbar`: the 5% quantile, median, 95% quantile and mean of landings,
     catch, SSB and recruitment, and `p_below`, the yearly probability that SSB is not above `blim`. `draws`
-    has each replicate's recruitment curve. `central` says whether the MSY points follow medians or means.
+    has each replicate's recruitment curve. MSY points follow the median or mean `statistic`.
     """
 
     quantities: ClassVar = (*_MSY, *RISKS, "blim")
-    central: str
+    central: ClassVar = "median"  # recruits vary about the median curve, with no bias correction
+    statistic: str
     fmsy: float
     fmsy_lower: float
     fmsy_upper: float
@@ -85,7 +86,7 @@ def stochastic_reference_points(
     f_phi: float = 0.0,
     rho: float | None = None,
     break_point: float | None = None,
-    central: str = "median",
+    statistic: str = "median",
     fbar: ArrayLike | None = None,
     replicates: int = 1000,
     horizon: int = 200,
@@ -100,7 +101,7 @@ def stochastic_reference_points(
     `btrigger` F falls in proportion to SSB. Recruitment's autocorrelation is estimated unless `rho` is given.
     `blim` defaults to that of `limit_points`, and `break_point` fixes the break of the segmented curve.
     """
-    choose("central value", central, dict.fromkeys(["median", "mean"]))
+    choose("statistic", statistic, dict.fromkeys(["median", "mean"]))
     require_count("replicates", replicates)
     require_count("horizon", horizon, KEPT_YEARS)
     require_correlation("f_phi", f_phi)
@@ -122,12 +123,14 @@ def stochastic_reference_points(
         f_phi=f_phi,
         btrigger=0.0 if btrigger is None else _size("btrigger", btrigger),
     )
-    curves = scan(runs, _suited_grid(runs, blim, central) if fbar is None else _checked_grid(fbar), blim)
-    points, missing = read_points(curves, central)
+    curves = scan(runs, _suited_grid(runs, blim, statistic) if fbar is None else _checked_grid(fbar), blim)
+    points, missing = read_points(curves, statistic)
     unlimited = ~draws["density_dependent"].to_numpy()
-    if np.mean(unlimited & (draws["model"] != "segmented")) >= (0.5 if central == "median" else 1e-9):
+    if np.mean(unlimited & (draws["model"] != "segmented")) >= (0.5 if statistic == "median" else 1e-9):
         points |= dict.fromkeys(_MSY, np.nan)
-        missing |= dict.fromkeys(_MSY, f"curves that never level off leave the {central} yield without limit")
+        missing |= dict.fromkeys(
+            _MSY, f"curves that never level off leave the {statistic} yield without limit"
+        )
     absent = (
         f"no {', '.join(name for name in missing if missing[name] == reason)}: {reason}"
         for reason in dict.fromkeys(missing.values())
@@ -138,7 +141,7 @@ def stochastic_reference_points(
     }
     return StochasticReferencePoints(
         **points,
-        central=central,
+        statistic=statistic,
         blim=blim,
         years=years,
         curves=curves,
@@ -165,10 +168,10 @@ def _summaries(runs: Simulation, blim: float, targets: Floats) -> Floats:
     return np.column_stack([*columns, (series["ssb"] <= blim).mean(axis=(1, 2))])
 
 
-def read_points(curves: pd.DataFrame, central: str) -> tuple[dict[str, float], dict[str, str]]:
+def read_points(curves: pd.DataFrame, statistic: str) -> tuple[dict[str, float], dict[str, str]]:
     """The points on the `curves`, and the reason for each that is missing."""
     f, risk = curves["fbar"].to_numpy(), curves["p_below"].to_numpy()
-    found = _msy_points(f, curves[f"landings_{central}"].to_numpy(), curves[f"ssb_{central}"].to_numpy())
+    found = _msy_points(f, curves[f"landings_{statistic}"].to_numpy(), curves[f"ssb_{statistic}"].to_numpy())
     found |= {name: _f_at_risk(f, risk, level) for name, level in RISKS.items()}
     missing = {name: value for name, value in found.items() if isinstance(value, str)}
     return {name: np.nan if name in missing else float(value) for name, value in found.items()}, missing
@@ -205,10 +208,10 @@ def _f_at_risk(f: Floats, risk: Floats, level: float) -> float | str:
     return float(np.interp(level, risk[step], f[step]))
 
 
-def _suited_grid(runs: Simulation, blim: float, central: str) -> Floats:
+def _suited_grid(runs: Simulation, blim: float, statistic: str) -> Floats:
     """40 targets that reach past every point that a small pilot run finds, closer together where F is low."""
     pilot = scan(runs.head(100), _PILOT, blim)
-    landings = pilot[f"landings_{central}"]
+    landings = pilot[f"landings_{statistic}"]
     wanted = (landings >= 0.9 * landings.max()) & (landings > 0) | (pilot["p_below"] < 0.6)
     top = _PILOT[min(np.flatnonzero(wanted).max(initial=0) + 2, _PILOT.size - 1)]
     return top * np.linspace(0, 1, 40) ** 1.5

@@ -106,6 +106,7 @@ def trade_offs(performance: pd.DataFrame) -> Figure:
                 ax.plot(row[x], row["catch"], MARKERS[index], label=rule if fill == "full" else "", **style)
         ax.set(xlabel=with_unit(x), xlim=0)
     axes[0].set_ylabel(with_unit("catch"))
+    axes[0].locator_params(axis="x", nbins=3)
     axes[1].axvline(0.05, color=GREY, linestyle="--", linewidth=1)
     for ax in axes[1:]:
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -66,7 +66,7 @@ class Forecast:
         self.failed: Estimate = ~np.isfinite(numbers[:, -_RECRUIT_YEARS:] + f[:, -_RECRUIT_YEARS:]).all(
             axis=(1, 2)
         )
-        numbers, f = (np.where(self.failed[:, None, None], 0, values) for values in (numbers, f))
+        numbers, f = (np.where(np.reshape(self.failed, (-1, 1, 1)), 0, values) for values in (numbers, f))
         self.fishery, self.fbar = fishery, fbar(f[:, -1])
         recent = f[:, -_SELECTIVITY_YEARS:].mean(axis=1)
         level = fbar(recent)[:, None]

@@ -4,19 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fishref.analyses.findings import Check, Findings
-from fishref.errors import InputError
 from fishref.figures.biology import growth, length_weight
 from fishref.readers.fish import FishSample
 from fishref.report.blocks import Block, Section
-from fishref.report.page import _write_page
+from fishref.report.page import write_page
 
 FIT = ["sex", "model", "asymptote"]
 
 
 def write_growth_report(sample: FishSample, findings: Findings, folder: Path, keep: Sequence[Path]) -> Path:
     """Write `folder`/index.html and its tables. No file in `keep` is overwritten."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out needs a folder, but {folder} is a file")
     tables, blocks = findings.tables, []
     if "fits" in tables:
         blocks += [
@@ -35,5 +32,4 @@ def write_growth_report(sample: FishSample, findings: Findings, folder: Path, ke
     section = Section(
         "growth", "Growth", "All fits assume lognormal error.", reading | findings, tuple(blocks)
     )
-    # Of a stock, the page takes only the name.
-    return _write_page(sample, [section], folder, keep, seed=None)  # type: ignore[arg-type]
+    return write_page(sample.name, [section], folder, keep)

@@ -8,7 +8,7 @@ from fishref.stock import Stock
 _REPLICATES, _YEARS = 30, 25
 
 
-def strategies_section(stock: Stock, level: float, seed: int, blim: float | None = None) -> Section:
+def strategies_section(stock: Stock, seed: int, blim: float | None) -> Section:
     """A small closed-loop evaluation of García's rules."""
     findings = analyse_strategies(stock, blim, _REPLICATES, _YEARS, seed)
     tables = findings.tables

@@ -64,7 +64,7 @@ def conclusions(performance: pd.DataFrame) -> pd.DataFrame:
         (
             "The strictest loses catch in the medium term",
             loss > 0,
-            f"{-loss:+.1%} against the lower of the other two",
+            f"{abs(loss):.1%} {'below' if loss > 0 else 'above'} the lower of the other two",
         ),
         (
             "A stricter rule gives a higher SSB",

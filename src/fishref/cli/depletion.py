@@ -1,0 +1,80 @@
+"""`fishref depletion`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fishref.cli.options import Columns, Json, Level, column_map, first_last
+
+
+def depletion(
+    file: Annotated[Path, Argument(help="A monthly table of catch, and CPUE or effort.", show_default=False)],
+    model: Annotated[
+        list[str] | None, Option(help="catch-rate, depletion, selectivity or f-deviations; may repeat.")
+    ] = None,
+    natural_mortality: Annotated[
+        float | None, Option(help="M, per year; 1 is assumed if none is given.")
+    ] = None,
+    first_month: Annotated[int, Option(help="The calendar month in which a season starts.")] = 7,
+    months: Annotated[
+        str | None,
+        Option(
+            help="Calendar months to fit; by default the 4th to the 10th of the season.", metavar="FIRST-LAST"
+        ),
+    ] = None,
+    cpue_sd: Annotated[float, Option(help="Log-scale SD of CPUE.")] = 0.2,
+    catch_sd: Annotated[
+        float | None, Option(help="Log-scale SD of catch; 0.2, or 0.05 with F deviations.")
+    ] = None,
+    f_sd: Annotated[float, Option(help="SD of the monthly deviations in ln F.")] = 0.5,
+    dome: Annotated[bool, Option("--dome", help="Let selectivity fall again late in the season.")] = False,
+    cpue_in: Annotated[str | None, Option(help="weight or numbers, if the file does not show which.")] = None,
+    out: Annotated[
+        Path | None, Option(help="Folder for a page that draws the fits, and the CSV tables.")
+    ] = None,
+    level: Level = 0.95,
+    column: Columns = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate a short-lived stock's size from the fall of CPUE within each season."""
+    from rich.console import Console
+
+    from fishref.analyses.depletion import analyse_depletion
+    from fishref.analyses.findings import Check, Findings
+    from fishref.cli.printing import print_findings
+    from fishref.depletion.fitting import MODELS
+    from fishref.readers.monthly import read_monthly
+
+    table = read_monthly(file, column_map(column), cpue_in)
+    fitted = first_last("--months", months) or ((first_month + 2) % 12 + 1, (first_month + 8) % 12 + 1)
+    m = 1.0 if natural_mortality is None else natural_mortality
+    sds = {"cpue_sd": cpue_sd, "catch_sd": catch_sd, "f_sd": f_sd}
+    with Console(stderr=True).status("Fitting"):
+        findings = analyse_depletion(
+            table,
+            model or MODELS,
+            dome,
+            natural_mortality=m,
+            first_month=first_month,
+            months=fitted,
+            level=level,
+            **sds,
+        )
+    notes = (
+        f"Seasons start in month {first_month}, and months {fitted[0]} to {fitted[1]} are fitted.",
+        f"M is {m:g} a year.",
+    )
+    assumed = ["no M was given, and the estimates depend on it; set --natural-mortality"] * (
+        natural_mortality is None
+    )
+    reading = tuple(Check("Reading", False, text) for text in (*table.attrs["warnings"], *assumed))
+    findings = Findings({}, reading, notes) | findings
+    if out is not None:
+        from fishref.report.depletion import depletion_section
+        from fishref.report.page import write_page
+
+        write_page(file.stem, [depletion_section(findings)], out, keep=[file])
+    print_findings(file.stem, findings, ["estimates", "comparison"], as_json)
+    if not as_json:
+        print(out / "index.html" if out else "Add --out DIR to draw the fits.")

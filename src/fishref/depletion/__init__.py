@@ -1,0 +1,1 @@
+"""Within-season depletion estimators for short-lived stocks (Maunder and others 2015)."""

@@ -1,0 +1,122 @@
+"""A monthly table of catch, and CPUE or effort."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fishref.arrays import Floats
+from fishref.errors import InputError, choose
+from fishref.readers.dates import years_and_months
+from fishref.readers.headings import QUALIFIERS, TONNES, Vocabulary, words
+from fishref.readers.source import open_source
+from fishref.readers.stock_columns import SYNONYMS
+from fishref.readers.table import Table, read_tables
+
+HEADINGS = {
+    "year": SYNONYMS["year"],
+    "month": "mes mon mo",
+    "date": "fecha data period periodo yearmonth time",
+    "catch": "catches captura capturas landings desembarque desembarques yield",
+    "cpue": "lpue index indice catchrate",
+    "effort": "esfuerzo esforco",
+    "weight": "meanweight averageweight avgweight peso pesomedio wt w",
+}
+
+
+class _Monthly(Vocabulary):
+    """CPUE and effort come in endless units, so any heading that starts with their name will do."""
+
+    def candidates(self, headings: Sequence[str]) -> dict[str, list[int]]:
+        shortened = [" ".join(words(heading)) for heading in headings]
+        firsts = ["" if QUALIFIERS.search(heading) else heading.partition(" ")[0] for heading in shortened]
+        loose = super().candidates(firsts)
+        return {name: loose[name] for name in ("cpue", "effort") if name in loose} | super().candidates(
+            headings
+        )
+
+
+def read_monthly(
+    path: str | Path, columns: Mapping[str, str] | None = None, cpue_in: str | None = None
+) -> pd.DataFrame:
+    """The table that `fit_depletion` takes, with CPUE in numbers. `attrs["warnings"]` says what was assumed.
+
+    `cpue_in` says whether the file's CPUE is in "weight" or "numbers". By default it is weight if its
+    heading names a unit of mass or it equals catch over effort.
+    """
+    if cpue_in is not None:
+        choose("kind of CPUE", cpue_in, dict.fromkeys(["weight", "numbers"]))
+    try:
+        vocabulary = _Monthly(HEADINGS, columns)
+        tables = [table for table in read_tables(open_source(Path(path)), vocabulary) if table.rows]
+        if not tables:
+            raise InputError("found no table with columns such as year, month, catch, and cpue or effort")
+        table = max(tables, key=lambda table: len(table.columns))
+        table.warnings.extend(f"sheet {other.sheet!r} is left out" for other in tables if other is not table)
+        vocabulary.require_mapped(table.headings)
+        return _monthly(table, cpue_in)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _monthly(table: Table, cpue_in: str | None) -> pd.DataFrame:
+    table.require_aligned()
+    if not ("date" in table or "month" in table):
+        raise InputError(f"no column for the month or the date among {', '.join(table.headings)}")
+    if not ("cpue" in table or ("effort" in table and "catch" in table)):
+        raise InputError(f"no column for cpue, nor for catch and effort, among {', '.join(table.headings)}")
+    years, months = years_and_months(table)
+    frame = pd.DataFrame({"year": years, "month": months})
+    table.refuse(
+        frame.duplicated().to_numpy(), "month" if "month" in table else "date", "repeats an earlier month"
+    )
+    catch, effort, cpue, weight = (_amounts(table, name) for name in ("catch", "effort", "cpue", "weight"))
+    by_effort = catch / np.where(effort > 0, effort, np.nan)
+    if "cpue" not in table:
+        cpue, cpue_in = by_effort, "weight"
+    if "weight" in table:
+        weight = (
+            weight * _mass(table, "weight") / _mass(table, "catch")
+            if _mass(table, "weight") and _mass(table, "catch")
+            else weight
+        )
+        usual = pd.Series(weight).where(weight > 0).groupby(months).transform("mean")
+        if (cpue_in or _cpue_kind(table, cpue, by_effort)) == "weight":
+            cpue = cpue / np.where(weight > 0, weight, usual)
+    else:
+        table.warnings.append(
+            "there is no mean weight, so abundance is in the unit of the catch, with no growth"
+        )
+    frame = frame.assign(catch=catch, cpue=cpue, weight=weight).sort_values(
+        ["year", "month"], ignore_index=True
+    )
+    frame.attrs["warnings"] = tuple(dict.fromkeys(table.warnings))
+    return frame
+
+
+def _amounts(table: Table, name: str) -> Floats:
+    if name not in table:
+        return np.full(len(table.rows), np.nan)
+    values = table.numbers(name, missing=[-1])
+    table.refuse(values < 0, name, "is negative")
+    return values
+
+
+def _mass(table: Table, name: str) -> float:
+    """Tonnes in the unit of mass that a heading names, or zero if it names none."""
+    units = (
+        [TONNES[word] for word in words(table.heading(name))[1:] if word in TONNES] if name in table else []
+    )
+    return TONNES.get("".join(words(table.unit(name))), units[0]) if units else 0.0
+
+
+def _cpue_kind(table: Table, cpue: Floats, by_effort: Floats) -> str:
+    both = (cpue > 0) & (by_effort > 0)
+    if _mass(table, "cpue") or (both.any() and np.ptp(np.log(cpue[both] / by_effort[both])) < 0.02):
+        table.warnings.append("CPUE is in weight, and is divided by the mean weight to give numbers")
+        return "weight"
+    table.warnings.append(
+        "CPUE is taken to be in numbers; if it is in weight, set cpue_in (--cpue-in weight)"
+    )
+    return "numbers"
