@@ -86,16 +86,25 @@ strategies:
 
 # The four depletion models of Maunder and others (2015), on a simulated dorado-like stock.
 depletion:
-  datasets: 100
+  datasets: 60
   seasons: 6 # in each data set
   natural_mortalities: [0.5, 1.0, 2.0] # assumed in turn, per year; the truth is 1
-  f_sds: [0.05, 0.2, 1.0, 3.0] # of the penalty on F deviations, assumed in turn; the truth is 0.4
+  f_sds: [0.05, 0.2, 2.0] # of the penalty on F deviations, assumed in turn; the truth is 0.4
 
 # Fits to every stock of the 2022 ICES table. It runs only once `make sources` has fetched that table.
 atlas:
   cv: 0.4 # of the simulated recruitment noise
   replicates: 1000
   fewest_years: 15
+
+# The most replicates or data sets in one job. Smaller chunks give a cluster more jobs, and change no result.
+chunks:
+  recruitment: 2500
+  recruitment_choice: 1000
+  production: 200
+  coverage: 1000
+  strategies: 100
+  depletion: 100
 
 # A folder from which the `sources` target copies the optional data, found by checksum, instead of downloading.
 sources_from: null

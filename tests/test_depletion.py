@@ -147,7 +147,7 @@ def test_missing_months_and_a_closure():
 
 
 def test_intervals_cover_where_the_model_is_right():
-    table = accuracy(errors("steady", {"depletion": {}}, seasons=3, datasets=60, seed=2))
+    table = accuracy(errors("steady", {"depletion": {}}, seasons=3, rows=range(60), seed=2))
     assert (table["coverage"] > 0.9).all()
     assert (table["bias"].abs() < 0.1).all()
 

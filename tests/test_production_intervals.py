@@ -20,7 +20,7 @@ TRUTH = {"r": 0.4, "p": 1.5, "K": 300.0}
 
 
 def series(history="contrast", years=40, sd=0.05, seed=1, truth=TRUTH):
-    biomass, catch = simulate(Scenario(history, years, sd, 0.0, 0.0), truth, 1, seed)
+    biomass, catch = simulate(Scenario(history, years, sd, 0.0, 0.0), truth, range(1), seed)
     return biomass[0], catch[0]
 
 
@@ -39,7 +39,7 @@ def test_with_rho_zero_the_draws_follow_the_regressions_t_distribution():
 
 
 def test_the_default_covers_where_gam_ar_does_not():
-    found = intervals(Scenario("contrast", 50, 0.1, 0.5, 0.0), TRUTH, datasets=300, resamples=40, seed=3)
+    found = intervals(Scenario("contrast", 50, 0.1, 0.5, 0.0), TRUTH, range(300), 300, resamples=40, seed=3)
     summary = summarise(found).set_index("method")
     assert summary.loc["posterior", "coverage"].between(0.9, 0.99).all()
     assert (summary.loc["gam-ar", "coverage"] < 0.7).all()

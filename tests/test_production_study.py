@@ -12,7 +12,7 @@ STOCK = {"r": 0.46441, "p": 1.2, "K": 110.8215}
 @pytest.mark.parametrize("f_cv", [0.05, 0.1, 0.15])
 def test_the_published_tables_are_rebuilt_at_full_size(root, f_cv):
     series = study.simulate(f_cv, **STOCK, replicates=200, r_seed=123)
-    resampled = study.bootstrap(series, resamples=200, engine="batched", seed=1)
+    resampled = study.bootstrap(series, range(200), resamples=200, engine="batched", seed=1)
     fits = pd.concat([study.fit_replicates(series), resampled["fits"]], ignore_index=True)
     summary = study.summarise(fits, study.true_values(**STOCK))
     published = pd.read_csv(root / "data/published/production_summary.csv")
@@ -31,8 +31,10 @@ def test_the_published_tables_are_rebuilt_at_full_size(root, f_cv):
 def test_splitting_the_replicates_changes_no_resample():
     series = study.simulate(0.1, **STOCK, replicates=6, r_seed=123)
     whole, part, reseeded = (
-        study.bootstrap(rows, resamples=10, engine="batched", seed=seed)["fits"].tail(20)["msy"].to_numpy()
-        for rows, seed in [(series, 1), (series.query("replicate > 4"), 1), (series, 2)]
+        study.bootstrap(series, rows, resamples=10, engine="batched", seed=seed)["fits"]
+        .tail(20)["msy"]
+        .to_numpy()
+        for rows, seed in [(range(6), 1), (range(4, 6), 1), (range(6), 2)]
     )
     assert part == pytest.approx(whole, rel=1e-7)
     assert reseeded != pytest.approx(whole, rel=1e-4)
@@ -41,7 +43,7 @@ def test_splitting_the_replicates_changes_no_resample():
 def test_the_engines_give_the_same_estimates():
     series = study.simulate(0.15, **STOCK, replicates=1, r_seed=123)
     batched, libraries = (
-        study.bootstrap(series, resamples=10, engine=engine, seed=1)["fits"]
+        study.bootstrap(series, range(1), resamples=10, engine=engine, seed=1)["fits"]
         for engine in ("batched", "libraries")
     )
     pd.testing.assert_frame_equal(batched, libraries, rtol=1e-4)

@@ -4,7 +4,13 @@ import pytest
 
 import fishref
 from fishref.resampling.convergence import replicates_needed, running_statistics, summary_with_errors
-from fishref.studies.recruitment_choice import accuracy, consequences, fit_every_curve, interval_coverage
+from fishref.studies.recruitment_choice import (
+    accuracy,
+    consequences,
+    fit_every_curve,
+    interval_coverage,
+    intervals_held,
+)
 from fishref.studies.recruitment_noise import long_term_biomass
 from fishref.studies.recruitment_simulation import SCENARIO, cv_table, discard_table, refit, simulate
 from fishref.studies.scorecard import beside
@@ -22,7 +28,7 @@ def estimates(hake, published):
     parts = []
     for (start, model, cv), _ in published.groupby(SCENARIO):
         stock = hake.between(start, 2022)
-        found = refit(stock, model, simulate(stock, model, cv, replicates=2500, seed=1))
+        found = refit(stock, model, simulate(stock, model, cv, range(2500), seed=1))
         parts.append(labelled(found, start_year=start, model=model, recruitment_cv=cv))
     return pd.concat(parts, ignore_index=True)
 
@@ -42,16 +48,16 @@ def test_every_replicate_is_used_or_counted(estimates):
 
 
 def test_a_dead_replicate_is_counted_as_failed(hake):
-    series = simulate(hake, "ricker", 0.2, replicates=3, seed=1)
+    series = simulate(hake, "ricker", 0.2, range(3), seed=1)
     series.loc[series["replicate"] == 1, "ssb"] = 0
     found = refit(hake, "ricker", series)
     assert found["failed"].tolist() == found["fmsy"].isna().tolist() == [False, True, False]
 
 
 def test_more_replicates_extend_the_same_stream_and_other_scenarios_have_their_own(hake):
-    few, many = (simulate(hake, "ricker", 0.2, n, seed=1) for n in (5, 50))
+    few, many = (simulate(hake, "ricker", 0.2, range(n), seed=1) for n in (5, 50))
     pd.testing.assert_frame_equal(few, many[: len(few)])
-    other = simulate(hake, "ricker", 0.2000001, 5, seed=1)
+    other = simulate(hake, "ricker", 0.2000001, range(5), seed=1)
     assert not np.allclose(few["recruitment"], other["recruitment"], rtol=0.01)
 
 
@@ -79,7 +85,7 @@ def test_the_monte_carlo_error_of_a_mean_is_its_standard_error():
 
 
 def test_keeping_all_fits_changes_only_the_discarded_ones(hake):
-    series = simulate(hake, "beverton-holt", 0.6, replicates=100, seed=1)
+    series = simulate(hake, "beverton-holt", 0.6, range(100), seed=1)
     thesis, kept = (refit(hake, "beverton-holt", series, keep_all) for keep_all in (False, True))
     flat = thesis["discarded"]
     np.testing.assert_allclose(kept["msy"][~flat], thesis["msy"][~flat], rtol=1e-5)
@@ -89,7 +95,7 @@ def test_keeping_all_fits_changes_only_the_discarded_ones(hake):
 
 
 def test_with_little_noise_the_true_curve_is_picked_and_costs_nothing(hake):
-    errors = fit_every_curve(hake, hake.between(1994, 2023), "ricker", 1e-4, 0.0, replicates=5, seed=1)
+    errors = fit_every_curve(hake, hake.between(1994, 2023), "ricker", 1e-4, 0.0, range(5), seed=1)
     design = {"truth": "ricker", "window": "short", "recruitment_cv": 1e-4, "rho": 0}
     outcome = consequences(labelled(errors, **design)).set_index("model")
     assert list(outcome.loc["ricker", ["picked", "yield_lost", "collapse"]]) == pytest.approx(
@@ -100,7 +106,7 @@ def test_with_little_noise_the_true_curve_is_picked_and_costs_nothing(hake):
 
 
 def test_rickers_intervals_cover(hake):
-    table = interval_coverage(hake, "ricker", 0.4, 0.0, datasets=150, replicates=100, seed=2)
+    table = interval_coverage(intervals_held(hake, "ricker", 0.4, 0.0, range(150), replicates=100, seed=2))
     assert table["coverage"].between(0.9, 0.995).all()
 
 

@@ -9,6 +9,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    PositiveInt,
     ValidationError,
     field_validator,
     model_validator,
@@ -163,10 +164,10 @@ class StrategySettings(Section):
 class DepletionSettings(Section):
     """The study of the depletion models."""
 
-    datasets: Count = 100
+    datasets: Count = 60
     seasons: Count = 6
     natural_mortalities: Distinct[Positive] = [0.5, 1.0, 2.0]
-    f_sds: Distinct[Positive] = [0.05, 0.2, 1.0, 3.0]
+    f_sds: Distinct[Positive] = [0.05, 0.2, 2.0]
 
 
 class AtlasSettings(Section):
@@ -175,6 +176,17 @@ class AtlasSettings(Section):
     cv: Positive = 0.4
     replicates: Count = 1000
     fewest_years: Annotated[int, Field(ge=5)] = 15
+
+
+class ChunkSettings(Section):
+    """The most replicates or data sets that one job of each study takes."""
+
+    recruitment: PositiveInt = 2500
+    recruitment_choice: PositiveInt = 1000
+    production: PositiveInt = 200
+    coverage: PositiveInt = 1000
+    strategies: PositiveInt = 100
+    depletion: PositiveInt = 100
 
 
 class Settings(Section):
@@ -190,6 +202,7 @@ class Settings(Section):
     strategies: StrategySettings = StrategySettings()
     depletion: DepletionSettings = DepletionSettings()
     atlas: AtlasSettings = AtlasSettings()
+    chunks: ChunkSettings = ChunkSettings()
     sources_from: str | None = None
 
     @field_validator("stocks", mode="before")

@@ -2,11 +2,15 @@
 
 import hashlib
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
+
+from fishref.jobs import PARTIAL
 
 
 @contextmanager
@@ -14,12 +18,29 @@ def replacing(path: str | Path) -> Iterator[Path]:
     """A scratch path beside `path`, which takes its place only if the block finishes."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    scratch = path.with_name(f"{PARTIAL}{os.getpid()}-{path.name}")
     try:
         yield scratch
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_folder(path: str | Path) -> Iterator[Path]:
+    """An empty folder, which takes the place of `path` and all that it holds only if the block finishes.
+
+    Its parent is scratch space, and is removed either way.
+    """
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=PARTIAL) as scratch:
+        new = Path(scratch, "new")
+        new.mkdir()
+        yield new
+        if path.exists():
+            path.rename(Path(scratch, "old"))  # in one step, where deleting could stop half way
+        new.rename(path)
 
 
 def write_text(text: str, path: str | Path) -> None:
@@ -67,3 +88,8 @@ def read_table(path: str | Path) -> pd.DataFrame:
 def read_tables(paths: list[str]) -> pd.DataFrame:
     """Several saved tables, one under another."""
     return pd.concat(map(read_table, paths), ignore_index=True)
+
+
+def read_chunked(paths: list[str]) -> Iterator[pd.DataFrame]:
+    """One whole table at a time, from each run of files that differ only in a last "_start-stop"."""
+    return (read_tables(list(chunks)) for _, chunks in groupby(paths, lambda path: path.rpartition("_")[0]))

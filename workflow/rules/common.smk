@@ -1,3 +1,4 @@
+import atexit
 import os
 import re
 import subprocess
@@ -5,9 +6,11 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
+from fishref.chunks import chunk_names
 from fishref.config import validate
 from fishref.errors import InputError
 from fishref.imports import PACKAGE, imported_modules
+from fishref.jobs import recover, stay_visible, warn_if_full
 from fishref.studies.preview import preview
 
 ROOT = Path(workflow.basedir)
@@ -17,6 +20,11 @@ WINDOWS = ["long", "short"]
 
 try:
     SETTINGS = validate(config).without_absent_stocks()
+    if workflow.is_main_process:
+        recover(Path("results"), DOWNLOADS)
+        atexit.register(warn_if_full)
+    else:
+        stay_visible()
 except InputError as error:
     raise WorkflowError(str(error)) from None
 STOCKS = SETTINGS.stocks
@@ -28,6 +36,7 @@ SHOWN = []
 wildcard_constraints:
     stock="|".join(map(re.escape, STOCKS)) or "(?!)",
     window="|".join(WINDOWS),
+    chunk=r"\d+-\d+",
 
 
 def code(script):

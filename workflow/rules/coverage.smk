@@ -19,9 +19,9 @@ rule cover_production:
     input:
         code=code("cover_production"),
     output:
-        "results/coverage/{design}.parquet",
+        "results/coverage/{design}_{chunk}.parquet",
     log:
-        "results/logs/cover_production/{design}.log",
+        "results/logs/cover_production/{design}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
@@ -38,7 +38,11 @@ rule cover_production:
 
 rule summarise_coverage:
     input:
-        intervals=expand(rules.cover_production.output, design=DESIGNS),
+        intervals=expand(
+            rules.cover_production.output,
+            design=DESIGNS,
+            chunk=chunk_names(COVERAGE.datasets, SETTINGS.chunks.coverage),
+        ),
         code=code("summarise_coverage"),
     output:
         summary="results/tables/production_coverage_study.csv",

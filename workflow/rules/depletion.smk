@@ -1,20 +1,20 @@
 # The depletion models of Maunder and others (2015), on a simulated stock.
 
 DEPLETION = SETTINGS.depletion
+DEPLETION_CHUNKS = chunk_names(DEPLETION.datasets, SETTINGS.chunks.depletion)
 
 
 rule fit_depletion:
     input:
         code=code("fit_depletion"),
     output:
-        "results/depletion/fisheries/{fishery}.parquet",
+        "results/depletion/fisheries/{fishery}_{chunk}.parquet",
     log:
-        "results/logs/fit_depletion/{fishery}.log",
+        "results/logs/fit_depletion/{fishery}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
         seasons=DEPLETION.seasons,
-        datasets=DEPLETION.datasets,
         seed=SETTINGS.seed,
     script:
         "../scripts/fit_depletion.py"
@@ -24,13 +24,13 @@ rule vary_depletion:
     input:
         code=code("vary_depletion"),
     output:
-        "results/tables/depletion_sensitivity.csv",
+        "results/depletion/varied_{chunk}.parquet",
     log:
-        "results/logs/vary_depletion.log",
+        "results/logs/vary_depletion/{chunk}.log",
     conda:
         ENVIRONMENT
     params:
-        **DEPLETION.model_dump(),
+        **DEPLETION.model_dump(exclude={"datasets"}),
         seed=SETTINGS.seed,
     script:
         "../scripts/vary_depletion.py"
@@ -38,10 +38,14 @@ rule vary_depletion:
 
 rule summarise_depletion:
     input:
-        errors=expand(rules.fit_depletion.output, fishery=["steady", "seasonal", "domed"]),
+        errors=expand(
+            rules.fit_depletion.output, fishery=["steady", "seasonal", "domed"], chunk=DEPLETION_CHUNKS
+        ),
+        varied=expand(rules.vary_depletion.output, chunk=DEPLETION_CHUNKS),
         code=code("summarise_depletion"),
     output:
         accuracy="results/tables/depletion_accuracy.csv",
+        sensitivity="results/tables/depletion_sensitivity.csv",
         claims="results/tables/depletion_claims.csv",
         estimates="results/depletion/example_estimates.parquet",
         monthly="results/depletion/example_monthly.parquet",
@@ -73,4 +77,4 @@ rule draw_depletion:
         "../scripts/draw_depletion.py"
 
 
-SHOWN += outputs(rules.vary_depletion, rules.summarise_depletion, rules.draw_depletion)
+SHOWN += outputs(rules.summarise_depletion, rules.draw_depletion)

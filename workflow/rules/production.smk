@@ -1,6 +1,7 @@
 # The production-model bootstrap study of de la Rosa (2023).
 
 PRODUCTION = SETTINGS.production
+PRODUCTION_CHUNKS = chunk_names(PRODUCTION.replicates, SETTINGS.chunks.production)
 
 
 rule simulate_production:
@@ -41,11 +42,11 @@ rule bootstrap_production:
         series=rules.simulate_production.output[0],
         code=code("bootstrap_production"),
     output:
-        fits="results/production/{f_cv}/resample_fits.parquet",
-        orders="results/production/{f_cv}/orders.parquet",
-        bands="results/production/{f_cv}/bands.parquet",
+        fits="results/production/{f_cv}/fits_{chunk}.parquet",
+        orders="results/production/{f_cv}/orders_{chunk}.parquet",
+        resamples="results/production/{f_cv}/resamples_{chunk}.parquet",
     log:
-        "results/logs/bootstrap_production/{f_cv}.log",
+        "results/logs/bootstrap_production/{f_cv}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
@@ -56,11 +57,32 @@ rule bootstrap_production:
         "../scripts/bootstrap_production.py"
 
 
+rule band_production:
+    input:
+        series=rules.simulate_production.output[0],
+        resamples=expand(
+            rules.bootstrap_production.output.resamples, chunk=PRODUCTION_CHUNKS, allow_missing=True
+        ),
+        code=code("band_production"),
+    output:
+        "results/production/{f_cv}/bands.parquet",
+    log:
+        "results/logs/band_production/{f_cv}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/band_production.py"
+
+
 rule summarise_production:
     input:
         replicates=expand(rules.fit_production.output, f_cv=PRODUCTION.f_cvs),
-        resamples=expand(rules.bootstrap_production.output.fits, f_cv=PRODUCTION.f_cvs),
-        orders=expand(rules.bootstrap_production.output.orders, f_cv=PRODUCTION.f_cvs),
+        resamples=expand(
+            rules.bootstrap_production.output.fits, f_cv=PRODUCTION.f_cvs, chunk=PRODUCTION_CHUNKS
+        ),
+        orders=expand(
+            rules.bootstrap_production.output.orders, f_cv=PRODUCTION.f_cvs, chunk=PRODUCTION_CHUNKS
+        ),
         code=code("summarise_production"),
     output:
         truth="results/tables/production_truth.csv",
@@ -85,7 +107,7 @@ rule draw_production:
     input:
         design=rules.summarise_production.output.design,
         truth=rules.summarise_production.output.truth,
-        bands=expand(rules.bootstrap_production.output.bands, f_cv=PRODUCTION.f_cvs),
+        bands=expand(rules.band_production.output, f_cv=PRODUCTION.f_cvs),
         code=code("draw_production"),
     output:
         design="results/figures/production_design.png",

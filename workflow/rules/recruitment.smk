@@ -2,6 +2,7 @@
 
 RECRUITMENT = SETTINGS.recruitment
 SCENARIOS = {"window": WINDOWS, "model": RECRUITMENT.models, "cv": RECRUITMENT.cvs}
+SCENARIO_CHUNKS = {**SCENARIOS, "chunk": chunk_names(RECRUITMENT.replicates, SETTINGS.chunks.recruitment)}
 VARIED = {"model": RECRUITMENT.models, "parameter": ["a", "b"]}
 POINTS = ["ssb_msy", "fmsy", "fcrash", "ssb_virgin", "msy"]
 
@@ -48,13 +49,12 @@ rule simulate_recruitment:
         stock=rules.cut_window.output[0],
         code=code("simulate_recruitment"),
     output:
-        "results/recruitment/{stock}/{window}_{model}_{cv}/series.parquet",
+        "results/recruitment/{stock}/{window}_{model}_{cv}/series_{chunk}.parquet",
     log:
-        "results/logs/simulate_recruitment/{stock}_{window}_{model}_{cv}.log",
+        "results/logs/simulate_recruitment/{stock}_{window}_{model}_{cv}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
-        replicates=RECRUITMENT.replicates,
         seed=SETTINGS.seed,
     script:
         "../scripts/simulate_recruitment.py"
@@ -66,19 +66,35 @@ rule refit_recruitment:
         series=rules.simulate_recruitment.output[0],
         code=code("refit_recruitment"),
     output:
-        estimates="results/recruitment/{stock}/{window}_{model}_{cv}/estimates.parquet",
-        bands="results/recruitment/{stock}/{window}_{model}_{cv}/bands.parquet",
+        estimates="results/recruitment/{stock}/{window}_{model}_{cv}/estimates_{chunk}.parquet",
+        kept="results/recruitment/{stock}/{window}_{model}_{cv}/kept_{chunk}.parquet",
     log:
-        "results/logs/refit_recruitment/{stock}_{window}_{model}_{cv}.log",
+        "results/logs/refit_recruitment/{stock}_{window}_{model}_{cv}_{chunk}.log",
     conda:
         ENVIRONMENT
     script:
         "../scripts/refit_recruitment.py"
 
 
+rule band_recruitment:
+    input:
+        series=expand(rules.simulate_recruitment.output, **SCENARIO_CHUNKS, allow_missing=True),
+        code=code("band_recruitment"),
+    output:
+        "results/recruitment/{stock}/bands.parquet",
+    log:
+        "results/logs/band_recruitment/{stock}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        scenarios=SCENARIOS,
+    script:
+        "../scripts/band_recruitment.py"
+
+
 rule track_convergence:
     input:
-        estimates=expand(rules.refit_recruitment.output.estimates, **SCENARIOS, allow_missing=True),
+        estimates=expand(rules.refit_recruitment.output.estimates, **SCENARIO_CHUNKS, allow_missing=True),
         code=code("track_convergence"),
     output:
         running="results/recruitment/{stock}/running.parquet",
@@ -95,7 +111,7 @@ rule track_convergence:
 
 rule summarise_recruitment:
     input:
-        estimates=expand(rules.refit_recruitment.output.estimates, **SCENARIOS, allow_missing=True),
+        estimates=expand(rules.refit_recruitment.output.estimates, **SCENARIO_CHUNKS, allow_missing=True),
         code=code("summarise_recruitment"),
     output:
         cvs="results/tables/{stock}_recruitment_cv.csv",
@@ -177,7 +193,7 @@ rule draw_curves:
 
 rule draw_simulations:
     input:
-        bands=expand(rules.refit_recruitment.output.bands, **SCENARIOS, allow_missing=True),
+        bands=rules.band_recruitment.output[0],
         series=rules.prepare_stock.output.series,
         code=code("draw_simulations"),
     output:

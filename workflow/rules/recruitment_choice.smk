@@ -55,22 +55,21 @@ rule compare_curves:
         "../scripts/compare_curves.py"
 
 
-rule keep_discarded_fits:
+rule compare_discarding:
     input:
-        windows=rules.fit_curves.input.windows,
-        series=expand(rules.simulate_recruitment.output, **SCENARIOS, allow_missing=True),
-        estimates=rules.summarise_recruitment.input.estimates,
-        code=code("keep_discarded_fits"),
+        thesis=rules.summarise_recruitment.input.estimates,
+        kept=expand(rules.refit_recruitment.output.kept, **SCENARIO_CHUNKS, allow_missing=True),
+        code=code("compare_discarding"),
     output:
         "results/tables/{stock}_statistics.csv",
     log:
-        "results/logs/keep_discarded_fits/{stock}.log",
+        "results/logs/compare_discarding/{stock}.log",
     conda:
         ENVIRONMENT
     params:
         seed=SETTINGS.seed,
     script:
-        "../scripts/keep_discarded_fits.py"
+        "../scripts/compare_discarding.py"
 
 
 rule fit_every_curve:
@@ -79,15 +78,14 @@ rule fit_every_curve:
         short="results/recruitment/{stock}/short.json",
         code=code("fit_every_curve"),
     output:
-        "results/recruitment/{stock}/choice/{truth}.parquet",
+        "results/recruitment/{stock}/choice/{truth}_{chunk}.parquet",
     log:
-        "results/logs/fit_every_curve/{stock}_{truth}.log",
+        "results/logs/fit_every_curve/{stock}_{truth}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
         cvs=RECRUITMENT.cvs,
         rho=CHOICE.rho,
-        replicates=CHOICE.replicates,
         seed=SETTINGS.seed,
     script:
         "../scripts/fit_every_curve.py"
@@ -98,15 +96,14 @@ rule cover_recruitment:
         stock="results/recruitment/{stock}/long.json",
         code=code("cover_recruitment"),
     output:
-        "results/recruitment/{stock}/coverage/{model}.parquet",
+        "results/recruitment/{stock}/coverage/{model}_{chunk}.parquet",
     log:
-        "results/logs/cover_recruitment/{stock}_{model}.log",
+        "results/logs/cover_recruitment/{stock}_{model}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
         cv=sorted(RECRUITMENT.cvs)[len(RECRUITMENT.cvs) // 2],
         rhos=[0.0, CHOICE.rho],
-        datasets=CHOICE.datasets,
         resamples=CHOICE.resamples,
         seed=SETTINGS.seed,
     script:
@@ -115,8 +112,18 @@ rule cover_recruitment:
 
 rule summarise_choice:
     input:
-        errors=expand(rules.fit_every_curve.output, truth=CURVES, allow_missing=True),
-        coverage=expand(rules.cover_recruitment.output, model=CURVES[:3], allow_missing=True),
+        errors=expand(
+            rules.fit_every_curve.output,
+            truth=CURVES,
+            chunk=chunk_names(CHOICE.replicates, SETTINGS.chunks.recruitment_choice),
+            allow_missing=True,
+        ),
+        coverage=expand(
+            rules.cover_recruitment.output,
+            model=CURVES[:3],
+            chunk=chunk_names(CHOICE.datasets, SETTINGS.chunks.recruitment_choice),
+            allow_missing=True,
+        ),
         code=code("summarise_choice"),
     output:
         accuracy="results/tables/{stock}_choice_accuracy.csv",
@@ -150,7 +157,7 @@ rule draw_choice:
 SHOWN += outputs(rules.correct_deviations, rules.draw_deviations)
 SHOWN += outputs(
     rules.compare_curves,
-    rules.keep_discarded_fits,
+    rules.compare_discarding,
     rules.summarise_choice,
     rules.draw_choice,
     stock=SIMULATED,

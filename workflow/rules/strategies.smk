@@ -8,14 +8,13 @@ rule evaluate_strategies:
         stock=rules.prepare_stock.output.stock,
         code=code("evaluate_strategies"),
     output:
-        performance="results/strategies/{stock}/{model}_performance.parquet",
-        quantiles="results/strategies/{stock}/{model}_quantiles.parquet",
+        "results/strategies/{stock}/{model}_{chunk}.parquet",
     log:
-        "results/logs/evaluate_strategies/{stock}_{model}.log",
+        "results/logs/evaluate_strategies/{stock}_{model}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
-        **SETTINGS.strategies.model_dump(),
+        **SETTINGS.strategies.model_dump(exclude={"replicates"}),
         blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
@@ -25,11 +24,11 @@ rule evaluate_strategies:
 rule summarise_strategies:
     input:
         stock=rules.prepare_stock.output.stock,
-        performance=expand(
-            rules.evaluate_strategies.output.performance, model=["segmented", "ricker"], allow_missing=True
-        ),
-        quantiles=expand(
-            rules.evaluate_strategies.output.quantiles, model=["segmented", "ricker"], allow_missing=True
+        series=expand(
+            rules.evaluate_strategies.output,
+            model=["segmented", "ricker"],
+            chunk=chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.strategies),
+            allow_missing=True,
         ),
         code=code("summarise_strategies"),
     output:

@@ -1,10 +1,7 @@
 from fishref.jobs import log_to
 from fishref.readers.native import load_stock
 from fishref.storage import read_table, write_table
-from fishref.studies.recruitment_simulation import (
-    refit,
-    series_bands,
-)
+from fishref.studies.recruitment_simulation import refit
 from fishref.tidy import labelled
 
 log_to(snakemake.log[0])
@@ -20,4 +17,4 @@ scenario = {
     "recruitment_cv": float(job.cv),
 }
 write_table(labelled(refit(stock, job.model, series), **scenario), snakemake.output.estimates)
-write_table(labelled(series_bands(series), **scenario), snakemake.output.bands)
+write_table(labelled(refit(stock, job.model, series, keep_all=True), **scenario), snakemake.output.kept)

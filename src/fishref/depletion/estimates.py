@@ -14,7 +14,7 @@ from fishref.results import flagged
 class Estimates:
     """Each quantity's value by season with its standard error, and (season, month) fitted arrays.
 
-    `f` is the mean monthly F of the fitted months. The other quantities' errors are of their logs.
+    `f` is the mean monthly F of the fitted months. The errors of the others are those of their logs.
     """
 
     values: dict[str, tuple[Floats, Floats]]
@@ -26,7 +26,7 @@ class Estimates:
 
 
 def regressions(log_cpue: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each season's regression of ln CPUE on months since the first: ln alpha, Z, and their unit variances."""
+    """Each season's regression of ln CPUE on months since the first: ln alpha, Z and unit variances."""
     seen = ~np.isnan(log_cpue)
     count, y = seen.sum(axis=1), np.nan_to_num(log_cpue)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -65,9 +65,9 @@ def bounds(model: Model) -> tuple[Floats, Floats]:
 def starts(model: Model) -> Iterator[Floats]:
     """Starting points with high, low and middling F, each scaled to the mean catch and CPUE."""
     parts = model.parts
-    for f, *middles in _STARTS:
+    for f, *middles in dict.fromkeys(start[: 1 + model.limbs] for start in _STARTS):
         x = np.zeros(parts["u"].stop)
-        x[parts["limbs"]] = np.ravel([(middle, np.log(3)) for middle in middles[: model.limbs]])
+        x[parts["limbs"]] = np.ravel([(middle, np.log(3)) for middle in middles])
         x[parts["f"]] = np.log(f)
         cpue, _, catch, _ = model.predictions(x)
         x[parts["numbers"]] = np.nanmean(model.log_catch - catch, axis=1)

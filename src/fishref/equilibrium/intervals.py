@@ -1,6 +1,6 @@
 """Intervals for a recruitment fit and its reference points, by simulating the stock again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -83,7 +83,9 @@ def _single(
     require_count("replicates", replicates)
     if np.ndim(fit.sigma):
         raise InputError("intervals need a fit to one stock, not to a batch of replicates")
-    return batch_intervals(fit, simulate, summarise, level, generator(seed), replicates).droplevel("dataset")
+    return batch_intervals(fit, simulate, summarise, level, [generator(seed)], replicates).droplevel(
+        "dataset"
+    )
 
 
 def batch_intervals(
@@ -91,10 +93,10 @@ def batch_intervals(
     simulate: Simulation,
     summarise: Callable[[RecruitmentFit], pd.DataFrame],
     level: float,
-    rng: np.random.Generator,
+    streams: Sequence[np.random.Generator],
     replicates: int,
 ) -> pd.DataFrame:
-    """The interval of every quantity that `summarise` gives, for each data set of a fit."""
+    """The interval of every quantity that `summarise` gives, for each data set with its own stream."""
     n, k = fit.ssb.shape[-1], fit.free_parameters
     # Fitting a curve takes up part of the noise, so the residuals understate both its memory and its SD.
     observed = np.ravel(autocorrelation(fit.residuals))
@@ -102,11 +104,13 @@ def batch_intervals(
     sigma = fit.sigma * np.sqrt(n / np.maximum(n - k * (1 + rho) / (1 - rho), n / 2))
     parent = np.repeat(np.arange(rho.size), replicates)
     # The SD is itself uncertain. Drawing it does for these intervals what Student's t does for a mean's.
-    freedom = ((n - k) * (1 - rho**2) / (1 + rho**2))[parent]
-    sd = sigma[parent] * np.sqrt(np.maximum(freedom, 4) / rng.chisquare(np.maximum(freedom, 4)))
+    freedom = np.maximum((n - k) * (1 - rho**2) / (1 + rho**2), 4)
+    scatter = [rng.chisquare(df, replicates) / df for rng, df in zip(streams, freedom, strict=True)]
+    sd = sigma[parent] / np.sqrt(np.concatenate(scatter))
 
     def noise(years: int) -> Floats:
-        return np.exp(sd[:, None] * autocorrelated(rng.standard_normal((parent.size, years)), rho[parent]))
+        normal = np.concatenate([rng.standard_normal((replicates, years)) for rng in streams])
+        return np.exp(sd[:, None] * autocorrelated(normal, rho[parent]))
 
     with np.errstate(over="ignore", invalid="ignore"):
         ssb, recruits = simulate(fit.median[np.ones(np.shape(fit.a), dtype=bool)][parent], noise)

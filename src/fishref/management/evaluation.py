@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.assessment.xsa import XsaControl
+from fishref.chunks import normal_rows, split
 from fishref.equilibrium.limits import limit_points
 from fishref.errors import InputError, choose, require_correlation, require_count, require_positive
 from fishref.management.fishery import Fishery
@@ -61,7 +62,7 @@ def evaluate_strategies(
     fit: RecruitmentFit,
     rules: Mapping[str, Rule],
     *,
-    replicates: int = 100,
+    replicates: int | range = 100,
     years: int = 34,
     blim: float | None = None,
     index_cv: float = 0.3,
@@ -79,9 +80,12 @@ def evaluate_strategies(
     Recruits vary about the median of `fit`, with log-scale SD `sigma` (by default the fit's) and
     autocorrelation `rho`. Catches at age and a survey are sampled with these CVs. A TAC that needs an Fbar
     above `max_f` is not met. `perfect` gives the rules the true stock instead, as a control. `xsa` holds
-    options of `fit_xsa`. Runs with one seed share their random numbers. `progress` is told each rule's name.
+    options of `fit_xsa`. Runs with one seed share their random numbers. A range of `replicates` runs only
+    those. `progress` is told each rule's name.
     """
-    require_count("replicates", replicates, 1)
+    if not (isinstance(replicates, range) and replicates and replicates.step == 1 and replicates.start >= 0):
+        require_count("replicates", replicates, 1)  # type: ignore[arg-type]
+    rows = replicates if isinstance(replicates, range) else range(replicates)
     require_count("years", years, 1)
     require_correlation("rho", rho)
     sigma = fit.sigma if sigma is None else sigma
@@ -95,18 +99,18 @@ def evaluate_strategies(
     past = min(stock.years.size, ASSESSED_YEARS)
     recruit_draws, *samples = generator(seed).spawn(4)
     catch, index, past_index = (
-        mean_one(log_sd(cv), rng.standard_normal((replicates, length, stock.ages.size)))
+        mean_one(log_sd(cv), normal_rows(rng, rows, length, stock.ages.size))
         for rng, cv, length in zip(samples, (catch_cv, index_cv, index_cv), (years, years, past), strict=True)
     )
-    recruits = np.exp(sigma * autocorrelated(recruit_draws.standard_normal((replicates, years)), rho))
+    recruits = np.exp(sigma * autocorrelated(normal_rows(recruit_draws, rows, years), rho))
     fishery, control = _fishery(stock, require_positive("max_f", max_f)), _control(stock, xsa or {})
     parts = []
     for name, rule in rules.items():
         progress(name)
-        for start in range(0, replicates, _BLOCK):
-            noise = Noise(*(draws[start : start + _BLOCK] for draws in (recruits, catch, index, past_index)))
+        for block in split(range(len(rows)), _BLOCK):
+            noise = Noise(*(draws[block] for draws in (recruits, catch, index, past_index)))
             run = Loop(stock, fishery, fit.median, control, noise).run(rule, perfect)
-            parts.append(labelled(run.assign(replicate=run["replicate"] + start), rule=name))
+            parts.append(labelled(run.assign(replicate=run["replicate"] + rows[block[0]]), rule=name))
     series = pd.concat(parts, ignore_index=True)
     troubles = {
         "XSA failed, and the TAC was renewed,": series["failed"].sum(),

@@ -24,13 +24,12 @@ class Fishery:
 
     def catch(self, numbers: Floats, f: Floats) -> Floats:
         """The weight caught, discards included. This is what a TAC limits."""
-        return self.catch_numbers(numbers, f) @ self.catch_weight
+        return np.vecdot(self.catch_numbers(numbers, f), self.catch_weight)
 
     def landings(self, numbers: Floats, f: Floats) -> Floats:
         """The weight landed."""
-        return self.catch_numbers(numbers, f) @ (
-            self.schedule.landed_fraction * self.schedule.landings_weight
-        )
+        landed_weight = self.schedule.landed_fraction * self.schedule.landings_weight
+        return np.vecdot(self.catch_numbers(numbers, f), landed_weight)
 
     def spawning_weights(self, f: Floats) -> Floats:
         """SSB per fish alive on 1 January."""

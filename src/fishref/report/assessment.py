@@ -44,10 +44,8 @@ def xsa_section(findings: Findings) -> Section:
     return Section("xsa", "Extended survivors analysis", introduction, findings, tuple(blocks))
 
 
-def precaution_section(
-    stock: Stock, level: float = 0.95, seed: int = 1, blim: float | None = None
-) -> Section:
-    """The stock's path among its limit points, which have no intervals and draw no random numbers."""
+def precaution_section(stock: Stock, blim: float | None = None) -> Section:
+    """The stock's path among its limit points."""
     findings = analyse_precaution(stock, blim)
     path, limits = findings.tables["path"], findings.tables["limits"]
     blocks = (

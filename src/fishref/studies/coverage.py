@@ -1,12 +1,14 @@
 """How often each method's interval for a production model holds the truth. All data are simulated."""
 
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats
+from fishref.chunks import normal_rows, split
 from fishref.production.cautions import data_cautions
 from fishref.production.fitting import SHAPES, fit_unchecked
 from fishref.production.intervals import (
@@ -46,18 +48,25 @@ class Scenario(NamedTuple):
     biomass_sd: float
 
 
-def simulate(scenario: Scenario, truth: dict[str, float], datasets: int, seed: int) -> tuple[Floats, Floats]:
-    """(dataset, year) biomass as observed, and catch: B(t+1) = (B + P(B) - C) x a mean-one lognormal."""
+def simulate(
+    scenario: Scenario, truth: dict[str, float], rows: range, seed: int, datasets: int = 0
+) -> tuple[Floats, Floats]:
+    """(dataset, year) biomass as observed, and catch: B(t+1) = (B + P(B) - C) x a mean-one lognormal.
+
+    R's stream gives a year at a time, so the thesis's design needs the number of all `datasets`.
+    """
     if scenario.history == "thesis":
-        series = production_bootstrap.simulate(0.1, **truth, replicates=datasets, r_seed=seed % 2**31)
+        series = production_bootstrap.simulate(
+            0.1, **truth, replicates=datasets, r_seed=seed % 2**31, rows=slice(rows.start, rows.stop)
+        )
         observed = production_bootstrap.observations(series)
         return observed["biomass"], observed["catch"]
     years = scenario.years
-    normal = stream(seed, "coverage", *scenario).standard_normal((datasets, 3, years + 1))
+    normal = normal_rows(stream(seed, "coverage", *scenario), rows, 3, years + 1)
     mean_f = msy_points(**truth)["fmsy"] * np.interp(np.linspace(0, 1, years), *HISTORIES[scenario.history])
     f = mean_f * mean_one(F_SD, normal[:, 0, :-1])
     shocks = mean_one(scenario.process_sd, autocorrelated(normal[:, 1], scenario.rho))
-    biomass, catch = np.full((datasets, years + 1), 0.95 * truth["K"]), np.empty((datasets, years))
+    biomass, catch = np.full((len(rows), years + 1), 0.95 * truth["K"]), np.empty((len(rows), years))
     for t in range(years):
         grown = np.maximum(biomass[:, t] + production(biomass[:, t], **truth), 0.01 * biomass[:, t])
         catch[:, t] = np.minimum(f[:, t] * biomass[:, t], 0.95 * grown)
@@ -66,17 +75,15 @@ def simulate(scenario: Scenario, truth: dict[str, float], datasets: int, seed: i
 
 
 def intervals(
-    scenario: Scenario, truth: dict[str, float], datasets: int, resamples: int, seed: int
+    scenario: Scenario, truth: dict[str, float], rows: range, datasets: int, resamples: int, seed: int
 ) -> pd.DataFrame:
-    """Every method's interval for every data set, with the estimate, and whether the user is `warned`."""
-    biomass, catch = simulate(scenario, truth, datasets, seed)
-    parts = [
-        _block(
-            biomass[rows], catch[rows], method, resamples, [stream(seed, method, *scenario, i) for i in rows]
-        ).assign(dataset=np.repeat(rows, len(QUANTITIES)))
-        for method in METHODS
-        for rows in np.split(np.arange(datasets), range(_BLOCK, datasets, _BLOCK))
-    ]
+    """Every method's interval for the data sets `rows`, with the estimate, and if the user is `warned`."""
+    biomass, catch = simulate(scenario, truth, rows, seed, datasets)
+    parts = []
+    for method, block in product(METHODS, split(range(len(rows)), _BLOCK)):
+        streams = [stream(seed, method, *scenario, rows[i]) for i in block]
+        found = _block(biomass[block], catch[block], method, resamples, streams)
+        parts.append(found.assign(dataset=np.repeat(block, len(QUANTITIES)) + rows.start))
     table = pd.concat(parts, ignore_index=True).query("quantity in @REPORTED")
     return labelled(table.assign(truth=table["quantity"].map(msy_points(**truth))), **scenario._asdict())
 
@@ -138,7 +145,7 @@ def examples(scenarios: list[Scenario], truth: dict[str, float], seed: int) -> p
     """The first five data sets' biomass over K in each scenario."""
     parts = []
     for scenario in scenarios:
-        relative = pd.DataFrame(simulate(scenario, truth, 5, seed)[0] / truth["K"]).rename_axis(
+        relative = pd.DataFrame(simulate(scenario, truth, range(5), seed)[0] / truth["K"]).rename_axis(
             index="dataset", columns="year"
         )
         parts.append(labelled(relative.stack().rename("depletion").reset_index(), **scenario._asdict()))

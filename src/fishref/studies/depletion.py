@@ -67,11 +67,11 @@ def example(seasons: int, seed: int) -> dict[str, pd.DataFrame]:
 
 
 def errors(
-    fishery: str, variants: dict[str, dict[str, Any]], seasons: int, datasets: int, seed: int
+    fishery: str, variants: dict[str, dict[str, Any]], seasons: int, rows: range, seed: int
 ) -> pd.DataFrame:
     """Every season's estimates beside the truth, for each named variant of `fit_depletion`'s arguments."""
     parts = []
-    for dataset in range(datasets):
+    for dataset in rows:
         table, truth = simulate(fishery, seasons, stream(seed, "depletion", fishery, dataset))
         for name, settings in variants.items():
             found = fit_depletion(table, **{"natural_mortality": NATURAL_MORTALITY, **settings}).estimates
@@ -80,17 +80,17 @@ def errors(
     return table[(table["model"] != "catch-rate") | (table["quantity"] != "initial_numbers")]
 
 
-def sensitivity(natural_mortalities: list[float], f_sds: list[float], **size: int) -> pd.DataFrame:
-    """The fourth model's accuracy in the seasonal fishery, as the assumed M or the penalty varies."""
+def varied(natural_mortalities: list[float], f_sds: list[float], **size: Any) -> pd.DataFrame:
+    """The fourth model's `errors` in the seasonal fishery, as the assumed M or the penalty varies."""
     parts = []
     for setting, values in {"natural_mortality": natural_mortalities, "f_sd": f_sds}.items():
         for value in values:
             found = errors("seasonal", {"f-deviations": {"model": "f-deviations", setting: value}}, **size)
-            parts.append(labelled(accuracy(found), setting=setting, value=value))
+            parts.append(labelled(found, setting=setting, value=value))
     return pd.concat(parts, ignore_index=True)
 
 
-def accuracy(found: pd.DataFrame) -> pd.DataFrame:
+def accuracy(found: pd.DataFrame, by: tuple[str, str] = ("fishery", "model")) -> pd.DataFrame:
     """Median relative bias and coverage. A season with no estimate has `failed`, and counts as a miss."""
 
     def summary(rows: pd.DataFrame) -> pd.Series:
@@ -108,7 +108,7 @@ def accuracy(found: pd.DataFrame) -> pd.DataFrame:
             }
         )
 
-    return found.groupby(["fishery", "model", "quantity"], sort=False).apply(summary).reset_index()
+    return found.groupby([*by, "quantity"], sort=False).apply(summary).reset_index()
 
 
 def claims(found: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from fishref.resampling.smoothing_spline import smooth_spline
 from fishref.seeds import stream
 
 LEVEL = 0.95
-BAND_RESAMPLES = 25  # of each replicate's resamples, how many are kept to draw the bands
+BAND_RESAMPLES = 5000  # how many of a scenario's resamples are kept to draw the bands
 _KNOTS = 63  # what R's smooth.spline takes for 101 points
 _FITS_AT_ONCE = 5000
 
@@ -43,18 +43,21 @@ def design(*, r: float, p: float, K: float) -> pd.DataFrame:
     return pd.DataFrame({"year": np.arange(len(mean_f)) + 1, "mean_f": mean_f})
 
 
-def simulate(f_cv: float, *, r: float, p: float, K: float, replicates: int, r_seed: int) -> pd.DataFrame:
+def simulate(
+    f_cv: float, *, r: float, p: float, K: float, replicates: int, r_seed: int, rows: slice = slice(None)
+) -> pd.DataFrame:
     """Series by replicate and year, with F normal about the design and drawn from R's stream.
 
     `unsmoothed` is the simulated biomass, which runs one year past the last `catch`. `biomass` is its
-    smoothing spline half a year earlier, and so is missing in the first year.
+    smoothing spline half a year earlier, and so is missing in the first year. `rows` keeps only some of
+    the replicates.
     """
     mean_f = design(r=r, p=p, K=K)["mean_f"].to_numpy()
     years = len(mean_f)
     # R draws a year at a time, and draws nothing for the unfished first year.
-    noise = r_normals(r_seed, (years - 1) * replicates).reshape(years - 1, replicates).T
+    noise = r_normals(r_seed, (years - 1) * replicates).reshape(years - 1, replicates).T[rows]
     f = np.maximum(mean_f * (1 + f_cv * np.pad(noise, [(0, 0), (1, 0)])), 0)
-    stock = np.full((replicates, years + 1), float(K))
+    stock = np.full((len(noise), years + 1), float(K))
     catch, smoothed = np.full((2, *stock.shape), np.nan)
     for t in range(years):
         catch[:, t] = f[:, t] * stock[:, t]
@@ -97,8 +100,12 @@ def _blocks(series: pd.DataFrame, size: int) -> Iterator[pd.DataFrame]:
     return (block for _, block in series.groupby((series["replicate"] - 1) // size))
 
 
-def bootstrap(series: pd.DataFrame, *, resamples: int, engine: str, seed: int) -> dict[str, pd.DataFrame]:
-    """One scenario's `fits` to every resample, its AR `orders`, and yearly `bands` of the series."""
+def bootstrap(
+    series: pd.DataFrame, rows: range, *, resamples: int, engine: str, seed: int
+) -> dict[str, pd.DataFrame]:
+    """For the replicates `rows` of a scenario: `fits` to every resample, AR `orders`, and some resamples."""
+    each = -(-BAND_RESAMPLES // series["replicate"].max())
+    series = series[(series["replicate"] - 1).isin(rows)]
     f_cv = float(series["f_cv"].iloc[0])
     fits, orders = [], []
     kept: dict[str, list[Floats]] = {"biomass": [], "catch": []}
@@ -109,22 +116,27 @@ def bootstrap(series: pd.DataFrame, *, resamples: int, engine: str, seed: int) -
         for name, observed in observations(block).items():
             parts = decompose(observed, engine)
             drawn[name] = [part.resample(resamples, rng) for part, rng in zip(parts, streams, strict=True)]
-            kept[name].append(np.vstack([rows[:BAND_RESAMPLES] for rows in drawn[name]]))
+            kept[name].append(np.vstack([some[:each] for some in drawn[name]]))
             chosen = {"replicate": numbers, "series": name, "order": [part.order for part in parts]}
             orders.append(pd.DataFrame({"f_cv": f_cv, **chosen}))
         labels = {"f_cv": f_cv, "source": "bootstrap", "replicate": numbers.repeat(resamples)}
         fits.append(_fit_table(np.vstack(drawn["biomass"]), np.vstack(drawn["catch"]), **labels))
-    sources = {
-        "monte_carlo": observations(series),
-        "bootstrap": {name: np.vstack(kept[name]) for name in kept},
+    some = pd.concat(pd.DataFrame({"series": name, "value": np.vstack(kept[name]).ravel()}) for name in kept)
+    return {"fits": pd.concat(fits, ignore_index=True), "orders": pd.concat(orders), "resamples": some}
+
+
+def bands(series: pd.DataFrame, resamples: pd.DataFrame) -> pd.DataFrame:
+    """Yearly quantiles of a scenario's biomass and catch, as simulated and as resampled."""
+    observed = observations(series)
+    drawn = {
+        name: resamples["value"][resamples["series"] == name].to_numpy().reshape(-1, values.shape[1])
+        for name, values in observed.items()
     }
-    bands = [
-        _band(values, f_cv=f_cv, source=source, series=name)
-        for source, arrays in sources.items()
+    return pd.concat(
+        _band(values, f_cv=series["f_cv"].iloc[0], source=source, series=name)
+        for source, arrays in {"monte_carlo": observed, "bootstrap": drawn}.items()
         for name, values in arrays.items()
-    ]
-    tables = {"fits": fits, "orders": orders, "bands": bands}
-    return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+    )
 
 
 def _band(values: Floats, **labels: object) -> pd.DataFrame:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats
+from fishref.chunks import normal_rows, split
 from fishref.equilibrium.intervals import POINTS, batch_intervals, ranked_points, resimulation, usable
 from fishref.equilibrium.reference_points import equilibrium, solve
 from fishref.per_recruit import Schedule, yearly_schedules
 from fishref.recruitment.curves import CURVES, Curve
-from fishref.recruitment.deviations import log_sd, recruitment_deviations
+from fishref.recruitment.deviations import autocorrelated, log_sd, mean_one
 from fishref.recruitment.fitting import fit_pairs, fit_recruitment
 from fishref.seeds import stream
 from fishref.stock import Stock
@@ -18,48 +19,43 @@ from fishref.tidy import labelled
 
 DESIGN = ["truth", "window", "recruitment_cv", "rho"]
 CHOSEN = "aicc"  # the row for whichever curve AICc picks in each replicate
-_BLOCK = 1000
+_FITS_AT_ONCE = 10_000
 
 
 def _pairs(
-    stock: Stock, truth: Curve, cv: float, rho: float, replicates: int, seed: int
+    stock: Stock, truth: Curve, cv: float, rho: float, rows: range, seed: int
 ) -> tuple[Floats, Floats]:
     """Simulated pairs. Draws are shared by all designs and matched by year, so comparisons are paired."""
 
     def noise(years: int) -> Floats:
-        rng = stream(seed, "recruitment-choice", stock.name)
+        normal = normal_rows(stream(seed, "recruitment-choice", stock.name), rows, max(years, 200))
         # A stationary AR(1) series is the same backwards, and the windows share their last year.
-        return recruitment_deviations(log_sd(cv), max(years, 200), replicates, rho=rho, seed=rng)[
-            :, years - 1 :: -1
-        ]
+        return mean_one(log_sd(cv), autocorrelated(normal[:, :years], rho))[:, ::-1]
 
     return resimulation(stock, stock.years[: stock.years.size - stock.lag])(truth, noise)
 
 
 def fit_every_curve(
-    long: Stock, window: Stock, truth: str, cv: float, rho: float, replicates: int, seed: int
+    long: Stock, window: Stock, truth: str, cv: float, rho: float, rows: range, seed: int
 ) -> pd.DataFrame:
-    """Each replicate's errors under every fitted curve, when the `long` window's `truth` curve is true.
+    """The errors of the replicates `rows` under every curve, when the `long` window's `truth` curve is true.
 
     A reference point's column holds estimate / truth - 1. `yield_lost` and `collapse` are what fishing at the
     estimated Fmsy does to the true stock at equilibrium.
     """
     curve, schedule = fit_recruitment(long, truth).curve, yearly_schedules(long).mean()
-    ssb, recruits = _pairs(window, curve, cv, rho, replicates, seed)
-    alive = np.flatnonzero(usable(ssb, recruits))
-    blocks = np.split(alive, range(_BLOCK, alive.size, _BLOCK))
-    fits = {}
-    for model in CURVES:
-        parts = [
-            _errors(schedule, curve, model, ssb[rows], recruits[rows]).set_index(rows) for rows in blocks
-        ]
-        fits[model] = pd.concat(parts).reindex(range(replicates))
+    ssb, recruits = _pairs(window, curve, cv, rho, rows, seed)
+    alive = usable(ssb, recruits)
+    fits = {
+        model: _errors(schedule, curve, model, ssb[alive], recruits[alive])
+        .set_index(np.array(rows)[alive])
+        .reindex(rows)
+        for model in CURVES
+    }
     table = pd.concat(fits, names=["model", "replicate"]).reset_index()
     best = table.fillna({"aicc": np.inf}).groupby("replicate")["aicc"].idxmin()
-    table["picked"] = table.index.isin(best) & table["aicc"].notna()
-    return pd.concat([table, table.loc[best].assign(model=CHOSEN, picked=np.nan)], ignore_index=True).astype(
-        {"picked": float}
-    )
+    table["picked"] = (table.index.isin(best) & table["aicc"].notna()).astype(float)
+    return pd.concat([table, table.loc[best].assign(model=CHOSEN, picked=np.nan)], ignore_index=True)
 
 
 def _errors(schedule: Schedule, truth: Curve, model: str, ssb: Floats, recruits: Floats) -> pd.DataFrame:
@@ -120,32 +116,41 @@ def consequences(errors: pd.DataFrame) -> pd.DataFrame:
     return errors.groupby([*DESIGN, "model"], sort=False).apply(summary).reset_index()
 
 
-def interval_coverage(
-    stock: Stock, model: str, cv: float, rho: float, datasets: int, replicates: int, seed: int
+def intervals_held(
+    stock: Stock, model: str, cv: float, rho: float, rows: range, replicates: int, seed: int
 ) -> pd.DataFrame:
-    """How often `reference_point_intervals` holds the truth at 95%. A data set with no interval is a miss."""
+    """Whether `reference_point_intervals` `held` the truth at 95%, by data set and reference point."""
     true = fit_recruitment(stock, model)
     summarise = partial(ranked_points, yearly_schedules(stock).mean())
-    simulate = resimulation(stock, true.years)
+    simulate, parts = resimulation(stock, true.years), []
     # The noise has mean one, so the curve is raised until the fitted one is the median.
-    ssb, recruits = _pairs(stock, true.curve.scaled(np.hypot(1, cv)), cv, rho, datasets, seed)
-    alive, size = np.flatnonzero(usable(ssb, recruits)), max(1, 10 * _BLOCK // replicates)
-    rng = stream(seed, "recruitment-intervals", stock.name, model, cv, rho)
-    limits = pd.concat(
-        batch_intervals(true.refit(ssb[rows], recruits[rows]), simulate, summarise, 0.95, rng, replicates)
-        for rows in np.split(alive, range(size, alive.size, size))
-    ).reset_index()
+    ssb, recruits = _pairs(stock, true.curve.scaled(np.hypot(1, cv)), cv, rho, rows, seed)
+    alive = np.flatnonzero(usable(ssb, recruits))
+    for block in split(range(alive.size), max(1, _FITS_AT_ONCE // replicates)):
+        kept = alive[block]
+        streams = [stream(seed, "recruitment-intervals", stock.name, model, cv, rho, rows[i]) for i in kept]
+        found = batch_intervals(
+            true.refit(ssb[kept], recruits[kept]), simulate, summarise, 0.95, streams, replicates
+        )
+        parts.append(found.rename(index=dict(enumerate(kept + rows.start)), level="dataset"))
+    limits = (
+        pd.concat(parts)
+        .reindex(pd.MultiIndex.from_product([rows, POINTS], names=["dataset", "quantity"]))
+        .reset_index()
+    )
     truth = limits["quantity"].map(summarise(true).iloc[0])
     # Where an estimate sits on a limit of its own, such as Fmax, so may the truth: allow for the solver.
     held = (limits["lower"] <= truth * (1 + 1e-6)) & (truth * (1 - 1e-6) <= limits["upper"])
-    by_quantity = limits.assign(held=held, open_ended=np.isinf(limits["upper"])).groupby("quantity")
-    coverage = by_quantity["held"].sum()[POINTS] / datasets
-    table = pd.DataFrame(
-        {
-            "coverage": coverage,
-            "coverage_se": np.sqrt(coverage * (1 - coverage) / datasets),
-            "open_ended": by_quantity["open_ended"].mean()[POINTS],
-            "failed": datasets - by_quantity["lower"].count()[POINTS],
-        }
-    )
-    return labelled(table.reset_index(), model=model, recruitment_cv=cv, rho=rho)
+    outcome = limits.assign(held=held, open_ended=np.isinf(limits["upper"]), failed=limits["lower"].isna())
+    return labelled(outcome, model=model, recruitment_cv=cv, rho=rho)
+
+
+def interval_coverage(outcomes: pd.DataFrame) -> pd.DataFrame:
+    """The share of intervals that held the truth. A data set with no interval has `failed`, and is a miss."""
+    groups = outcomes.groupby(["model", "recruitment_cv", "rho", "quantity"], sort=False)
+    shares = {
+        "coverage": ("held", "mean"),
+        "coverage_se": ("held", "sem"),
+        "open_ended": ("open_ended", "mean"),
+    }
+    return groups.agg(**shares, failed=("failed", "sum")).reset_index()

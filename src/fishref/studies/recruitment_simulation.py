@@ -1,8 +1,11 @@
 """How recruitment noise reaches the reference points (Couce 2024, 2.4 and 3.2 to 3.4)."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
+from fishref.chunks import normal_rows
 from fishref.equilibrium.intervals import usable
 from fishref.equilibrium.reference_points import solve
 from fishref.per_recruit import yearly_schedules
@@ -19,14 +22,14 @@ POINTS = ["ssb_msy", "fmsy", "fcrash", "ssb_virgin", "msy"]
 BLOCK = 2500  # replicates fitted at once, which bounds memory
 
 
-def simulate(stock: Stock, model: str, cv: float, replicates: int, seed: int) -> pd.DataFrame:
-    """Simulated SSB and recruitment by replicate and year, with the curve fitted to `stock` as the truth."""
+def simulate(stock: Stock, model: str, cv: float, rows: range, seed: int) -> pd.DataFrame:
+    """Simulated SSB and recruitment of the replicates `rows`, with the stock's own fit as the truth."""
     first, last = stock.years[[0, -1]]
-    normal = stream(seed, "recruitment", stock.name, first, last, model, cv).standard_normal(
-        (replicates, stock.years.size)
+    normal = normal_rows(
+        stream(seed, "recruitment", stock.name, first, last, model, cv), rows, stock.years.size
     )
     ssb, recruits = replay(stock, fit_recruitment(stock, model).curve, mean_one(log_sd(cv), normal))
-    index = pd.MultiIndex.from_product([range(replicates), stock.years], names=["replicate", "year"])
+    index = pd.MultiIndex.from_product([rows, stock.years], names=["replicate", "year"])
     return pd.DataFrame({"ssb": ssb.ravel(), "recruitment": recruits.ravel()}, index=index).reset_index()
 
 
@@ -43,7 +46,7 @@ def refit(stock: Stock, model: str, series: pd.DataFrame, keep_all: bool = False
     alive = usable(ssb, recruits)
     schedule = yearly_schedules(stock).mean()
     options = {"negative_b": True} if model == "beverton-holt" and not keep_all else {}
-    estimates = pd.DataFrame(np.nan, pd.RangeIndex(len(ssb), name="replicate"), ["a", "b", *POINTS])
+    estimates = pd.DataFrame(np.nan, pd.Index(series["replicate"][::years]), ["a", "b", *POINTS])
     for start in range(0, alive.sum(), BLOCK):
         rows = np.flatnonzero(alive)[start : start + BLOCK]
         fit = fit_pairs(ssb[rows], recruits[rows], model, "median", **options)
@@ -52,15 +55,22 @@ def refit(stock: Stock, model: str, series: pd.DataFrame, keep_all: bool = False
     return estimates.assign(discarded=(estimates["b"] <= 0) & (not keep_all), failed=~alive).reset_index()
 
 
-def series_bands(series: pd.DataFrame) -> pd.DataFrame:
+def series_bands(chunks: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Quantiles across replicates of SSB and recruitment by year, with the first replicate as an example."""
-    levels = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
-    parts = []
-    for quantity in ("recruitment", "ssb"):
-        wide = series.pivot(index="year", columns="replicate", values=quantity)
-        bands = wide.quantile(list(levels.values()), axis=1).T.set_axis(list(levels), axis=1)
-        parts.append(labelled(bands.assign(example=wide[0]).reset_index(), quantity=quantity))
-    return pd.concat(parts, ignore_index=True)
+    levels, quantities = (
+        {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95},
+        ["recruitment", "ssb"],
+    )
+    arrays = []
+    for series in chunks:
+        years = series["year"].unique()
+        arrays.append(series[quantities].to_numpy().reshape(-1, years.size, len(quantities)))
+    values = np.concatenate(arrays)
+    columns = dict(
+        zip(levels, np.quantile(values, list(levels.values()), axis=0), strict=True), example=values[0]
+    )
+    index = pd.MultiIndex.from_product([quantities, years], names=["quantity", "year"])
+    return pd.DataFrame({name: column.T.ravel() for name, column in columns.items()}, index).reset_index()
 
 
 def cv_table(estimates: pd.DataFrame) -> pd.DataFrame:

@@ -6,10 +6,10 @@ import pandas as pd
 
 from fishref.analyses.strategies import management_points, operating_fit, paper_rules
 from fishref.management.evaluation import evaluate_strategies
-from fishref.management.performance import yearly_quantiles
+from fishref.management.performance import performance, yearly_quantiles
 from fishref.seeds import stream
 from fishref.stock import Stock
-from fishref.tidy import labelled, stacked
+from fishref.tidy import labelled
 
 CONTROL = "Fmsy, known exactly"
 SUSTAINABLE, SIMILAR = 0.05, 0.1  # ICES's limit on risk, and our reading of the paper's "similar" catches
@@ -18,8 +18,8 @@ _TARGETS = ["0.8 Fmsy", "Fmsy", "1.2 Fmsy"]
 
 def evaluate(
     stock: Stock, model: str, blim: float | None, max_change: float, seed: int, **settings: Any
-) -> dict[str, pd.DataFrame]:
-    """`performance` and `quantiles` of every rule and of the control, with `model` as the true curve."""
+) -> pd.DataFrame:
+    """The simulated series of every rule and of the control, with `model` as the true curve."""
     points = management_points(stock, blim)
     fit, rules = operating_fit(stock, model, points["blim"]), paper_rules(points, max_change)
     parts = []
@@ -29,13 +29,19 @@ def evaluate(
         result = evaluate_strategies(
             stock, fit, chosen, blim=points["blim"], perfect=perfect, seed=rng, **settings
         )
-        parts.append({"performance": result.performance, "quantiles": yearly_quantiles(result.series)})
-    return {name: labelled(table, model=model) for name, table in stacked(parts).items()}
+        parts.append(result.series)
+    return labelled(pd.concat(parts, ignore_index=True), model=model)
 
 
-def conclusions(performance: pd.DataFrame) -> pd.DataFrame:
+def summarise(series: pd.DataFrame, blim: float) -> dict[str, pd.DataFrame]:
+    """The `performance` and `quantiles` of the series of one true curve."""
+    tables = {"performance": performance(series, blim), "quantiles": yearly_quantiles(series)}
+    return {name: labelled(table, model=series["model"].iloc[0]) for name, table in tables.items()}
+
+
+def conclusions(performed: pd.DataFrame) -> pd.DataFrame:
     """Whether each of the paper's six conclusions `holds`, with the figures that decide it."""
-    table = performance.set_index(["period", "model", "rule"]).sort_index()
+    table = performed.set_index(["period", "model", "rule"]).sort_index()
     robust = table.loc["long"].xs("Fmsy", level="rule")["risk"].max()
     long, medium = (table.loc[period, "segmented"].loc[[*_TARGETS, "Fpa"]] for period in ("long", "medium"))
     risk, catch = long["risk"][_TARGETS].max(), long["catch"][_TARGETS]
