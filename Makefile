@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all quick sources test lint lock
+.PHONY: all quick sources test test-slurm lint lock
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -17,6 +17,10 @@ sources: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto
+
+# Needs root and Slurm: see docs/cluster.md.
+test-slurm: $(INSTALLED)
+	.ci/slurm
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

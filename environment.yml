@@ -25,4 +25,5 @@ dependencies:
       - pygam>=0.12
       - rdata>=1.0
       - snakemake>=9,<10
+      - snakemake-executor-plugin-slurm>=2.8
       - sphinx-mathjax-offline>=0.0.2

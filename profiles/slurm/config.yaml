@@ -11,13 +11,14 @@ default-resources:
   runtime: 10 # minutes
 
 set-resources:
+  band_production: { mem_mb: 3000 }
+  band_recruitment: { mem_mb: 3000 }
   bootstrap_production: { mem_mb: 3000, runtime: 60 }
   cover_production: { runtime: 30 }
   cover_recruitment: { runtime: 30 }
   evaluate_strategies: { mem_mb: 3000, runtime: 60 }
   fit_atlas: { mem_mb: 3000, runtime: 60 }
   fit_depletion: { runtime: 30 }
-  keep_discarded_fits: { mem_mb: 3000 }
   report_stock: { mem_mb: 3000, runtime: 30 }
   simulate_long_term: { mem_mb: 3000, runtime: 30 }
   summarise_production: { mem_mb: 3000 }
@@ -41,9 +42,11 @@ groups:
 
   cover_production: coverage
 
+  band_production: summaries
+  band_recruitment: summaries
   correct_deviations: summaries
   gather_recruitment: summaries
-  keep_discarded_fits: summaries
+  compare_discarding: summaries
   record_provenance: summaries
   score_production: summaries
   score_recruitment: summaries

@@ -1,14 +1,16 @@
 """From templates and results to the book's HTML."""
 
+import os
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from fishref.book.pages import Pages
 from fishref.config import Settings
+from fishref.jobs import NO_ROOM
+from fishref.storage import replacing_folder
 
 
 def write_pages(
@@ -35,7 +37,8 @@ def write_pages(
 
 def build_html(source: Path, folder: Path) -> None:
     """Run Jupyter Book on `source`, with warnings as errors, and move the finished site to `folder`."""
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".partial-") as scratch:
+    with replacing_folder(folder) as site:
+        scratch = str(site.parent)
         # By module, because the `jupyter-book` command is not on the PATH unless the environment is active.
         command = [
             sys.executable,
@@ -47,6 +50,9 @@ def build_html(source: Path, folder: Path) -> None:
         options = ["--path-output", scratch, "--warningiserror", "--keep-going", "--quiet"]
         run = subprocess.run([*command, *options], capture_output=True, text=True)
         if run.returncode:
+            for code in NO_ROOM:
+                if os.strerror(code) in run.stdout + run.stderr:
+                    raise OSError(code, os.strerror(code))
             raise RuntimeError(f"Jupyter Book failed:\n{run.stdout}{run.stderr}")
-        shutil.rmtree(folder, ignore_errors=True)
-        Path(scratch, "_build", "html").rename(folder)
+        site.rmdir()
+        Path(scratch, "_build", "html").rename(site)

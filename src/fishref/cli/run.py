@@ -18,7 +18,8 @@ def run(
     context: Context,
     configfile: Annotated[Path | None, Option(help="Your settings, laid over the defaults.")] = None,
     quick: Annotated[bool, Option("--quick", help="Run every rule at a tiny size.")] = False,
-    cores: Annotated[str, Option(help="How many cores to use.")] = "all",
+    cores: Annotated[str | None, Option(help="How many cores to use.", show_default="all")] = None,
+    profile: Annotated[str | None, Option(help="`slurm`, or a Snakemake profile of your own.")] = None,
 ) -> None:
     """Run the whole workflow in this folder, writing results/book/index.html.
 
@@ -27,7 +28,12 @@ def run(
     files = [COMPENDIUM / "config/quick.yaml"] * quick + [configfile] * bool(configfile)
     _check(configfile)
     command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", COMPENDIUM / "Snakefile"]
-    command += ["--cores", cores, *(["--configfiles", *files] if files else [])]
+    if profile:
+        ours = COMPENDIUM / "profiles" / profile
+        command += ["--profile", ours if ours.is_dir() and not Path(profile).exists() else profile]
+    if cores or not profile:
+        command += ["--cores", cores or "all"]
+    command += ["--configfiles", *files] if files else []
     raise Exit(subprocess.run(list(map(str, command))).returncode)
 
 
