@@ -80,3 +80,34 @@ def test_a_misspelt_key_stops_the_run_with_its_name(checkout):
     message = checkout.run({"recruitmnet": {}}, "--dry-run", check=False)
     assert "unknown key 'recruitmnet'; did you mean 'recruitment'?" in message
     assert "Traceback" not in message
+
+
+COUNT_THREADS = """
+import numpy, pyarrow, scipy.linalg, threadpoolctl
+from fishref.compiled import threads
+
+pools = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+print("threads in use:", {threads(), pyarrow.cpu_count(), *pools})
+"""
+
+
+def test_a_job_keeps_to_its_threads(checkout, monkeypatch):
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        monkeypatch.setenv(name, "2")
+    (checkout.folder / "count.py").write_text(COUNT_THREADS)
+    with (checkout.folder / "Snakefile").open("a") as file:
+        file.write('\nrule count:\n    script:\n        "count.py"\n')
+    assert "threads in use: {1}" in checkout.run(SMALL, "count", cores=2)
+    # numba's own pool would ignore the limit.
+    sources = [path.read_text() for path in (checkout.folder / "src").rglob("*.py")]
+    assert not any("parallel=True" in source for source in sources)
+
+
+def test_the_slurm_profile_names_real_rules_and_its_groups_can_be_scheduled(checkout):
+    profile = yaml.safe_load((checkout.folder / "profiles/slurm/config.yaml").read_text())
+    text = "".join(path.read_text() for path in (checkout.folder / "workflow/rules").glob("*.smk"))
+    rules = set(re.findall(r"^(?:use )?rule (?:\w+ as )?(\w+)", text, re.MULTILINE))
+    assert {*profile["groups"], *profile["set-resources"]} <= rules
+    assert {rule for rule in rules if rule.startswith("draw_")} <= set(profile["groups"])
+    plan = checkout.run(SMALL, "--profile", "profiles/slurm", "--dry-run", cores=4)
+    assert "Group job figures" in plan
