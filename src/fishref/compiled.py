@@ -9,12 +9,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from fishref.imports import PACKAGE, imported_modules
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Rows = TypeVar("Rows", np.ndarray, dict[str, np.ndarray])
 
 
 @cache
@@ -30,6 +30,8 @@ def kernel(function: Function) -> Function:
 
     Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
     """
+    import numba  # slow to import, and `over_replicates` has no need of it
+
     config = vars(numba.config)
     usual, config["CACHE_DIR"] = config["CACHE_DIR"], _cache_folder(Path(inspect.getfile(function)))
     try:
@@ -46,11 +48,20 @@ def threads() -> int:
     return max(1, min(cores, int(limit))) if limit.isdigit() else cores
 
 
-def over_replicates(function: Callable[..., np.ndarray], *arrays: np.ndarray, block: int) -> np.ndarray:
-    """`function(*arrays)`, taken `block` leading rows at a time on all threads and joined in order."""
+def over_replicates(function: Callable[..., Rows], *arrays: np.ndarray, block: int) -> Rows:
+    """`function(*arrays)`, taken `block` leading rows at a time on all threads and joined in order.
+
+    It may give one array or a dict of them. The blocks are the same for any number of threads.
+    """
     starts = range(0, len(arrays[0]), block)
     if len(starts) <= 1:
         return function(*arrays)
+
+    def part(start: int) -> Any:
+        return function(*(array[start : start + block] for array in arrays))
+
     with ThreadPoolExecutor(threads()) as pool:
-        parts = pool.map(lambda start: function(*(array[start : start + block] for array in arrays)), starts)
-        return np.concatenate(list(parts))
+        parts = list((pool.map if threads() > 1 else map)(part, starts))
+    if isinstance(parts[0], dict):
+        return cast(Any, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
+    return cast(Any, np.concatenate(parts))

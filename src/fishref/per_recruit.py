@@ -47,11 +47,19 @@ class Schedule:
         """SSB per recruit and landings per recruit, in the unit of the weights, shaped like `fbar`."""
         f, m = np.asarray(fbar)[..., None] * self.selectivity, self.natural_mortality
         numbers = self.numbers(f)
-        spawning = spawning_weight(
-            self.stock_weight, self.maturity, f, m, self.f_before_spawning, self.m_before_spawning
-        )
-        landed = caught_fraction(f, m) * self.landed_fraction * self.landings_weight
-        return (numbers * spawning).sum(axis=-1), (numbers * landed).sum(axis=-1)
+        landed = caught_fraction(f, m) * (self.landed_fraction * self.landings_weight)
+        return self._spawners(f, numbers), np.einsum("...a,...a->...", numbers, landed)
+
+    def ssb_per_recruit(self, fbar: Estimate) -> Estimate:
+        """The first of `per_recruit`, at less than half the cost."""
+        f = np.asarray(fbar)[..., None] * self.selectivity
+        return self._spawners(f, self.numbers(f))
+
+    def _spawners(self, f: Estimate, numbers: Estimate) -> Estimate:
+        before = self.f_before_spawning, self.m_before_spawning
+        f = f if np.any(before[0]) else 0  # which spares an exponential for each replicate and age
+        spawning = spawning_weight(self.stock_weight, self.maturity, f, self.natural_mortality, *before)
+        return np.einsum("...a,...a->...", numbers, spawning)
 
 
 def yearly_schedules(

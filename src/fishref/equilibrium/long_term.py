@@ -12,7 +12,7 @@ import pandas as pd
 
 from fishref.arrays import Estimate, Floats, Ints
 from fishref.per_recruit import Schedule, yearly_schedules
-from fishref.population import caught_fraction, next_year, spawning_weight, survival
+from fishref.population import next_year, spawning_weight, survival
 from fishref.recruitment.averaging import grouped_curves
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.deviations import autocorrelated
@@ -76,9 +76,12 @@ class Simulation:
             if self.btrigger:
                 fbar = fbar * np.minimum(ssb / self.btrigger, 1)
             f = np.float32(fbar) * _drawn(self.fishery.selectivity, self.fishery_year[:, year])
+            survivors = numbers * survival(f, m)
             if (row := year - years + kept) >= 0:
-                series[:, row] = recruits, ssb, fbar, *self._yields(year, numbers * caught_fraction(f, m))
-            numbers = next_year((numbers * survival(f, m)).T, self.biology.plus_group).T
+                # Fishing's share of the deaths is Baranov's catch, without the cost of a second exponential.
+                caught = (numbers - survivors) * (f / (f + np.maximum(m, 1e-30)))
+                series[:, row] = recruits, ssb, fbar, *self._yields(year, caught)
+            numbers = next_year(survivors.T, self.biology.plus_group).T
         return dict(zip(SERIES, np.moveaxis(series, 1, -1), strict=True))
 
     def _start(self, targets: Floats) -> list[Estimate]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Flags, Floats, estimate
+from fishref.compiled import over_replicates
 from fishref.errors import InputError
 from fishref.per_recruit import Schedule, yearly_schedules
 from fishref.recruitment.curves import Curve
@@ -91,25 +92,14 @@ def solve(
     regulated = _regulated(fitted, density_dependent)
     shape = np.shape(regulated.a)
     curve = regulated[np.ones(shape, dtype=bool)]
-    on_grid = equilibrium(schedule, curve[:, None], _F_GRID)
-    fmsy = _peak(lambda f, rows: equilibrium(schedule, curve[rows], f)["landings"], on_grid["landings"])
-    at_fmsy, virgin = equilibrium(schedule, curve, fmsy), on_grid["ssb"][:, 0]
-    crash_spr = curve.crash_spr()
-    spr0 = float(on_grid["spr"][0])
-    steepness, recruitment_virgin = to_steepness(curve, spr0)
-    batch = {
-        "steepness": steepness,
-        "recruitment_virgin": recruitment_virgin,
-        "collapse_threshold": curve.collapse_threshold(spr0),
-        "collapse_threshold_msy": curve.collapse_threshold(at_fmsy["spr"]),
-        "fmsy": fmsy,
-        "msy": at_fmsy["landings"],
-        "ssb_msy": at_fmsy["ssb"],
-        "fcrash": _f_at_spr(schedule, np.where(crash_spr > 0, crash_spr, np.nan)),
-        "ssb_virgin": np.where(virgin > 0, virgin, np.nan),
-    }
+    spr0 = float(schedule.ssb_per_recruit(0.0))
+    batch = over_replicates(
+        lambda rows: _curve_points(schedule, curve[rows], spr0), np.arange(curve.a.size), block=4096
+    )
     values = {name: value.reshape(shape) for name, value in batch.items()} | _per_recruit_points(schedule)
-    causes = _causes(values, virgin.reshape(shape))
+    virgin = values["ssb_virgin"]
+    values["ssb_virgin"] = np.where(virgin > 0, virgin, np.nan)
+    causes = _causes(values, virgin)
     return ReferencePoints(
         model=curve.name,
         central=central,
@@ -123,6 +113,25 @@ def solve(
         ),
         **{name: estimate(value) for name, value in values.items()},
     )
+
+
+def _curve_points(schedule: Schedule, curve: Curve, spr0: float) -> dict[str, np.ndarray]:
+    """The points that depend on the curve, for a flat batch of curves."""
+    landings = equilibrium(schedule, curve[:, None], _F_GRID)["landings"]
+    fmsy = _peak(lambda f, rows: equilibrium(schedule, curve[rows], f)["landings"], landings)
+    at_fmsy, crash_spr = equilibrium(schedule, curve, fmsy), curve.crash_spr()
+    steepness, recruitment_virgin = to_steepness(curve, spr0)
+    return {
+        "steepness": steepness,
+        "recruitment_virgin": recruitment_virgin,
+        "collapse_threshold": curve.collapse_threshold(spr0),
+        "collapse_threshold_msy": curve.collapse_threshold(at_fmsy["spr"]),
+        "fmsy": fmsy,
+        "msy": at_fmsy["landings"],
+        "ssb_msy": at_fmsy["ssb"],
+        "fcrash": _f_at_spr(schedule, np.where(crash_spr > 0, crash_spr, np.nan)),
+        "ssb_virgin": curve.equilibrium_ssb(spr0),
+    }
 
 
 def _regulated(curve: Curve, density_dependent: Estimate) -> Curve:
@@ -139,8 +148,8 @@ def _peak(height: Objective, on_grid: Floats) -> Floats:
 
 
 def _f_at_spr(schedule: Schedule, target: Floats) -> Floats:
-    on_grid = schedule.per_recruit(_F_GRID)[0] - target[:, None]
-    return first_zero(lambda f, rows: schedule.per_recruit(f)[0] - target[rows], _F_GRID, on_grid)
+    on_grid = schedule.ssb_per_recruit(_F_GRID) - target[:, None]
+    return first_zero(lambda f, rows: schedule.ssb_per_recruit(f) - target[rows], _F_GRID, on_grid)
 
 
 def _per_recruit_points(schedule: Schedule) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """Known-biomass production fits."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
@@ -111,8 +112,8 @@ def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tom
     except ValueError:
         raise InputError(f"biomass {stock.shape} and catch {removed.shape} differ in replicates") from None
     used = removed[..., : stock.shape[-1] - 1]
-    _require("biomass", stock, stock > 0, "positive")
-    _require("catch", used, used >= 0, "zero or more")
+    _require("biomass", stock, lambda x: x > 0, "positive")
+    _require("catch", used, lambda x: x >= 0, "zero or more")
     fit = fit_unchecked(stock, removed, model)
     if np.ndim(fit.rss) == 0 and np.isnan(fit.rss):
         raise InputError("mean biomass is the same in every year, so it cannot trace a production curve")
@@ -131,12 +132,16 @@ def require_years(years: int, model: str) -> None:
 def fit_unchecked(biomass: Floats, catch: Floats, model: str) -> ProductionFit:
     """`fit_production` for resampled series: catch may be negative, and a failed fit is NaN and counted."""
     shape = SHAPES[model]
-    mean_biomass, surplus = np.broadcast_arrays(*observed_production(biomass, catch))
-    rows = [
-        np.require(array.reshape(-1, array.shape[-1]), float, ["C", "O"]) for array in (mean_biomass, surplus)
-    ]
-    fits = over_replicates(lambda x, y: fit_curves(x, y, shape), *rows, block=2048)
-    r, K, p, rss = fits.T.reshape(4, *surplus.shape[:-1])
+    replicates = np.broadcast_shapes(biomass.shape[:-1], catch.shape[:-1])
+    rows = (
+        np.broadcast_to(np.asarray(series, float), (*replicates, series.shape[-1])).reshape(
+            -1, series.shape[-1]
+        )
+        for series in (biomass, catch)
+    )
+    # Small blocks keep mean biomass and production in the processor's cache.
+    fits = over_replicates(partial(_fit_rows, shape), *rows, block=256)
+    r, K, p, rss = fits.T.reshape(4, *replicates)
     no_limit = np.isinf(K)
     bounds = {
         "production does not fall as biomass rises: K is infinite and there is no MSY": no_limit,
@@ -154,6 +159,11 @@ def fit_unchecked(biomass: Floats, catch: Floats, model: str) -> ProductionFit:
     )
 
 
+def _fit_rows(shape: float, biomass: Floats, catch: Floats) -> Floats:
+    mean_biomass, surplus = map(np.ascontiguousarray, observed_production(biomass, catch))
+    return fit_curves(mean_biomass, surplus, shape)
+
+
 def _at_bounds(name: str, values: Floats, bounds: tuple[float, float]) -> dict[str, Flags]:
     return {
         f"{name} is on its {side} bound, {bound:g}": np.abs(values - bound) < 1e-9
@@ -168,10 +178,9 @@ def _series(name: str, values: ArrayLike) -> Floats:
         raise InputError(f"{name} must be an array of numbers with years last") from None
 
 
-def _require(name: str, values: Floats, valid: Flags, rule: str) -> None:
-    wrong = ~(valid & np.isfinite(values))
-    if wrong.any():
-        place = np.argwhere(wrong)[0]
+def _require(name: str, values: Floats, valid: Callable[[Estimate], Flags], rule: str) -> None:
+    if not (valid(values.min(initial=1)) and values.max(initial=1) < np.inf):
+        place = np.argwhere(~(valid(values) & np.isfinite(values)))[0]
         raise InputError(
             f"{name} must be {rule} in every year, but {name}{place.tolist()} is {values[*place]:g}"
         )

@@ -71,11 +71,27 @@ def _profile(
 
 
 @kernel
+def _raise(power: Floats, log_x: Floats, p: float) -> None:
+    """Fill `power` with x^p, for x up to 1, to within 1e-15. Unlike exp, this vectorises.
+
+    It takes the series of x^(p / 256) - 1, and squares the power eight times.
+    """
+    for t in range(power.size):
+        u = max(p * log_x[t], -40.0) / 256
+        tail = 1 / 24 + u * (1 / 120 + u * (1 / 720 + u * (1 / 5040)))
+        power[t] = u * (1 + u * (1 / 2 + u * (1 / 6 + u * tail)))
+    for _ in range(8):
+        for t in range(power.size):
+            power[t] *= power[t] + 2
+    for t in range(power.size):
+        power[t] += 1
+
+
+@kernel
 def _profile_at(
     x: Floats, y: Floats, log_x: Floats, power: Floats, p: float
 ) -> tuple[float, float, float, float]:
-    for t in range(x.size):
-        power[t] = np.exp(p * log_x[t])
+    _raise(power, log_x, p)
     return _profile(x, y, log_x, power, p)
 
 

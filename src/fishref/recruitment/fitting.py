@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishref.arrays import Estimate, Floats, Ints, estimate
+from fishref.compiled import over_replicates
 from fishref.diagnostics import residual_tests
 from fishref.errors import InputError, choose, require_positive
 from fishref.per_recruit import yearly_schedules
@@ -155,35 +157,42 @@ def fit_pairs(
     ssb: Floats, recruits: Floats, model: str, central: str = "median", **constraints: Any
 ) -> RecruitmentFit:
     """Fit positive (..., pair) arrays, each replicate on its own."""
-    rows = ssb.reshape(-1, ssb.shape[-1]), recruits.reshape(-1, ssb.shape[-1])
-    if "steepness" in constraints:
-        best, sigma = fit_at_steepness(*rows, model, mean=central == "mean", **constraints)
-        curve = best.curve
-    else:
-        best = SOLVERS[model](*rows, **constraints)
-        sigma = np.log(rows[1] / best.curve[:, None].recruits(rows[0])).std(axis=-1)
-        curve = best.curve.scaled(np.exp(sigma**2 / 2)) if central == "mean" else best.curve
-
-    def shaped(values: Estimate) -> Estimate:
-        return estimate(np.broadcast_to(values, len(sigma)).reshape(ssb.shape[:-1]))
-
+    rows = (np.ascontiguousarray(array, float).reshape(-1, ssb.shape[-1]) for array in (ssb, recruits))
+    columns = over_replicates(partial(_fit_rows, model, central, constraints), *rows, block=1024)
+    found = {name: values.reshape(ssb.shape[:-1]) for name, values in columns.items()}
     limits = {
-        "no density dependence: recruits per spawner do not fall as SSB rises": best.proportional,
-        "b is on its bound: recruitment does not rise with SSB in these data": best.flat,
-        "b or c is on a bound: the data do not fix all three parameters": best.extreme,
+        "no density dependence: recruits per spawner do not fall as SSB rises": found["proportional"],
+        "b is on its bound: recruitment does not rise with SSB in these data": found["flat"],
+        "b or c is on a bound: the data do not fix all three parameters": found["extreme"],
     }
     return RecruitmentFit(
-        curve=type(curve)(*map(shaped, vars(curve).values())),
+        curve=CURVES[model](*(estimate(found[name]) for name in CURVES[model].__match_args__)),
         central=central,
-        sigma=shaped(sigma),
-        on_bound=shaped(best.proportional | best.flat | best.extreme),
-        density_dependent=shaped(~best.proportional),
+        sigma=estimate(found["sigma"]),
+        on_bound=estimate(np.any(list(limits.values()), axis=0)),
+        density_dependent=estimate(~found["proportional"]),
         ssb=estimate(ssb),
         recruits=estimate(recruits),
         years=np.arange(ssb.shape[-1]),
         constraints=constraints,
-        warnings=flagged({text: shaped(holds) for text, holds in limits.items()}),
+        warnings=flagged(limits),
     )
+
+
+def _fit_rows(
+    model: str, central: str, constraints: Mapping[str, Any], ssb: Floats, recruits: Floats
+) -> dict[str, np.ndarray]:
+    """The curve's parameters, sigma and the flags of `Optimum`, each with one value a replicate."""
+    if "steepness" in constraints:
+        best, sigma = fit_at_steepness(ssb, recruits, model, mean=central == "mean", **constraints)
+        curve = best.curve
+    else:
+        best = SOLVERS[model](ssb, recruits, **constraints)
+        sigma = np.log(recruits / best.curve[:, None].recruits(ssb)).std(axis=-1)
+        curve = best.curve.scaled(np.exp(sigma**2 / 2)) if central == "mean" else best.curve
+    flags = {"proportional": best.proportional, "flat": best.flat, "extreme": best.extreme}
+    columns = {**vars(curve), **flags, "sigma": sigma}
+    return {name: np.broadcast_to(values, len(ssb)) for name, values in columns.items()}
 
 
 def compare_recruitment(fits: Sequence[RecruitmentFit]) -> pd.DataFrame:

@@ -41,13 +41,10 @@ _V_ANY_B = np.r_[_V_POSITIVE_B[:-2], np.geomspace(1, 1e4, 9)]
 
 def _saturation(ssb: Floats, recruits: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
     """Beverton-Holt's a, b and residual variance, at the best v on and between the points of `grid`."""
-    lowest = ssb.min(axis=-1)
-    excess, log_ratio = ssb / lowest[:, None] - 1, np.log(recruits / ssb)
+    from fishref.recruitment.saturation import best_saturation  # the other curves need no compiler
 
-    def variance(v: Floats, rows: Ints | slice) -> Floats:
-        return np.var(log_ratio[rows] + np.log1p(v[..., None] * excess[rows]), axis=-1)
-
-    v = minimise(variance, grid, np.stack([variance(point, slice(None)) for point in grid], axis=-1))
+    lowest, log_ratio = ssb.min(axis=-1), np.log(recruits / ssb)
+    v = best_saturation(ssb / lowest[:, None] - 1, log_ratio, grid)
     b = lowest * (1 / v - 1)
     log_a = log_ratio + np.log(b[:, None] + ssb)
     return np.exp(log_a.mean(axis=-1)), b, log_a.var(axis=-1)

@@ -89,7 +89,9 @@ def _precision_hessian(order: int) -> Floats:
 
 def _precision(filters: Floats) -> tuple[Floats, Floats]:
     """M, and its derivative in each element of b."""
-    slopes = np.tensordot(filters, _precision_hessian(filters.shape[-1] - 1), axes=1)
+    hessian = _precision_hessian(filters.shape[-1] - 1)
+    # A product for each row: one over the whole batch would round differently as its size changed.
+    slopes = (filters[:, None] @ hessian.reshape(len(hessian), -1)).reshape(len(filters), *hessian.shape[1:])
     return np.einsum("ri,riab->rab", filters, slopes) / 2, slopes
 
 
@@ -113,7 +115,7 @@ def _newton_step(filters: Floats, products: Floats, years: int) -> Floats:
     hessian = (
         weight[..., None] * products
         + np.einsum("riab,rjba->rij", relative, relative)
-        - np.tensordot(covariance, _precision_hessian(filters.shape[-1] - 1), axes=((1, 2), (2, 3)))
+        - np.einsum("rab,ijab->rij", covariance, _precision_hessian(filters.shape[-1] - 1))
     )
     curvatures, axes = np.linalg.eigh(hessian[:, 1:, 1:])
     along = np.einsum("rij,ri->rj", axes, gradient[:, 1:]) / np.maximum(np.abs(curvatures), 1e-8)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fishref.arrays import Floats, Ints
+from fishref.compiled import over_replicates
 from fishref.errors import InputError, choose
 from fishref.resampling.autoregression import batched_innovations, pmdarima_innovations
 from fishref.resampling.trend import FEWEST_YEARS, batched_trend, pygam_trend
@@ -43,11 +45,20 @@ ENGINES: dict[str, tuple[Callable[[Floats], Floats], Callable[[Floats], tuple[Fl
 
 def decompose(series: Floats, engine: str) -> list[Decomposition]:
     """Split each row of (replicate, year) series, by pygam and pmdarima or by their batched equivalent."""
-    trend, autoregression = choose("engine", engine, ENGINES)
+    choose("engine", engine, ENGINES)
     if series.shape[-1] < FEWEST_YEARS:
         raise InputError(f"the GAM+AR bootstrap needs {FEWEST_YEARS} years; there are {series.shape[-1]}")
     if not np.isfinite(series).all():
         raise InputError("the GAM+AR bootstrap needs a finite value in every year")
+    # The libraries hold the interpreter's lock and alter its warning filters, so they take one thread.
+    block = 256 if engine == "batched" else max(len(series), 1)
+    found = over_replicates(partial(_innovations, engine), np.ascontiguousarray(series), block=block)
+    innovations = found["innovations"]
+    return list(map(Decomposition, series - innovations, innovations, found["orders"].tolist()))
+
+
+def _innovations(engine: str, series: Floats) -> dict[str, np.ndarray]:
+    trend, autoregression = ENGINES[engine]
     scale = np.abs(series).max(axis=-1, keepdims=True)
     scaled = np.divide(series, scale, out=np.ones(series.shape), where=scale > 0)
     residuals = scaled - trend(scaled)
@@ -55,5 +66,4 @@ def decompose(series: Floats, engine: str) -> list[Decomposition]:
     noisy = np.abs(residuals).max(axis=-1) > _NEGLIGIBLE
     if noisy.any():
         innovations[noisy], orders[noisy] = autoregression(residuals[noisy])
-    innovations *= scale
-    return list(map(Decomposition, series - innovations, innovations, orders.tolist()))
+    return {"innovations": innovations * scale, "orders": orders}

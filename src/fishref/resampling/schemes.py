@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.linalg import solve_toeplitz
 
 from fishref.arrays import Floats
 from fishref.errors import InputError
@@ -30,12 +29,16 @@ def yule_walker(residuals: Floats) -> Floats:
     covariance = np.correlate(residuals, residuals, "full")[years - 1 :]
     if not covariance[0]:
         return np.empty(0)
-    orders = range(1, min(10, years // 4) + 1)
-    models = [np.empty(0), *(solve_toeplitz(covariance[:p], covariance[1 : p + 1]) for p in orders)]
-    return min(
-        models,
-        key=lambda phi: years * np.log(covariance[0] - phi @ covariance[1 : phi.size + 1]) + 2 * phi.size,
-    )
+    # Levinson's recursion gives each order from the last, several times faster than solving each afresh.
+    best = phi = np.empty(0)
+    variance, lowest = covariance[0], years * np.log(covariance[0])
+    for order in range(1, min(10, years // 4) + 1):
+        reflection = (covariance[order] - phi @ covariance[order - 1 : 0 : -1]) / variance
+        phi = np.concatenate([phi - reflection * phi[::-1], [reflection]])
+        variance *= 1 - reflection**2
+        if (aic := years * np.log(variance) + 2 * order) < lowest:
+            best, lowest = phi, aic
+    return best
 
 
 def ar_sieve(residuals: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -33,7 +33,7 @@ def batched_trend(series: Floats) -> Floats:
     for penalty in _PENALTIES:
         rows = [design, np.sqrt(penalty) * differences, np.sqrt(_RIDGE) * np.eye(SPLINES + 1)]
         root = np.linalg.qr(np.vstack(rows)).Q[:years]  # the smoother matrix is root root'
-        fitted = series @ root @ root.T
+        fitted = (series[:, None] @ root @ root.T)[:, 0]  # by row, so that no other row alters the rounding
         gcv = np.square(series - fitted).sum(axis=-1) / (years - _DEGREES_COST * np.square(root).sum()) ** 2
         better = gcv < lowest
         best[better], lowest[better] = fitted[better], gcv[better]
