@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all quick sources test test-slurm lint lock
+.PHONY: all quick sources test bench test-slurm lint lock
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -21,6 +21,10 @@ test: $(INSTALLED)
 # Needs root and Slurm: see docs/cluster.md.
 test-slurm: $(INSTALLED)
 	.ci/slurm
+
+# Each kernel beside a baseline. BENCH='xsa --no-r' picks kernels, and leaves out the R packages.
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(BENCH)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,0 +1,1 @@
+"""Each kernel timed beside a baseline that must give the same answer. Run it with `make bench`."""

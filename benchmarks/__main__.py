@@ -1,0 +1,34 @@
+"""Time the kernels, each in a process of its own. The run fails if a baseline gives another answer."""
+
+import argparse
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+KERNELS = ("production", "beverton-holt", "ricker", "gam-ar", "xsa", "stochastic")
+
+
+def main() -> None:
+    """Run the kernels named on the command line, or all of them."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("kernels", nargs="*", metavar="KERNEL", help=f"any of {', '.join(KERNELS)}")
+    parser.add_argument("--no-r", action="store_true", help="use the Python baselines even where R is found")
+    options = parser.parse_args()
+    if unknown := [name for name in options.kernels if name not in KERNELS]:
+        parser.error(f"no kernel {', '.join(unknown)}; choose from {', '.join(KERNELS)}")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    if options.no_r:
+        os.environ["RSCRIPT"] = ""
+    from benchmarks.report import run  # only now, since numpy reads those limits as it loads
+
+    names = options.kernels or KERNELS
+    print("Times are the best of several runs: CPU time on one thread, unless marked.", flush=True)
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        failed = [name for name in names if not pool.submit(run, name).result()]
+    if failed:
+        sys.exit(f"\nThe answers differ for {', '.join(failed)}.")
+
+
+if __name__ == "__main__":
+    main()
