@@ -154,7 +154,8 @@ def stochastic_reference_points(
 
 def scan(runs: Simulation, targets: Floats, blim: float) -> pd.DataFrame:
     """The `curves` table. Targets run a few at a time, so memory does not grow with their number."""
-    block = max(1, 8000 // len(runs.draws))
+    # A block shares the cost of looking up each year's draws, which for one target exceeds the run's own.
+    block = max(8, 8000 // len(runs.draws))
     rows = over_replicates(partial(_summaries, runs, blim), targets, block=block)
     columns = [f"{name}_{statistic}" for name in _SUMMARISED for statistic in _STATISTICS]
     return pd.DataFrame(np.c_[targets, rows], columns=["fbar", *columns, "p_below"])
