@@ -15,6 +15,7 @@ sphinx:
     html_copy_source: false
     html_theme_options:
       use_download_button: false
+      navbar_persistent: [] # the sidebar already has a search box
       navigation_with_keys: false
       logo:
         text: fishref

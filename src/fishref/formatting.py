@@ -69,7 +69,9 @@ def html_table(frame: pd.DataFrame, formats: str | Mapping[str, str] | None = No
         spec = next(filter(None, specs), None)
 
         def show(value: Any) -> str:
-            if isinstance(value, bool) or not isinstance(value, Real):
+            if isinstance(value, bool):
+                return "yes" if value else "no"
+            if not isinstance(value, Real):
                 return ABSENT if pd.isna(value) else label(str(value))
             return formatted(value, spec) if spec else number(value)  # type: ignore[arg-type]
 
@@ -104,7 +106,7 @@ def html_table(frame: pd.DataFrame, formats: str | Mapping[str, str] | None = No
 
 def _heading(name: object, keep_case: bool = False) -> str:
     text = f"{name:g}" if isinstance(name, float) else label(str(name))
-    if text == name and len(text) > 1 and text.islower() and not keep_case:
+    if text == name and len(text) > 1 and text.islower() and not (keep_case or text[1].isdigit()):
         text = text.replace("_", " ").capitalize()
     return html.escape(text)
 

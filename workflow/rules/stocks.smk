@@ -45,6 +45,7 @@ rule report_stock:
         ENVIRONMENT
     params:
         title=setting("title"),
+        years=setting("years"),
         blim=setting("blim"),
         seed=SETTINGS.seed,
     script:

@@ -5,7 +5,7 @@ EVALUATED = [key for key in STOCKS if not PREVIEWS[key].lacks["strategies"]]
 
 rule evaluate_strategies:
     input:
-        stock=rules.prepare_stock.output.stock,
+        stock="results/recruitment/{stock}/long.json",
         code=code("evaluate_strategies"),
     output:
         "results/strategies/{stock}/{model}_{chunk}.parquet",
@@ -23,7 +23,7 @@ rule evaluate_strategies:
 
 rule summarise_strategies:
     input:
-        stock=rules.prepare_stock.output.stock,
+        stock="results/recruitment/{stock}/long.json",
         series=expand(
             rules.evaluate_strategies.output,
             model=["segmented", "ricker"],

@@ -8,6 +8,7 @@ from fishref.storage import replacing_folder
 
 log_to(snakemake.log[0])
 stock = load_stock(snakemake.input.stock)
+stock = stock.between(*snakemake.params.years) if snakemake.params.years else stock
 stock = replace(stock, name=snakemake.params.title or stock.name)
 covariates = next(map(read_covariates, snakemake.input.covariates), None)
 params = snakemake.params

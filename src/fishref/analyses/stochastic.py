@@ -51,7 +51,7 @@ def analyse_stochastic(
     tables = {**stacked(parts), "limits": limits.to_frame(), "model_shares": shares.reset_index()}
     notes = [
         f"Stochastic points follow the {points.statistic} landings of {len(points.draws):,} replicates, "
-        f"averaged over {listed(map(label, shares.index))} curves.",
+        f"averaged over the median {listed(map(label, shares.index))} curves.",
         "Biology and selectivity are drawn from {}-{}.".format(*points.years),
         f"Advice error has an innovation SD of {f_cv:g} and an autocorrelation of {f_phi:g}.",
         f"Blim is {number(limits.blim)}, {limits.basis}.",
