@@ -1,7 +1,7 @@
 """The one error that bad input raises."""
 
 import difflib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import TypeVar
 
@@ -21,9 +21,15 @@ def suggestion(name: object, known: Iterable[str]) -> str:
 
 def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
     """The option called `name`, or an error that says what `kind` of name was unknown."""
-    if name not in options:
+    if not isinstance(name, Hashable) or name not in options:
         raise InputError(f"unknown {kind} {name!r}; {suggestion(name, options)}")
     return options[name]
+
+
+def require_kind(name: str, value: object, kind: type, source: str) -> None:
+    """Check an argument that a `source` such as "read_stock" should have made."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a {kind.__name__}, as {source} gives, not {type(value).__name__}")
 
 
 def require_level(level: float) -> None:
@@ -51,6 +57,13 @@ def require_positive(name: str, value: float) -> float:
     """Check a size, such as a biomass limit, and give it back as a float."""
     if not (isinstance(value, Real) and 0 < value < float("inf")):
         raise InputError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def require_size(name: str, value: float) -> float:
+    """Check a rate, an SD or the like, which may be zero, and give it back as a float."""
+    if not (isinstance(value, Real) and 0 <= value < float("inf")):
+        raise InputError(f"{name} must be zero or more, not {value!r}")
     return float(value)
 
 

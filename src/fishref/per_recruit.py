@@ -8,7 +8,7 @@ import numpy as np
 from fishref.arrays import Estimate, Floats
 from fishref.errors import InputError
 from fishref.population import caught_fraction, spawning_weight, survival
-from fishref.stock import DYNAMICS, Stock, span
+from fishref.stock import DYNAMICS, Stock, require_stock, span
 
 RECENT_YEARS = 3
 
@@ -66,6 +66,7 @@ def yearly_schedules(
     stock: Stock, years: tuple[int, int] | None = None, recent: int = RECENT_YEARS
 ) -> Schedule:
     """The (year, age) schedules of `years`, by default the last `recent` years with full data."""
+    require_stock(stock)
     if years is not None:
         stock = stock.between(*span("years", years))
     stock = stock.complete("an equilibrium", *DYNAMICS)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats, Ints, estimate
-from fishref.errors import InputError, choose, suggestion
+from fishref.errors import InputError, choose, require_kind, suggestion
 from fishref.population import spawning_weight
 
 AT_AGE = (
@@ -55,7 +55,7 @@ class Stock:
 
     def __post_init__(self) -> None:
         settle = vars(self).update
-        settle(years=_consecutive("year", self.years), ages=_consecutive("age", self.ages))
+        settle(years=consecutive("year", self.years), ages=consecutive("age", self.ages))
         if not self.years.size:
             raise InputError("the stock has no years")
         settle(
@@ -197,6 +197,11 @@ class Stock:
         return f"Stock({self.name!r}, {self.years[0]}-{self.years[-1]}{ages}: {held})"
 
 
+def require_stock(stock: Stock) -> None:
+    """Check that an analysis was given a stock, and not its file or its table."""
+    require_kind("stock", stock, Stock, "read_stock")
+
+
 def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:
     """A user's (first, last) pair of years or ages, checked."""
     try:
@@ -208,7 +213,8 @@ def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:
     raise InputError(f"{name} must be two whole numbers, first then last, not {pair!r}")
 
 
-def _consecutive(axis: str, values: Ints) -> Ints:
+def consecutive(axis: str, values: Ints) -> Ints:
+    """Years or ages, checked to rise one at a time."""
     labels = np.asarray(values)
     if labels.ndim != 1 or labels.dtype.kind not in "iuf" or np.any(labels != np.round(labels)):
         raise InputError(f"{axis}s must be a list of whole numbers")

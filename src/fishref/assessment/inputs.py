@@ -11,7 +11,7 @@ from fishref.arrays import Floats
 from fishref.errors import InputError
 from fishref.indices import SurveyIndex
 from fishref.results import Result
-from fishref.stock import Stock
+from fishref.stock import Stock, require_stock
 
 ESTIMATED_SERIES = ("ssb", "recruitment", "fbar", "biomass")
 
@@ -63,6 +63,7 @@ def estimates(stock: Stock) -> pd.DataFrame:
 
 def catch_at_age(stock: Stock, method: str = "XSA") -> Stock:
     """The stock in the years that have catch and M at every age, of which `method` needs three."""
+    require_stock(stock)
     stock = stock.complete(method, "catch_numbers", "natural_mortality")
     if min(stock.years.size, stock.ages.size) < 3:
         held = f"{stock.years.size} and {stock.ages.size}"

@@ -11,7 +11,7 @@ from fishref.arrays import Flags, Floats
 from fishref.depletion.estimates import Estimates, catch_rate, population, regressions
 from fishref.depletion.model import Model
 from fishref.depletion.seasons import Seasons, lay_out
-from fishref.errors import InputError, choose, require_level, require_positive
+from fishref.errors import InputError, choose, require_level, require_positive, require_size
 from fishref.results import flagged
 
 MODELS = ("catch-rate", "depletion", "selectivity", "f-deviations")
@@ -93,7 +93,7 @@ def fit_depletion(
     deviations, selective = model == "f-deviations", model in MODELS[2:]
     if dome and not selective:
         raise InputError(f"dome applies to the selectivity and f-deviations models, not to {model}")
-    m = natural_mortality and require_positive("natural_mortality", natural_mortality) / 12
+    m = require_size("natural_mortality", natural_mortality) / 12
     every = lay_out(table, first_month)
     fitted = every.within("months", months)
     fished = every.within("catch_months", catch_months) if catch_months else fitted | deviations
@@ -112,7 +112,7 @@ def fit_depletion(
             cpue_sd=cpue_sd,
             catch_sd=usual_sd if catch_sd is None else require_positive("catch_sd", catch_sd),
             limbs=selective + bool(dome),
-            f_sd=(f_sd and require_positive("f_sd", f_sd)) * deviations,
+            f_sd=require_size("f_sd", f_sd) * deviations,
         )
         found = population(dynamics, fitted)
         vague = ~(found.values["initial_numbers"][1] < _VAGUE)

@@ -70,7 +70,12 @@ def lay_out(table: pd.DataFrame, first_month: int) -> Seasons:
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
-    table = pd.DataFrame(table)
+    try:
+        table = pd.DataFrame(table)
+    except (TypeError, ValueError):
+        raise InputError("table must be columns of one length; read_monthly reads a file") from None
+    if (twice := table.columns[table.columns.duplicated()]).size:
+        raise InputError(f"the depletion table has two columns called {twice[0]!r}")
     if absent := [name for name in ("year", "month", "cpue") if name not in table]:
         raise InputError(
             f"a depletion table needs the columns year, month and cpue; it lacks {', '.join(absent)}"

@@ -14,7 +14,7 @@ from fishref.errors import InputError, require_count, require_level
 from fishref.per_recruit import Schedule, yearly_schedules
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.deviations import autocorrelated
-from fishref.recruitment.fitting import RecruitmentFit
+from fishref.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.recruitment.history import replay
 from fishref.seeds import Seed, generator
 from fishref.stock import DYNAMICS, Stock
@@ -40,6 +40,7 @@ def reference_point_intervals(
     limits are bias-corrected percentiles. `years` are those of the biology, as in `reference_points`.
     """
     summarise = partial(ranked_points, yearly_schedules(stock, years).mean())
+    require_fit(fit)
     return _single(fit, resimulation(stock, fit.years), summarise, level, seed, replicates)
 
 

@@ -10,7 +10,7 @@ from fishref.equilibrium.reference_points import reference_points
 from fishref.errors import InputError, require_positive
 from fishref.recruitment.fitting import fit_recruitment
 from fishref.results import Result
-from fishref.stock import Stock, span
+from fishref.stock import Stock, require_stock, span
 
 # The margin that an assessment with a log-scale SD of 0.2 oversteps one time in twenty.
 PRECAUTION = float(np.exp(1.645 * 0.2))
@@ -38,6 +38,7 @@ def limit_points(
     where recruitment never fell. Flim is the F whose equilibrium SSB is Blim, on the median segmented curve
     that breaks there. `years` are those of the biology, as in `reference_points`.
     """
+    require_stock(stock)
     if years is not None:
         stock.between(*span("years", years))  # a wrong argument is an error, unlike a lack of data
     if blim is None:

@@ -17,7 +17,7 @@ from fishref.recruitment.averaging import grouped_curves
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.deviations import autocorrelated
 from fishref.recruitment.fitting import recruitment_pairs
-from fishref.stock import DYNAMICS, Stock, span
+from fishref.stock import DYNAMICS, Stock, require_stock, span
 
 SERIES = ("recruitment", "ssb", "fbar", "catch", "landings")
 RECENT_YEARS = 5
@@ -129,6 +129,7 @@ def _total(numbers: Estimate, weights: Estimate) -> Estimate:
 
 def resampled_years(stock: Stock, years: tuple[int, int] | None) -> tuple[int, int]:
     """Those of `years` with full data. By default five, ending before the stock's last and least certain."""
+    require_stock(stock)
     if years is not None:
         stock = stock.between(*span("years", years))
     full = stock.complete("a stochastic equilibrium", *DYNAMICS).years

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Flags, Floats, estimate
 from fishref.compiled import over_replicates
-from fishref.errors import InputError
+from fishref.errors import require_size
 from fishref.per_recruit import Schedule, yearly_schedules
 from fishref.recruitment.curves import Curve
-from fishref.recruitment.fitting import RecruitmentFit
+from fishref.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.recruitment.steepness import to_steepness
 from fishref.results import Result, flagged
 from fishref.search import Objective, first_zero, minimise
@@ -60,7 +60,9 @@ def reference_points(
 
     Biology and selectivity are means over `years` (first, last), by default the stock's last three.
     """
-    return solve(yearly_schedules(stock, years).mean(), fit.curve, fit.density_dependent, fit.central)
+    schedule = yearly_schedules(stock, years).mean()
+    require_fit(fit)
+    return solve(schedule, fit.curve, fit.density_dependent, fit.central)
 
 
 def equilibrium_curves(
@@ -70,9 +72,8 @@ def equilibrium_curves(
 
     There is one row for each `fbar`. Without density dependence only the first two exist.
     """
-    rates = np.ravel(np.asarray(fbar, dtype=float))
-    if not np.all(rates >= 0):
-        raise InputError("fbar must be zero or more")
+    require_fit(fit)
+    rates = np.array([require_size("fbar", value) for value in np.ravel(fbar).tolist()])
     curve = _regulated(fit.curve, fit.density_dependent)
     return pd.DataFrame({"fbar": rates, **equilibrium(yearly_schedules(stock, years).mean(), curve, rates)})
 

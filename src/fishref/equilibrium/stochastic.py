@@ -14,7 +14,14 @@ from fishref.compiled import over_replicates
 from fishref.equilibrium.limits import limit_points
 from fishref.equilibrium.loess import loess
 from fishref.equilibrium.long_term import Simulation, resampled_years, simulation
-from fishref.errors import InputError, choose, require_correlation, require_count, require_positive
+from fishref.errors import (
+    InputError,
+    choose,
+    require_correlation,
+    require_count,
+    require_positive,
+    require_size,
+)
 from fishref.recruitment.averaging import bootstrap_curves
 from fishref.results import Result, flagged
 from fishref.seeds import Seed, generator
@@ -67,7 +74,7 @@ class StochasticReferencePoints(Result):
         Columns are recruitment, ssb, the realised fbar, catch and landings. Summaries use the last 50 years.
         """
         replicates, years = self._simulation.deviations.shape
-        run = self._simulation.run(np.array([_size("fbar", fbar)]), years)
+        run = self._simulation.run(np.array([require_size("fbar", fbar)]), years)
         index = pd.MultiIndex.from_product(
             [range(replicates), range(1, years + 1)], names=["replicate", "year"]
         )
@@ -107,7 +114,7 @@ def stochastic_reference_points(
     require_correlation("f_phi", f_phi)
     if rho is not None:
         require_correlation("rho", rho)
-    if _size("f_cv", f_cv) > 2 * np.sqrt(1 - f_phi**2):
+    if require_size("f_cv", f_cv) > 2 * np.sqrt(1 - f_phi**2):
         raise InputError(f"f_cv {f_cv} and f_phi {f_phi} give ln F an SD over 2; f_cv is not a percentage")
     years, rng = resampled_years(stock, years), generator(seed)
     blim = limit_points(stock).blim if blim is None else require_positive("blim", blim)
@@ -121,7 +128,7 @@ def stochastic_reference_points(
         horizon=horizon,
         f_cv=f_cv,
         f_phi=f_phi,
-        btrigger=0.0 if btrigger is None else _size("btrigger", btrigger),
+        btrigger=0.0 if btrigger is None else require_size("btrigger", btrigger),
     )
     curves = scan(runs, _suited_grid(runs, blim, statistic) if fbar is None else _checked_grid(fbar), blim)
     points, missing = read_points(curves, statistic)
@@ -219,11 +226,7 @@ def _suited_grid(runs: Simulation, blim: float, statistic: str) -> Floats:
 
 
 def _checked_grid(fbar: ArrayLike) -> Floats:
-    targets = np.unique([_size("fbar", value) for value in np.ravel(fbar).tolist()])
+    targets = np.unique([require_size("fbar", value) for value in np.ravel(fbar).tolist()])
     if targets.size < 10:
         raise InputError(f"fbar needs 10 or more different values to trace a yield curve, not {targets.size}")
     return targets
-
-
-def _size(name: str, value: float) -> float:
-    return 0.0 if value == 0 else require_positive(name, value)

@@ -10,7 +10,14 @@ import pandas as pd
 from fishref.assessment.xsa import XsaControl
 from fishref.chunks import normal_rows, split
 from fishref.equilibrium.limits import limit_points
-from fishref.errors import InputError, choose, require_correlation, require_count, require_positive
+from fishref.errors import (
+    InputError,
+    choose,
+    require_correlation,
+    require_count,
+    require_positive,
+    require_size,
+)
 from fishref.management.fishery import Fishery
 from fishref.management.loop import Loop, Noise
 from fishref.management.performance import performance
@@ -18,10 +25,10 @@ from fishref.management.procedure import ASSESSED_YEARS
 from fishref.management.rules import Rule
 from fishref.per_recruit import RECENT_YEARS, yearly_schedules
 from fishref.recruitment.deviations import autocorrelated, log_sd, mean_one
-from fishref.recruitment.fitting import RecruitmentFit
+from fishref.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.results import flagged
 from fishref.seeds import Seed, generator
-from fishref.stock import DYNAMICS, Stock
+from fishref.stock import DYNAMICS, Stock, require_stock
 from fishref.tidy import labelled
 
 FEWEST_YEARS, FEWEST_AGES = 10, 4
@@ -51,6 +58,7 @@ class StrategyEvaluation:
 
 def evaluable(stock: Stock) -> Stock:
     """The years of the stock from which an operating model can start."""
+    require_stock(stock)
     stock = stock.complete("a strategy evaluation", "numbers", *DYNAMICS)
     if stock.years.size < max(FEWEST_YEARS, stock.lag) or stock.ages.size < FEWEST_AGES:
         raise InputError(f"a strategy evaluation needs {FEWEST_YEARS} years and {FEWEST_AGES} ages")
@@ -88,12 +96,14 @@ def evaluate_strategies(
     rows = replicates if isinstance(replicates, range) else range(replicates)
     require_count("years", years, 1)
     require_correlation("rho", rho)
+    require_fit(fit)
     sigma = fit.sigma if sigma is None else sigma
-    if np.ndim(fit.sigma) or not rules or not all(map(callable, rules.values())):
+    if np.ndim(fit.sigma) or not (
+        isinstance(rules, Mapping) and rules and all(map(callable, rules.values()))
+    ):
         raise InputError("give one recruitment fit, and at least one rule as {name: function}")
     for name, value in {"index_cv": index_cv, "catch_cv": catch_cv, "sigma": sigma}.items():
-        if not 0 <= value < np.inf:
-            raise InputError(f"{name} must be zero or more, not {value!r}")
+        require_size(name, value)
     stock, blim = evaluable(stock), limit_points(stock, blim).blim
 
     past = min(stock.years.size, ASSESSED_YEARS)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref.arrays import Floats
-from fishref.errors import InputError, require_positive
+from fishref.errors import require_positive, require_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,7 @@ Rule = Callable[[Perception], ArrayLike]
 
 def target_rule(target: float, max_change: float = 0.1) -> Rule:
     """García's rule: F moves towards `target` by at most the fraction `max_change` a year."""
-    if not 0 <= target < np.inf:
-        raise InputError(f"the target F must be zero or more, not {target!r}")
+    require_size("the target F", target)
     require_positive("max_change", max_change)
     return lambda seen: np.clip(
         target, seen.previous_f * (1 - max_change), seen.previous_f * (1 + max_change)

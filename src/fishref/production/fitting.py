@@ -27,6 +27,7 @@ from fishref.production.model import msy_points, observed_production
 from fishref.production.posterior import DRAWS, posterior_draws
 from fishref.results import Result, flagged
 from fishref.seeds import Seed, generator
+from fishref.stock import consecutive
 
 SHAPES = {"schaefer": 1.0, "pella-tomlinson": np.nan, "fox": 0.0}
 
@@ -98,8 +99,11 @@ def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tom
 
     `biomass` is taken on 1 January and `catch` over the year, in one unit, as (..., year) arrays; biomass
     may run one year longer. `model` is "schaefer", "pella-tomlinson" or "fox". The fit is the global
-    optimum with r in [0.05, 2], p in [0.25, 3.5] and K > 0, which are knobi's bounds.
+    optimum with r in [0.05, 2], p in [0.25, 3.5] and K > 0, which are knobi's bounds. Series indexed by
+    year must start together and run on without a gap.
     """
+    biomass, catch = _column(biomass), _column(catch)
+    _require_same_years(biomass=biomass, catch=catch)
     stock, removed = _series("biomass", biomass), _series("catch", catch)
     if stock.shape[-1] - removed.shape[-1] not in (0, 1):
         raise InputError(
@@ -169,6 +173,31 @@ def _at_bounds(name: str, values: Floats, bounds: tuple[float, float]) -> dict[s
         f"{name} is on its {side} bound, {bound:g}": np.abs(values - bound) < 1e-9
         for side, bound in zip(("lower", "upper"), bounds, strict=True)
     }
+
+
+def _column(values: ArrayLike) -> ArrayLike:
+    """A table of one column is one series, not many replicates of one year."""
+    return values.iloc[:, 0] if isinstance(values, pd.DataFrame) and values.shape[1] == 1 else values
+
+
+def _require_same_years(**series: ArrayLike) -> None:
+    """Values are paired by position, so an index of years must agree with that."""
+    first = {}
+    for name, values in series.items():
+        if isinstance(values, pd.Series) and _holds_years(values.index):
+            try:
+                first[name] = consecutive("year", values.index.to_numpy())[0]
+            except InputError as fault:
+                raise InputError(f"in the index of {name}, {fault}") from None
+    if len(set(first.values())) > 1:
+        raise InputError("biomass starts in {biomass}, but catch in {catch}".format(**first))
+
+
+def _holds_years(index: pd.Index) -> bool:
+    """Whether labels are years, and not the row numbers of a larger table."""
+    if index.empty or index.dtype.kind not in "iuf":
+        return False
+    return str(index.name).lower() == "year" or 1800 <= index.min() <= index.max() <= 2200
 
 
 def _series(name: str, values: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from fishref.arrays import Floats
-from fishref.errors import InputError
+from fishref.errors import InputError, require_kind
 from fishref.production.fitting import SHAPES, ProductionFit
 from fishref.production.model import observed_production, production
 
@@ -16,6 +16,7 @@ def curve_parameters(model: str) -> int:
 
 def fitted_production(fit: ProductionFit) -> tuple[Floats, Floats, Floats]:
     """Each year's mean biomass, surplus production and fitted production, for a fit to one series."""
+    require_kind("fit", fit, ProductionFit, "fit_production")
     if np.ndim(fit.rss):
         raise InputError("this needs a fit to one series, not to a batch of replicates")
     mean, surplus = observed_production(fit.biomass, fit.catch)

@@ -32,7 +32,7 @@ class _AnyHeading(Vocabulary):
 def read_covariates(path: str | Path, only: Sequence[str] = ()) -> pd.DataFrame:
     """Each variable, or `only` some, by year. `attrs["warnings"]` says what was assumed or left out."""
     try:
-        tables = read_tables(open_source(Path(path)), _AnyHeading({"year": SYNONYMS["year"]}))
+        tables = read_tables(open_source(path), _AnyHeading({"year": SYNONYMS["year"]}))
         if not (tables := [table for table in tables if table.rows]):
             raise InputError("found no table with a column headed year or año, and a variable beside it")
         tables[0].warnings.extend(f"sheet {other.sheet!r} is left out" for other in tables[1:])

@@ -37,7 +37,7 @@ def read_stock(
     `fbar_ages`, `plus_group` and `recruitment_age` override what the file says.
     """
     with _blaming(path):
-        source = open_source(Path(path), columns)
+        source = open_source(path, columns)
         stock = _picked(_catalogue(source), name, source)
         if fbar_ages is not None:
             stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
@@ -56,7 +56,7 @@ def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -
             return checked(replace(build(), name=name))
 
     with _blaming(path):
-        stocks = _catalogue(open_source(Path(path), columns))
+        stocks = _catalogue(open_source(path, columns))
     return {name: partial(read, name, build) for name, build in stocks.items()}
 
 

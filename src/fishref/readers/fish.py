@@ -48,7 +48,7 @@ class FishSample:
 def read_fish(path: str | Path, columns: Mapping[str, str] | None = None, sexed: bool = True) -> FishSample:
     """The fish in a text file or workbook, in the file's units. Their sex is read only if `sexed`."""
     try:
-        source, vocabulary = open_source(Path(path)), Vocabulary(SYNONYMS, columns)
+        source, vocabulary = open_source(path), Vocabulary(SYNONYMS, columns)
         tables = [table for table in read_tables(source, vocabulary) if table.rows]
         usable = [table for table in tables if "length" in table and ("age" in table or "weight" in table)]
         if tables:

@@ -49,7 +49,7 @@ def read_monthly(
         choose("kind of CPUE", cpue_in, dict.fromkeys(["weight", "numbers"]))
     try:
         vocabulary = _Monthly(HEADINGS, columns)
-        tables = [table for table in read_tables(open_source(Path(path)), vocabulary) if table.rows]
+        tables = [table for table in read_tables(open_source(path), vocabulary) if table.rows]
         if not tables:
             raise InputError("found no table with columns such as year, month, catch, and cpue or effort")
         table = max(tables, key=lambda table: len(table.columns))

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeAlias
 
@@ -76,9 +77,12 @@ class Source:
         return _decode(self.data).strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def open_source(path: Path, columns: Mapping[str, str] | None = None) -> Source:
+def open_source(path: str | Path, columns: Mapping[str, str] | None = None) -> Source:
     """Open a file or folder."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path must name a file or folder, not be a {type(path).__name__}")
     with _reading():
+        path = Path(path)
         path = path.expanduser() if path.parts[:1] == ("~",) else path
         if path.is_dir():
             return Source(path, b"", partial(_files_in, path), columns or {})

@@ -33,7 +33,7 @@ def read_indices(path: str | Path) -> tuple[SurveyIndex, ...]:
     or a table with the columns fleet, year, age, index, start_fraction and end_fraction.
     """
     try:
-        source = open_source(Path(path))
+        source = open_source(path)
         folder = Folder(source)
         if folder.given and not folder.given.kind:
             return _from_table(source)

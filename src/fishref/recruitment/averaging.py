@@ -1,6 +1,6 @@
 """Averaging over recruitment models, by Buckland's bootstrap: each resample keeps its best curve."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ def bootstrap_curves(
     Each resample of the pairs keeps the model of lowest AIC, which among two-parameter curves is the most
     likely. `rho` is the lag-1 correlation of the original series' residuals about that curve.
     """
-    names = [models] if isinstance(models, str) else list(models)
+    names = list(models) if isinstance(models, Iterable) and not isinstance(models, str) else [models]
     for name in names:
         choose("recruitment model", name, CURVES)
     if not names:

@@ -46,8 +46,8 @@ def recruitment_deviations(
     require_count("years", years, 1)
     require_count("replicates", replicates, 1)
     require_correlation("rho", rho)
-    sd = np.asarray(sigma, dtype=float)
-    if sd.shape not in ((), (years,)) or not np.all((sd >= 0) & np.isfinite(sd)):
+    sd = np.asarray(sigma)
+    if sd.dtype.kind not in "iuf" or sd.shape not in ((), (years,)) or not np.all((sd >= 0) & (sd < np.inf)):
         raise InputError(f"sigma must be zero or more: one value, or one for each of the {years} years")
     normal = autocorrelated(generator(seed).standard_normal((replicates, years)), rho)
     return mean_one(sd, normal) if bias_correct else np.exp(sd * normal)

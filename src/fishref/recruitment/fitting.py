@@ -11,13 +11,13 @@ import pandas as pd
 from fishref.arrays import Estimate, Floats, Ints, estimate
 from fishref.compiled import over_replicates
 from fishref.diagnostics import residual_tests
-from fishref.errors import InputError, choose, require_positive
+from fishref.errors import InputError, choose, require_kind, require_positive
 from fishref.per_recruit import yearly_schedules
 from fishref.recruitment.curves import CURVES, Curve
 from fishref.recruitment.least_squares import SOLVERS
 from fishref.recruitment.steepness import fit_at_steepness
 from fishref.results import Result, flagged
-from fishref.stock import Stock, span
+from fishref.stock import Stock, require_stock, span
 
 FEWEST_PAIRS = 5
 
@@ -98,6 +98,11 @@ class RecruitmentFit(Result):
         return fit_pairs(ssb, recruits, self.model, self.central, **self.constraints)
 
 
+def require_fit(fit: RecruitmentFit) -> None:
+    """Check that an analysis was given a fitted curve, and not its name or another kind of fit."""
+    require_kind("fit", fit, RecruitmentFit, "fit_recruitment")
+
+
 def recruitment_pairs(stock: Stock) -> pd.DataFrame:
     """`ssb` and the `recruitment` it gave `stock.lag` years later, by year of spawning."""
     summary = stock.summary()
@@ -124,6 +129,7 @@ def fit_recruitment(
     `central="mean"` corrects the bias, by a factor of exp(sigma^2 / 2). A segmented curve's `break_point`
     may be fixed, say at Blim. So may `steepness`, at the stock's unfished SSB per recruit or at `spr0`.
     """
+    require_stock(stock)
     choose("recruitment model", model, CURVES)
     choose("central value", central, dict.fromkeys(["median", "mean"]))
     constraints = {}
@@ -202,7 +208,8 @@ def compare_recruitment(fits: Sequence[RecruitmentFit]) -> pd.DataFrame:
     ):
         raise InputError("AICc compares only single fits to the same pairs of stock and recruitment")
     table = pd.DataFrame([{"model": fit.model, "sigma": fit.sigma, "aicc": fit.aicc} for fit in fits])
-    table["delta"] = table["aicc"] - table["aicc"].min()
+    # With too few pairs every AICc is infinite, and the fits tie.
+    table["delta"] = (table["aicc"] - table["aicc"].min()).fillna(0.0)
     table["weight"] = np.exp(-table["delta"] / 2) / np.exp(-table["delta"] / 2).sum()
     tests = pd.DataFrame(
         [residual_tests(fit.residuals)["p_value"].add_prefix("p_") for fit in fits], table.index
