@@ -204,6 +204,34 @@ def test_a_doubtful_file_is_refused_at_its_place(tmp_path, text, cause):
         fishref.read_monthly(tmp_path / "monthly.csv")
 
 
+def read(tmp_path, table):
+    table.to_csv(tmp_path / "monthly.csv", index=False)
+    return fishref.read_monthly(tmp_path / "monthly.csv")
+
+
+def test_gaps_in_the_weights_lose_no_cpue(tmp_path):
+    truth = exact()[:12]
+    table = truth.assign(effort=truth["catch"] / truth["weight"] / truth["cpue"]).drop(columns="cpue")
+    gap = read(tmp_path, table.assign(weight=table["weight"].mask(table["month"] == 12)))
+    np.testing.assert_allclose(gap["cpue"], truth["cpue"])
+    assert "month 12, so it is interpolated" in gap.attrs["warnings"][0]
+    empty = read(tmp_path, table.assign(weight=np.nan))
+    np.testing.assert_allclose(empty["cpue"], table["catch"] / table["effort"])
+    assert "no mean weight" in empty.attrs["warnings"][0]
+
+
+def test_a_catch_in_numbers_is_not_divided_by_weight(tmp_path):
+    table = exact().assign(catch=lambda rows: rows["catch"] / rows["weight"])
+    fit = fishref.fit_depletion(read(tmp_path, table.rename(columns={"catch": "Catch (numbers)"})))
+    np.testing.assert_allclose(fit.initial_numbers, NUMBERS, rtol=1e-5)
+    assert "no column `weight`" in fishref.fit_depletion(table.drop(columns="weight")).warnings[-1]
+
+
+def test_a_unit_stated_for_the_catch_alone_is_queried(tmp_path):
+    table = read(tmp_path, exact().rename(columns={"catch": "catch (t)"}))
+    assert "'weight' states no unit" in table.attrs["warnings"][0]
+
+
 def test_the_command_on_real_octopus(cli, reference, tmp_path):
     path = reference / "examples/seasonal/octopus_algarve_monthly.csv"
     raw = pd.read_csv(path)

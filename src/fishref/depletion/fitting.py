@@ -119,6 +119,8 @@ def fit_depletion(
         reason = "CPUE falls too little beyond natural mortality to fix the stock's size"
         missing |= dict.fromkeys(seasons.labels[vague].tolist(), reason)
     known = [label for label in seasons.labels.tolist() if label not in missing]
+    unweighed = "the table has no column `weight`, so the catch is taken to be in numbers"
+    notes = flagged({unweighed: model != "catch-rate" and "weight" not in pd.DataFrame(table)})
     return DepletionFit(
         model=model + " with a dome" * bool(dome),
         level=level,
@@ -128,7 +130,12 @@ def fit_depletion(
         selectivity=pd.Series(found.selectivity if known else np.nan, pd.Index(every.months, name="month")),
         objective=float(found.objective),
         missing=dict(sorted(missing.items())),
-        warnings=(*_by_reason(missing), *(found.warnings if known else ()), *_gaps(seasons, fitted, model)),
+        warnings=(
+            *_by_reason(missing),
+            *(found.warnings if known else ()),
+            *_gaps(seasons, fitted, model),
+            *notes,
+        ),
     )
 
 

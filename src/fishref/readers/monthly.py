@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Floats
+from fishref.arrays import Floats, Ints
 from fishref.errors import InputError, choose
+from fishref.formatting import listed
 from fishref.readers.dates import years_and_months
-from fishref.readers.headings import QUALIFIERS, TONNES, Vocabulary, words
+from fishref.readers.headings import QUALIFIERS, TONNES, Vocabulary, plain, words
 from fishref.readers.source import open_source
 from fishref.readers.stock_columns import SYNONYMS
 from fishref.readers.table import Table, read_tables
@@ -23,6 +24,7 @@ HEADINGS = {
     "effort": "esfuerzo esforco",
     "weight": "meanweight averageweight avgweight peso pesomedio wt w",
 }
+COUNTS = ("n", "no", "num", "number", "numbers", "fish", "individuals", "numero", "individuos")
 
 
 class _Monthly(Vocabulary):
@@ -72,22 +74,24 @@ def _monthly(table: Table, cpue_in: str | None) -> pd.DataFrame:
         frame.duplicated().to_numpy(), "month" if "month" in table else "date", "repeats an earlier month"
     )
     catch, effort, cpue, weight = (_amounts(table, name) for name in ("catch", "effort", "cpue", "weight"))
-    by_effort = catch / np.where(effort > 0, effort, np.nan)
-    if "cpue" not in table:
-        cpue, cpue_in = by_effort, "weight"
-    if "weight" in table:
-        weight = (
-            weight * _mass(table, "weight") / _mass(table, "catch")
-            if _mass(table, "weight") and _mass(table, "catch")
-            else weight
-        )
-        usual = pd.Series(weight).where(weight > 0).groupby(months).transform("mean")
-        if (cpue_in or _cpue_kind(table, cpue, by_effort)) == "weight":
-            cpue = cpue / np.where(weight > 0, weight, usual)
-    else:
+    weighed, counted = (weight > 0).any(), "catch" in table and plain(table.unit("catch")) in COUNTS
+    if not weighed:
         table.warnings.append(
             "there is no mean weight, so abundance is in the unit of the catch, with no growth"
         )
+    elif not counted:
+        weight = weight * _to_catch_unit(table)
+    usual = _filled(weight, months)
+    if counted and weighed:
+        table.warnings.append("catch is in numbers, and is multiplied by the mean weight")
+        catch, weight = catch * usual, usual
+    by_effort = catch / np.where(effort > 0, effort, np.nan)
+    if "cpue" not in table:
+        cpue, cpue_in = by_effort, "weight"
+    if weighed and (cpue_in or _cpue_kind(table, cpue, by_effort)) == "weight":
+        cpue = cpue / usual
+        if guessed := sorted(set(months[cpue > 0]) - set(months[weight > 0])):
+            table.warnings.append(f"no year has a weight for month {listed(guessed)}, so it is interpolated")
     frame = frame.assign(catch=catch, cpue=cpue, weight=weight).sort_values(
         ["year", "month"], ignore_index=True
     )
@@ -101,6 +105,26 @@ def _amounts(table: Table, name: str) -> Floats:
     values = table.numbers(name, missing=[-1])
     table.refuse(values < 0, name, "is negative")
     return values
+
+
+def _filled(weight: Floats, months: Ints) -> Floats:
+    """A missing weight takes its month's mean, or failing that the weight between the nearest months."""
+    known = weight > 0
+    if not known.any():
+        return weight
+    means = pd.Series(weight[known]).groupby(months[known]).mean()
+    return np.where(known, weight, np.interp(months, means.index, means, period=12))
+
+
+def _to_catch_unit(table: Table) -> float:
+    """The factor that puts a mean weight in the unit of the catch."""
+    own, wanted = _mass(table, "weight"), _mass(table, "catch")
+    if own and wanted:
+        return own / wanted
+    if "catch" in table and (own or wanted):
+        stated, silent = map(table.heading, ("weight", "catch") if own else ("catch", "weight"))
+        table.warnings.append(f"{silent!r} states no unit, and is taken to have that of {stated!r}")
+    return 1.0
 
 
 def _mass(table: Table, name: str) -> float:
