@@ -112,3 +112,22 @@ def test_curves_with_no_fmsy_or_no_fcrash_still_give_a_status_table(cli, hake, t
     found = json.loads(cli("recruitment", tmp_path / "odd.json", "--model", "beverton-holt", "--json"))
     assert (found["status"][0]["b_ratio"] is None) == (power > 1)
     assert found["fits"][0]["fcrash"] is None
+
+
+def test_an_fmsy_interval_of_no_width_is_explained(cli, reference):
+    path = reference / "examples/flstock/nhke_FLStock.RData"
+    printed = cli("recruitment", path, "--name", "stk", "--model", "segmented", "--model", "ricker")
+    assert "Under Segmented, Fmsy is Fmax" in printed
+    assert "Under Ricker" not in printed
+
+
+def test_an_msy_far_beyond_the_data_is_flagged(cli, reference):
+    printed = cli("production", reference / "examples/sag/cod.27.7e-k.csv")
+    assert "Bmsy is 22.8 times the largest value seen" in printed
+
+
+def test_a_short_history_gives_open_limits_and_no_safe_segmented_fmsy(cli, reference):
+    found = json.loads(cli("recruitment", reference / "examples/ss3/simple-3.30.sso.gz", "--json"))
+    upper = {(row["model"], row["quantity"]): row["upper"] for row in found["intervals"]}
+    assert upper["generalised-beverton-holt", "a"] == upper["generalised-beverton-holt", "b"] == "Infinity"
+    assert [text[:14] for text in found["warnings"] if "Fmsy is at Fcrash" in text] == ["Segmented Fmsy"]

@@ -13,6 +13,7 @@ from fishref.labels import label
 
 LEAST_CONTRAST = 3.0  # a rule of thumb: with less, a curve's bend is rarely visible through the noise
 FEWEST_YEARS = 20
+FARTHEST_REACH = 2.0  # a rule of thumb too
 
 
 class Check(NamedTuple):
@@ -59,6 +60,13 @@ def fit_check(model: str, warnings: Iterable[str]) -> Check:
     """A model's own warnings, as one line."""
     text = "; ".join(warnings)
     return Check(f"{label(model)} fit", not text, text or "inside its bounds, with density dependence")
+
+
+def reach_checks(model: str, name: str, point: float, seen: Floats) -> list[Check]:
+    """A warning if the biomass at MSY lies far above every one that the curve was fitted to."""
+    ratio = point / seen.max()
+    text = f"{label(name)} is {ratio:,.1f} times the largest value seen, so MSY is an extrapolation"
+    return [Check(f"{label(model)} reach", False, text)] if ratio > FARTHEST_REACH else []
 
 
 def residual_check(model: str, residuals: Floats) -> Check:

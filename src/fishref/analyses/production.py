@@ -6,7 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fishref.analyses.findings import Check, Findings, data_checks, fit_check, residual_check, status
+from fishref.analyses.findings import (
+    Check,
+    Findings,
+    data_checks,
+    fit_check,
+    reach_checks,
+    residual_check,
+    status,
+)
 from fishref.analyses.production_outlook import Outlook, analyse_outlook
 from fishref.errors import InputError, choose, require_level
 from fishref.labels import label
@@ -73,10 +81,12 @@ def analyse_production(
         tables = _tables(fit, biomass, limits) | further.tables
         parts.append({name: labelled(table, model=model) for name, table in tables.items()})
         notes += further.notes
+        cautions = [text for text in limits.attrs.get("warnings", ()) if text not in fit.warnings]
         checks += [
             fit_check(model, fit.warnings),
+            *reach_checks(model, "bmsy", fit.bmsy, fit.biomass),
             residual_check(model, tables["residuals"]["residual"].to_numpy()),
-            *(Check(f"{label(model)} intervals", False, text) for text in limits.attrs.get("warnings", ())),
+            *(Check(f"{label(model)} intervals", False, text) for text in cautions),
             *further.checks,
         ]
     return Findings(stacked(parts), tuple(dict.fromkeys(checks)), tuple(dict.fromkeys(notes)))

@@ -6,7 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fishref.analyses.findings import Check, Findings, data_checks, fit_check, residual_check, status
+from fishref.analyses.findings import (
+    Check,
+    Findings,
+    data_checks,
+    fit_check,
+    reach_checks,
+    residual_check,
+    status,
+)
 from fishref.equilibrium.intervals import POINTS, parameter_intervals, reference_point_intervals
 from fishref.equilibrium.reference_points import ReferencePoints, equilibrium_curves, reference_points
 from fishref.errors import InputError, obstacle
@@ -54,12 +62,18 @@ def analyse_recruitment(
         tables = _curve_tables(fit)
         if points:
             intervals = _with_points(intervals, points)
+            if np.allclose(intervals.loc["fmsy", ["lower", "upper"]].to_numpy(float), points.fmax, rtol=1e-4):
+                notes.append(
+                    f"Under {label(fit.model)}, Fmsy is Fmax, which recruitment does not move. Its interval "
+                    "has no width because biology and selectivity are taken as known."
+                )
             tables |= _equilibrium_tables(stock, fit, points, intervals.drop(columns="failed"))
         tables["intervals"] = intervals.reset_index()
         parts.append({name: labelled(table, model=fit.model) for name, table in tables.items()})
         parts[-1]["fits"]["central"] = central
         checks += [
             fit_check(fit.model, fit.warnings + (points.warnings if points else ())),
+            *(_point_checks(fit, points) if points else ()),
             residual_check(fit.model, fit.residuals),
         ]
     return Findings(stacked(parts), tuple(checks), tuple(dict.fromkeys(notes)))
@@ -84,6 +98,14 @@ def analyse_posterior(
         checks.append(Check(f"{label(model)} posterior", not posterior.warnings, text))
         notes.append(f"{label(model)} priors: {posterior.priors}.")
     return Findings({"posterior": pd.concat(tables, ignore_index=True)}, tuple(checks), tuple(notes))
+
+
+def _point_checks(fit: RecruitmentFit, points: ReferencePoints) -> list[Check]:
+    checks = reach_checks(fit.model, "ssb_msy", points.ssb_msy, fit.ssb)
+    if points.fmsy > 0.99 * points.fcrash:
+        text = "Fmsy is at Fcrash: yield rises until the stock collapses, so it is no safe target"
+        checks.append(Check(f"{label(fit.model)} Fmsy", False, text))
+    return checks
 
 
 def _curve_tables(fit: RecruitmentFit) -> dict[str, pd.DataFrame]:

@@ -16,6 +16,7 @@ from fishref.recruitment.curves import Curve
 from fishref.recruitment.deviations import autocorrelated
 from fishref.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.recruitment.history import replay
+from fishref.recruitment.least_squares import UNSEEN
 from fishref.seeds import Seed, generator
 from fishref.stock import DYNAMICS, Stock
 
@@ -131,10 +132,11 @@ def usable(ssb: Floats, recruits: Floats) -> Flags:
 
 
 def _parameters(fit: RecruitmentFit) -> pd.DataFrame:
-    """The curve's parameters. Where it is a line, those that only a search's end has fixed are infinite."""
+    """The curve's parameters. In a line or a power law, those that only a search's end fixed are infinite."""
     table = pd.DataFrame({name: np.ravel(values) for name, values in vars(fit.curve).items()})
     if fit.model.endswith("beverton-holt"):
-        table.loc[~np.ravel(fit.density_dependent), ["a", "b"]] = np.inf
+        power_law = ("c" in table) & np.ravel(fit.b > fit.ssb.max(axis=-1) * UNSEEN ** (1 / fit.c))
+        table.loc[~np.ravel(fit.density_dependent) | power_law, ["a", "b"]] = np.inf
     return table
 
 

@@ -35,7 +35,7 @@ def fit_ricker(ssb: Floats, recruits: Floats) -> Optimum:
 # Beverton-Holt is searched in v = min S / (b + min S), which turns both limits into ordinary points: b is
 # infinite at v = 0 and zero at v = 1. The points beside each end tell an optimum near it from one on it.
 _V_POSITIVE_B = np.r_[1e-12, 1e-8, np.geomspace(1e-5, 1, 16)[:-1], 0.7, 1 - 1e-6, 1]
-_UNSEEN = 1e5  # with b this many times the largest SSB, the data show no bend at all
+UNSEEN = 1e5  # with b this many times the largest SSB, the data show no bend at all
 _V_ANY_B = np.r_[_V_POSITIVE_B[:-2], np.geomspace(1, 1e4, 9)]
 
 
@@ -53,7 +53,7 @@ def _saturation(ssb: Floats, recruits: Floats, grid: Floats) -> tuple[Floats, Fl
 def fit_beverton_holt(ssb: Floats, recruits: Floats, negative_b: bool = False) -> Optimum:
     """The global optimum for b >= 0 or, with `negative_b`, for b above minus the lowest SSB."""
     a, b, _ = _saturation(ssb, recruits, _V_ANY_B if negative_b else _V_POSITIVE_B)
-    return Optimum(BevertonHolt(a, b), b > _UNSEEN * ssb.max(axis=-1), b <= 0)
+    return Optimum(BevertonHolt(a, b), b > UNSEEN * ssb.max(axis=-1), b <= 0)
 
 
 C_BOUNDS = (0.25, 4.0)
@@ -73,7 +73,7 @@ def fit_generalised(ssb: Floats, recruits: Floats) -> Optimum:
     c = minimise(variance, _C_GRID, on_grid, tolerance=1e-5)
     a, beta, _ = _saturation(relative ** c[:, None], recruits, _V_POWERED)
     c = np.where(beta > 0, c, 1.0)  # flat recruitment is the same for every c
-    power_law = beta > _UNSEEN
+    power_law = beta > UNSEEN
     curve = GeneralisedBevertonHolt(a, largest * beta ** (1 / c), c)
     # A power below one still limits the stock, and its equilibrium does not depend on how large b is.
     return Optimum(curve, power_law & (c > 1 - 1e-3), beta <= 0, power_law | np.isin(c, C_BOUNDS))

@@ -40,8 +40,9 @@ def recruitment_section(stock: Stock, level: float, seed: int) -> Section:
     blocks.append(
         Block("Residuals, by year of spawning.", residuals(tables["residuals"], "ssb", "ln(R / curve)"))
     )
-    introduction = (
-        f"Curves are fitted by least squares on log recruitment, with recruits at age {stock.lag}. "
-        "Reference points use the last three years' biology and selectivity, and count landings as yield."
-    )
+    introduction = f"Curves are fitted by least squares on log recruitment, with recruits at age {stock.lag}."
+    if "status" in tables:
+        introduction += (
+            " Reference points use the last three years' biology and selectivity, with landings as yield."
+        )
     return Section("recruitment", "Stock and recruitment", introduction, findings, tuple(blocks))
