@@ -1,8 +1,12 @@
+import json
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
+from fishref.book.build import build_html
 from fishref.book.pages import spread
 from fishref.formatting import html_table, number, plain
 
@@ -38,3 +42,19 @@ def test_spread_keeps_each_value_under_its_headings():
         [2, 1],
         [[1, 2], [3, 4]],
     )
+
+
+def test_a_stocks_title_stays_text_in_the_built_book(root, tmp_path):
+    source, title = tmp_path / "source", "<blink>cod</blink>"
+    for folder in ("_extra", "_static"):
+        (source / folder).mkdir(parents=True)
+    for name in ("_config.yml", "references.bib"):
+        shutil.copy(root / "book" / name, source)
+    parts = [{"caption": title, "chapters": [{"file": "stock"}]}]
+    (source / "_toc.yml").write_text(json.dumps({"format": "jb-book", "root": "index", "parts": parts}))
+    (source / "index.md").write_text("# Front")
+    (source / "stock.md").write_text(f"# {plain(title)}")
+    build_html(source, tmp_path / "book")
+    pages = "".join(path.read_text() for path in (tmp_path / "book").glob("*.html"))
+    assert "&lt;blink&gt;cod" in pages
+    assert "<blink>" not in pages

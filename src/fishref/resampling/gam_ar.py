@@ -51,7 +51,7 @@ def decompose(series: Floats, engine: str) -> list[Decomposition]:
     if not np.isfinite(series).all():
         raise InputError("the GAM+AR bootstrap needs a finite value in every year")
     # The libraries hold the interpreter's lock and alter its warning filters, so they take one thread.
-    block = 256 if engine == "batched" else max(len(series), 1)
+    block = 1024 if engine == "batched" else max(len(series), 1)
     found = over_replicates(partial(_innovations, engine), np.ascontiguousarray(series), block=block)
     innovations = found["innovations"]
     return list(map(Decomposition, series - innovations, innovations, found["orders"].tolist()))
