@@ -27,10 +27,11 @@ def smooth_spline(series: Floats, at: Floats, knots: int) -> Floats:
     roughness, rotation = eigh(penalty, gram)
     roughness[:2] = 0  # straight lines, which rounding must not penalise
     columns = design @ rotation
-    scores = series @ columns
-    unexplained = np.square(series - scores @ columns.T).sum(axis=-1)
+    # Row by row, because a matrix product rounds differently with the number of replicates.
+    scores = np.vecdot(series[:, None], columns.T)
+    unexplained = np.square(series - np.vecdot(scores[:, None], columns)).sum(axis=-1)
     kept = [_best_shrinkage(*row, roughness, last + 1) for row in zip(scores, unexplained, strict=True)]
-    return (scores * kept) @ (basis(at / last) @ rotation).T
+    return np.vecdot((scores * kept)[:, None], basis(at / last) @ rotation)
 
 
 def _curvature(basis: BSpline, breaks: Floats) -> Floats:
