@@ -5,12 +5,6 @@ SAMPLE_TABLES = ["fish", "fits", "parameters", "length_weight", "growth_curves",
 RENEWAL_TABLES = ["totals", "profiles", "convergence", "limits", "design"]
 
 
-def biology_files(kind, *patterns, **values):
-    """The chapter's tables or figures, by name."""
-    suffix = {"tables": "csv", "figures": "png"}[kind]
-    return {name: f"results/{kind}/biology_{name}.{suffix}" for name in expand(patterns, **values)}
-
-
 rule simulate_biology:
     input:
         published=located(PUBLISHED_GROWTH),

@@ -73,6 +73,12 @@ def stock_figures(name, **values):
     return expand(f"results/figures/{{{{stock}}}}_{name}.png", **values)
 
 
+def biology_files(kind, *patterns, **values):
+    """The chapter's tables or figures, by name."""
+    suffix = {"tables": "csv", "figures": "png"}[kind]
+    return {name: f"results/{kind}/biology_{name}.{suffix}" for name in expand(patterns, **values)}
+
+
 def commit():
     """The checkout's commit, marked if tracked files differ from it."""
     if not (ROOT / ".git").exists():
