@@ -19,3 +19,9 @@ def estimate(values: Any) -> Estimate:
     array = np.array(values)
     array.flags.writeable = False
     return array.item() if array.ndim == 0 else array
+
+
+def divide_or_zero(numerator: Estimate, denominator: Estimate) -> Estimate:
+    """Return `numerator` / `denominator`, or zero where the denominator is zero."""
+    zero = denominator == 0
+    return np.where(zero, 0, numerator / np.where(zero, 1, denominator))[()]

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from fishref.arrays import Estimate, Floats
+from fishref.arrays import Estimate, Floats, Ints, divide_or_zero
 from fishref.errors import InputError
 from fishref.population import caught_fraction, spawning_weight, survival
 from fishref.stock import DYNAMICS, Stock, require_stock, span
@@ -65,33 +65,49 @@ class Schedule:
 def yearly_schedules(
     stock: Stock, years: tuple[int, int] | None = None, recent: int = RECENT_YEARS
 ) -> Schedule:
-    """The (year, age) schedules of `years`, by default the last `recent` years with full data."""
+    """The (year, age) schedules of `years`, by default the last `recent` years with full data.
+
+    A year with no fishing shows no fishing pattern. It takes the mean of the other years' or, if none of
+    them was fished, of the last `recent` years that were.
+    """
     require_stock(stock)
-    if years is not None:
-        stock = stock.between(*span("years", years))
-    stock = stock.complete("an equilibrium", *DYNAMICS)
+    window = stock if years is None else stock.between(*span("years", years))
+    window = window.complete("an equilibrium", *DYNAMICS)
     if years is None:
-        stock = stock.between(stock.years[-recent:][0], stock.years[-1])
-    tables = stock.tables
-    fbar = stock.fbar(tables["fishing_mortality"])
-    if not fbar.all():
-        raise InputError(f"{stock.name} has no selectivity in {stock.years[fbar == 0][0]}, when Fbar is zero")
+        window = window.between(window.years[-recent:][0], window.years[-1])
+    tables = window.tables
     if stock.plus_group and not tables["natural_mortality"][:, -1].all():
         raise InputError(
             f"{stock.name} has no natural mortality in its plus group, which would grow for ever"
         )
-    fraction, weight = _landings(stock)
     return Schedule(
-        selectivity=tables["fishing_mortality"] / fbar[:, None],
-        landed_fraction=fraction,
+        **_fishing_pattern(stock, window.years, recent),
         natural_mortality=tables["natural_mortality"],
         maturity=tables["maturity"],
         stock_weight=tables["stock_weight"],
-        landings_weight=weight,
-        f_before_spawning=np.nan_to_num(stock.before_spawning("f")),
-        m_before_spawning=np.nan_to_num(stock.before_spawning("m")),
+        f_before_spawning=np.nan_to_num(window.before_spawning("f")),
+        m_before_spawning=np.nan_to_num(window.before_spawning("m")),
         plus_group=stock.plus_group,
     )
+
+
+def _fishing_pattern(stock: Stock, years: Ints, recent: int) -> dict[str, Floats]:
+    """Selectivity, landed fraction and landings weight in `years`, as (year, age) arrays."""
+    f, (fraction, weight) = stock.tables["fishing_mortality"], _landings(stock)
+    fbar, wanted = stock.fbar(f), np.isin(stock.years, years)
+    fished = (fbar > 0) & ~np.isnan(f + weight).any(axis=1) & (stock.years <= years[-1])
+    if not fished.any():
+        raise InputError(f"{stock.name} has no selectivity, since Fbar is zero in every year to {years[-1]}")
+    source = np.flatnonzero(fished & wanted) if fished[wanted].any() else np.flatnonzero(fished)[-recent:]
+    pattern = {
+        "selectivity": divide_or_zero(f, fbar[:, None]),
+        "landed_fraction": fraction,
+        "landings_weight": weight,
+    }
+    return {
+        name: np.where(fished[:, None], values, values[source].mean(axis=0))[wanted]
+        for name, values in pattern.items()
+    }
 
 
 def _landings(stock: Stock) -> tuple[Floats, Floats]:

@@ -29,6 +29,7 @@ AT_AGE = (
 )
 YEARLY = ("ssb", "recruitment", "fbar", "catch", "biomass", "biomass_index")
 FRACTIONS = ("maturity", "m_before_spawning", "f_before_spawning")
+LARGEST_FRACTION = 1.001  # rounded fractions can add up to a hair over 1
 DYNAMICS = ("fishing_mortality", "natural_mortality", "stock_weight", "maturity")
 
 
@@ -75,11 +76,10 @@ class Stock:
         shape = tuple(map(len, axes.values()))
         if array.shape != shape:
             raise InputError(f"{name} has shape {array.shape}, but the stock's {' x '.join(axes)} is {shape}")
-        # Rounded fractions can add up to a hair over 1.
         faults = {
             "negative": array < 0,
             "infinite": np.isinf(array),
-            "above 1": (array > 1.001) & (name in FRACTIONS),
+            "above 1": (array > LARGEST_FRACTION) & (name in FRACTIONS),
         }
         for fault, found in faults.items():
             if found.any():

@@ -23,12 +23,21 @@ def checked(stock: Stock) -> Stock:
     notes = [*stock.warnings, *_unit_doubts(stock, series)]
     if "fbar" in series and np.nanmedian(series["fbar"]) > MAX_PLAUSIBLE_F:
         notes.append(f"Fbar is mostly above {MAX_PLAUSIBLE_F} a year: it may be a percentage, not an F")
+    if _spawning_time_is_f(stock):
+        notes.append(
+            "f_before_spawning mostly equals fishing_mortality: it may be a copy, which would bias SSB"
+        )
     if stock.fbar_ages is None and "fishing_mortality" in stock.tables:
         stock = replace(stock, fbar_ages=stock.fbar_range)
         notes.append("{}, so {}-{} is assumed; set fbar_ages".format(ASSUMED_FBAR, *stock.fbar_range))
     if "recruitment" in series and stock.recruitment_age is None and not stock.ages.size:
         notes.append(f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set recruitment_age")
     return replace(stock, warnings=tuple(dict.fromkeys(notes)))
+
+
+def _spawning_time_is_f(stock: Stock) -> bool:
+    share, f = stock.before_spawning("f"), stock.tables.get("fishing_mortality", np.nan)
+    return np.unique(share).size > 10 and bool(np.mean((share == f)[share > 0]) > 0.5)
 
 
 def typical_ratio(top: Floats, bottom: Floats) -> float:

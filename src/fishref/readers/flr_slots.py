@@ -10,7 +10,8 @@ from fishref.arrays import Floats, Ints
 from fishref.errors import InputError
 from fishref.population import caught_fraction, survival
 from fishref.readers.collapse import PARTS, cap_maturity, collapse, ratio, total, weighted_mean
-from fishref.stock import FRACTIONS, Stock
+from fishref.readers.strays import mend_strays
+from fishref.stock import FRACTIONS, LARGEST_FRACTION, Stock
 
 DIMENSIONS = ("age", "year", "unit", "season", "area", "iter")
 QUANTITIES = {
@@ -107,16 +108,19 @@ def _cleaned(key: str, slot: Slot, notes: list[str]) -> Slot:
     if key.startswith("discards") and (values < 0).any():
         notes.append(f"{key} has negative values, which are taken as missing")
         values[values < 0] = np.nan
-    wrong = (values < 0) | (values > 1.001) & (QUANTITIES.get(key) in FRACTIONS)
-    if wrong.any():
+
+    def place(*index: int) -> str:
+        labelled = zip(DIMENSIONS, slot.labels, index, strict=True)
+        named = [f"{dimension} {labels[i]}" for dimension, labels, i in labelled if len(labels) > 1]
+        return ", ".join(named) or "its only cell"
+
+    proportion = QUANTITIES.get(key) in FRACTIONS
+    values, strays = mend_strays(values, key, place, proportion)
+    notes += strays
+    if (wrong := (values < 0) | (values > LARGEST_FRACTION) & proportion).any():
         index = np.argwhere(wrong)[0]
-        place = ", ".join(
-            f"{dimension} {labels[i]}"
-            for dimension, labels, i in zip(DIMENSIONS, slot.labels, index, strict=True)
-            if len(labels) > 1
-        )
         fault = "negative" if values[*index] < 0 else "above 1"
-        raise InputError(f"{key} is {fault} ({values[*index]:g}) in {place or 'its only cell'}")
+        raise InputError(f"{key} is {fault} ({values[*index]:g}) in {place(*index)}")
     return replace(slot, values=values)
 
 

@@ -12,6 +12,8 @@ import numpy as np
 from fishref.arrays import Floats, Ints
 from fishref.errors import InputError
 from fishref.readers.lowestoft_text import MAX_AGES, MAX_YEARS, Block, Line, bare, read_block, split_lines
+from fishref.readers.strays import mend_strays
+from fishref.stock import LARGEST_FRACTION
 
 # Whether each format code gives a row for every year, and a column for every age.
 FORMATS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}
@@ -126,9 +128,9 @@ class File:
                 block = read_block(body, years if by_year else years[:1], len(ages) if by_age else 1)
             if years.size > 1 and any(np.array_equal(block.values[:, end], years) for end in (0, -1)):
                 raise block.starts[0].fault("each row has its year, but too few values for the header's ages")
-            values = _checked(block, fraction)
+            values, strays = _checked(block, fraction)
         # A single row often keeps the ages of an older, longer table.
-        warnings = [text for text in block.warnings if code != 2 or "rows" in text]
+        warnings = [text for text in block.warnings if code != 2 or "rows" in text] + strays
         return Grid(
             years, ages, values, by_year, by_age and not yearly, [f"{self.name}, {text}" for text in warnings]
         )
@@ -148,15 +150,21 @@ def _totals(body: list[Line], years: Ints, by_age: bool) -> Block:
     return read_block(body, years, 1)
 
 
-def _checked(block: Block, fraction: bool) -> Floats:
+def _checked(block: Block, fraction: bool) -> tuple[Floats, list[str]]:
     values = np.where(np.isin(block.values, MISSING_MARKS), np.nan, block.values)
+    values, strays = mend_strays(
+        values,
+        "a value",
+        lambda row, column: f"line {block.starts[row].number}, column {column + 1}",
+        fraction,
+    )
     faults = {
         "is negative; mark a missing value with -1 or NA": values < 0,
         "is too large": values > 1e30,
-        "is above 1, but this file holds proportions": (values > 1.001) & fraction,
+        "is above 1, but this file holds proportions": (values > LARGEST_FRACTION) & fraction,
     }
     for fault, found in faults.items():
         if found.any():
             row, column = np.argwhere(found)[0]
             raise block.starts[row].fault(f"{values[row, column]:g} {fault}")
-    return values
+    return values, strays

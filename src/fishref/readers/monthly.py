@@ -13,6 +13,7 @@ from fishref.readers.dates import years_and_months
 from fishref.readers.headings import QUALIFIERS, TONNES, Vocabulary, plain, words
 from fishref.readers.source import open_source
 from fishref.readers.stock_columns import SYNONYMS
+from fishref.readers.strays import mend_strays
 from fishref.readers.table import Table, read_tables
 
 HEADINGS = {
@@ -102,7 +103,8 @@ def _monthly(table: Table, cpue_in: str | None) -> pd.DataFrame:
 def _amounts(table: Table, name: str) -> Floats:
     if name not in table:
         return np.full(len(table.rows), np.nan)
-    values = table.numbers(name, missing=[-1])
+    values, strays = mend_strays(table.numbers(name, missing=[-1]), name, table.place)
+    table.warnings.extend(strays)
     table.refuse(values < 0, name, "is negative")
     return values
 

@@ -8,8 +8,9 @@ import numpy as np
 from fishref.arrays import Floats, Ints
 from fishref.errors import InputError
 from fishref.readers.headings import TONNES, plain
+from fishref.readers.strays import mend_strays
 from fishref.readers.table import Table
-from fishref.stock import FRACTIONS
+from fishref.stock import FRACTIONS, LARGEST_FRACTION
 
 SYNONYMS = {
     "year": "years yr año años anio anyo",
@@ -52,10 +53,11 @@ MISSING_CODES = (-1, -99, -999, -9999)
 
 def amounts(table: Table, name: str) -> Floats:
     """A column that cannot be negative."""
-    values = table.numbers(name, MISSING_CODES)
+    values, strays = mend_strays(table.numbers(name, MISSING_CODES), name, table.place, name in FRACTIONS)
+    table.warnings.extend(strays)
     table.refuse(values < 0, name, "is negative")
     if name in FRACTIONS:
-        table.refuse(values > 1.001, name, "is above 1; give a proportion, not a percentage")
+        table.refuse(values > LARGEST_FRACTION, name, "is above 1; give a proportion, not a percentage")
     return values
 
 
