@@ -12,10 +12,11 @@ from fishref.analyses.assessment import analyse_precaution
 from fishref.studies.assessment import chapter_tables
 
 
-def known(seed=0, effort=1.0, plus_group=True):
+def known(seed=0, effort=1.0, plus_group=True, closed=()):
     """A simulated stock of 25 years and 8 ages, fully selected from age 3, with M that falls with age."""
     rng = np.random.default_rng(seed)
     f = effort * rng.uniform(0.2, 0.6, (25, 1)) * np.array([0.1, 0.4, 0.8, 1, 1, 1, 1, 1])
+    f[list(closed)] = 0
     m = np.tile([0.6, 0.4, 0.3, 0.2, 0.2, 0.2, 0.2, 0.2], (25, 1))
     numbers = rng.lognormal(10, 0.4, f.shape)
     for year in range(24):
@@ -99,6 +100,30 @@ def test_xsa_recovers_a_known_stock():
     fit = fishref.fit_xsa(stock, survey(stock), maxit=5000, tol=1e-24, **options)
     assert_recovers(fit.stock, stock, 1e-6)
     assert_allclose(fit.residuals["residual"], 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("closed", [(22, 23, 24), range(10, 17), (0, 1), (23,)])
+def test_xsa_recovers_a_stock_through_years_of_zero_catch(closed):
+    stock = known(closed=closed)
+    options = {"qage": 4, "shk_f": False, "shk_n": False, "tsrange": 99, "rage": -1, "vpa": True}
+    fit = fishref.fit_xsa(stock, survey(stock), maxit=20_000, tol=1e-24, **options)
+    assert_recovers(fit.stock, stock, 1e-5)
+    assert f"zero catch in {2000 + closed[0]}" in fit.warnings[0]
+
+
+def test_shrinkage_acts_in_a_cohorts_last_fished_year():
+    stock = known(closed=(8, 9))  # before the taper, where cohorts have nothing but shrinkage
+    fit = fishref.fit_xsa(stock, survey(stock), maxit=2000, qage=4, rage=-1, tsrange=10, shk_ages=1, vpa=True)
+    f = fit.fishing_mortality
+    assert_allclose(f.loc[2007, [4, 5]], f.loc[2002:2006, [4, 5]].mean(), rtol=1e-4)
+
+
+def test_methods_that_cannot_bridge_a_closure_say_so():
+    stock = known(closed=(10, 11))
+    assert "zero catch in 2010-2011" in fishref.backward_vpa(stock).warnings[0]
+    assert "zero catch in 2010-2011" in fishref.fit_adapt(stock, survey(stock)).warnings[-1]
+    stock = known(closed=range(15, 25))
+    assert any("poorly fixed" in text for text in fishref.fit_xsa(stock, survey(stock)).warnings)
 
 
 def test_precautionary_zones(hake):

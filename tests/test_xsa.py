@@ -151,6 +151,19 @@ def test_command_on_real_sets(cli, reference, index, tuning, last):
     assert all(abs(row["rho"]) < 1 for row in printed["mohns_rho"])
 
 
+@pytest.mark.parametrize(
+    ("case", "options", "year", "ssb"),
+    [
+        ("closed-years", {}, 2021, 127_177),
+        ("closed-mid-series", {"shk_ages": 2, "qage": 5, "fse": 2}, 2014, 359_463),
+    ],
+)
+def test_simulated_closures_give_their_true_ssb(reference, case, options, year, ssb):
+    stock, survey = reference / f"cases/{case}.csv", reference / f"cases/{case}-survey.csv"
+    fit = fishref.fit_xsa(fishref.read_stock(stock), fishref.read_indices(survey), maxit=500, **options)
+    assert fit.stock.summary()["ssb"][year] == pytest.approx(ssb, rel=0.02)
+
+
 def test_command_saves_a_stock_that_others_read(cli, reference, tmp_path):
     folder, saved = reference / "examples/lowestoft/southern-hake-2007", tmp_path / "stock.json"
     cli("xsa", folder, "--fleet", "SP-GFS", "--fse", 1.5, "--no-shk-n", "--blim", 25000, "--out", tmp_path)

@@ -52,6 +52,12 @@ def listed(items: Iterable[object]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def year_ranges(years: Iterable[int]) -> str:
+    """Rising years with their runs joined: 1990, 2001-2004 and 2010."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
+    return listed(f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in runs)
+
+
 def plain(text: object) -> str:
     """Text that Markdown will show as it is, whatever markup it holds."""
     return re.sub(r"[^\w ,.()-]|_", lambda match: f"&#{ord(match[0])};", " ".join(str(text).split()))

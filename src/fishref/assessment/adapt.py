@@ -9,8 +9,8 @@ from scipy.optimize import least_squares
 
 from fishref.arrays import Floats, Ints
 from fishref.assessment.cohort import numbers_from_catch
-from fishref.assessment.inputs import Assessment, align, catch_at_age, with_estimates
-from fishref.assessment.vpa import year_back
+from fishref.assessment.inputs import Assessment, align, catch_at_age, closure_warnings, with_estimates
+from fishref.assessment.vpa import LOST_COHORTS, year_back
 from fishref.assessment.xsa_sweeps import log_mean_survival
 from fishref.compiled import kernel
 from fishref.errors import InputError, require_count, require_positive
@@ -108,7 +108,7 @@ def fit_adapt(
         residuals=labels.assign(residual=residuals),
         survivors=pd.DataFrame({"age": stock.ages[1 : oldest + 1], "numbers": np.exp(found.x), "se": se}),
         converged=bool(found.success),
-        warnings=(*tuning.warnings, *flagged(cautions)),
+        warnings=(*tuning.warnings, *flagged(cautions), *closure_warnings(stock, LOST_COHORTS)),
     )
 
 

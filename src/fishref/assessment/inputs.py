@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishref.arrays import Floats
 from fishref.errors import InputError
+from fishref.formatting import year_ranges
 from fishref.indices import SurveyIndex
 from fishref.results import Result
 from fishref.stock import Stock, require_stock
@@ -71,6 +72,12 @@ def catch_at_age(stock: Stock, method: str = "XSA") -> Stock:
     if not stock.tables["catch_numbers"].any():
         raise InputError(f"{method} needs some catch, but that of {stock.name} is all zero")
     return stock
+
+
+def closure_warnings(stock: Stock, consequence: str) -> tuple[str, ...]:
+    """A warning that names the years of zero catch, if there are any, and says what follows from them."""
+    closed = stock.years[~stock.tables["catch_numbers"].any(axis=1)]
+    return (f"there is zero catch in {year_ranges(closed)}: {consequence}",) if closed.size else ()
 
 
 def with_estimates(stock: Stock, numbers: Floats, f: Floats, method: str) -> Stock:

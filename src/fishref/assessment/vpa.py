@@ -1,14 +1,18 @@
 """Virtual population analysis: N and F at age from the catches, given their values along two edges."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fishref.arrays import Estimate, Floats
 from fishref.assessment.cohort import f_from_numbers, numbers_from_catch, step_back
-from fishref.assessment.inputs import catch_at_age, with_estimates
+from fishref.assessment.inputs import catch_at_age, closure_warnings, with_estimates
 from fishref.compiled import kernel
 from fishref.errors import InputError
 from fishref.population import next_year, survival
 from fishref.stock import Stock
+
+LOST_COHORTS = "cohorts that end then are taken to have died out, so the numbers are too low; use XSA"
 
 
 def backward_vpa(stock: Stock, terminal_f: Estimate = None, *, exact: bool = True) -> Stock:
@@ -30,7 +34,8 @@ def backward_vpa(stock: Stock, terminal_f: Estimate = None, *, exact: bool = Tru
     numbers = np.vectorize(numbers_from_catch)(catch, f, m)
     for year in reversed(range(stock.years.size - 1)):
         year_back(numbers[year], f[year], numbers[year + 1, 1 : oldest + 1], catch[year], m[year], exact)
-    return with_estimates(stock, numbers, f, "VPA")
+    closures = closure_warnings(stock, LOST_COHORTS)
+    return with_estimates(replace(stock, warnings=(*stock.warnings, *closures)), numbers, f, "VPA")
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishref.arrays import Flags, Floats, Ints
+from fishref.arrays import Estimate, Flags, Floats, Ints
 from fishref.assessment.xsa_sweeps import Observations, Rules, iterate
 from fishref.compiled import over_replicates
 from fishref.errors import InputError, require_count, require_positive
@@ -17,7 +17,7 @@ from fishref.errors import InputError, require_count, require_positive
 class XsaControl:
     """FLXSA's options, with its defaults.
 
-    Sweeps stop after `maxit`, or once the mean squared change of the last year's F is at most `tol`.
+    Sweeps stop after `maxit`, or once the mean squared change of the last fished year's F is at most `tol`.
     Ages up to `rage` follow the power model (-1 for none), and those above `qage` share its catchability.
     No index counts as more precise than `min_nse`. `shk_f` shrinks F, with standard error `fse`, to its mean
     over `shk_yrs` years or `shk_ages` ages; `shk_n` shrinks the ages up to `rage` to their mean numbers.
@@ -60,6 +60,14 @@ class XsaControl:
         """Each year's weight, (1 - (d / tsrange)^tspower)^tspower, where d counts back from the last."""
         share = np.minimum(np.arange(years)[::-1] / self.tsrange, 1)
         return np.where(share < 1, (1 - share**self.tspower) ** self.tspower, 0.0)
+
+    def mostly_closed(self, catch: Floats) -> Estimate:
+        """Whether years with no (..., year, age) `catch` hold over half of the taper's weight.
+
+        Only catches give XSA its scale, so its numbers then say little about the stock's size.
+        """
+        weights = self.taper(catch.shape[-2])
+        return ~catch.any(axis=-1) @ weights > weights.sum() / 2
 
 
 class XsaRun(NamedTuple):

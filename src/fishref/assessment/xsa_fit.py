@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from fishref.arrays import Floats
-from fishref.assessment.inputs import Assessment, Tuning, align, catch_at_age, with_estimates
+from fishref.assessment.inputs import (
+    Assessment,
+    Tuning,
+    align,
+    catch_at_age,
+    closure_warnings,
+    with_estimates,
+)
 from fishref.assessment.xsa import XsaControl, solver
 from fishref.assessment.xsa_sweeps import CONSTANT_SWEEPS, Observations
 from fishref.diagnostics import mohns_rho
@@ -73,8 +80,12 @@ def fit_xsa(stock: Stock, indices: SurveyIndex | Iterable[SurveyIndex], **option
         f"{np.isinf(log_survivors).sum()} of {log_survivors.size} cohorts have neither index nor shrinkage, "
         "so their survivors and last F are zero": np.isinf(log_survivors).any(),
         f"F reaches {f.max():.3g}, which is hardly credible": f.max() > HIGHEST_F,
+        "most of the taper has zero catch, so the stock's size is poorly fixed; raise tsrange": (
+            control.mostly_closed(catch)
+        ),
     }
-    warnings = (*flagged(cautions), *unused)
+    closures = closure_warnings(data, "F is zero then, and the numbers rest on M and the indices")
+    warnings = (*flagged(cautions), *closures, *unused)
     assessed = replace(data, plus_group=True, warnings=(*data.warnings, *warnings))
     survivors = np.exp(log_survivors[::-1][: data.ages.size - 2])
     return XsaFit(

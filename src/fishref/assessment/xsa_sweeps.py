@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fishref.arrays import Floats
+from fishref.arrays import Flags, Floats
 from fishref.assessment.cohort import caught, f_from_survivors, numbers_from_catch
 from fishref.compiled import kernel
 
@@ -201,18 +201,39 @@ def _calibrate(seen: Observations, lines: Floats, rules: Rules, rage: int, power
 
 
 @kernel
-def _shrink_to_f(sums: Floats, f: Floats, catch: Floats, m: Floats, rules: Rules) -> None:
+def _last_open_cell(cohort: int, closed: Flags, m: Floats) -> tuple[int, int, float]:
+    """A cohort's last year and age with a fishery, or else its first, and the sum of M after that."""
+    years, ages = m.shape[0], m.shape[1] - 1
+    y, a, later_m = min(cohort, years - 1), min(ages - 1, years + ages - 2 - cohort), 0.0
+    while closed[y] and min(y, a) > 0:
+        y, a, later_m = y - 1, a - 1, later_m + m[y, a]
+    return y, a, later_m
+
+
+@kernel
+def _first_survivors(catch: Floats, m: Floats, closed: Flags) -> Floats:
+    """ln survivors from which to start: each cohort's last catch, or if it met no fishery its age's mean."""
+    log_survivors = np.empty(catch.shape[0] + catch.shape[1] - 2)
+    for cohort in range(log_survivors.size):
+        y, a, later_m = _last_open_cell(cohort, closed, m)
+        last = catch[:, a].mean() if closed[y] else catch[y, a]
+        log_survivors[cohort] = math.log(max(last, 1.0)) - later_m
+    return log_survivors
+
+
+@kernel
+def _shrink_to_f(sums: Floats, f: Floats, catch: Floats, m: Floats, closed: Flags, rules: Rules) -> None:
     """Step 4a: the survivors if F were the mean of the younger ages', or of the earlier years'."""
-    years, ages = f.shape
+    ages = f.shape[1]
     for cohort in range(len(sums)):
-        y, a = min(cohort, years - 1), min(ages - 1, years + ages - 2 - cohort)
+        y, a, later_m = _last_open_cell(cohort, closed, m)
         oldest, total, count = a == ages - 1, 0.0, 0
         for back in range(1, 1 + (min(rules.shk_ages, a) if oldest else min(rules.shk_yrs, y))):
             neighbour = f[y, a - back] if oldest else f[y - back, a]
             total, count = total + neighbour, count + (neighbour > 0)
         if count and catch[y, a] > 0:
             target = math.log(catch[y, a] / caught(total / count, m[y, a])) - total / count - m[y, a]
-            sums[cohort, 0] += rules.f_weight * target
+            sums[cohort, 0] += rules.f_weight * (target - later_m)
             sums[cohort, 1] += rules.f_weight
 
 
@@ -250,8 +271,12 @@ def _new_survivors(log_survivors: Floats, sums: Floats, seen: Observations, now:
 
 
 @kernel
-def _with_plus_group(now: Population, catch: Floats, m: Floats) -> tuple[Floats, Floats]:
-    """N and F at every age. The plus group has the F and M of the oldest true age, and no dynamics."""
+def _with_plus_group(now: Population, catch: Floats, m: Floats, closed: Flags) -> tuple[Floats, Floats]:
+    """N and F at every age. The plus group has the F and M of the oldest true age.
+
+    Its numbers follow from its catch. In a closed year they are last year's survivors instead, and in closed
+    years at the start they are worked back from the year after.
+    """
     years, ages = now.f.shape
     numbers, f = np.empty((years, ages + 1)), np.empty((years, ages + 1))
     for y in range(years):
@@ -259,6 +284,13 @@ def _with_plus_group(now: Population, catch: Floats, m: Floats) -> tuple[Floats,
             numbers[y, a], f[y, a] = now.numbers[y, a], now.f[y, a]
         f[y, ages] = f[y, ages - 1] if f[y, ages - 1] > 0 else f[y, ages - 2]
         numbers[y, ages] = numbers_from_catch(catch[y, ages], f[y, ages], m[y, ages - 1])
+    first_open = np.argmin(closed)
+    for y in range(first_open + 1, years):
+        if closed[y]:
+            survival = math.exp(-f[y - 1, ages] - m[y - 1, ages - 1])
+            numbers[y, ages] = numbers[y - 1, ages] * survival + now.numbers[y, ages]
+    for y in range(first_open - 1, -1, -1):
+        numbers[y, ages] = max(numbers[y + 1, ages] - now.numbers[y + 1, ages], 0) * math.exp(m[y, ages - 1])
     return numbers, f
 
 
@@ -266,7 +298,7 @@ def _with_plus_group(now: Population, catch: Floats, m: Floats) -> tuple[Floats,
 def iterate(
     catch: Floats, m: Floats, half: Floats, indices: Floats, timing: Floats, taper: Floats, rules: Rules
 ) -> tuple[Floats, Floats, int, float, Floats, Floats, Observations]:
-    """Sweep until F in the last year settles, for one replicate.
+    """Sweep until F in the last fished year settles, for one replicate.
 
     Gives N, F, the sweeps done, the last criterion, ln survivors by cohort, the observations' lines as
     (fleet, age, [intercept, slope, standard error, whether a power model]), and the observations.
@@ -277,25 +309,24 @@ def iterate(
         np.zeros(edged), np.zeros(edged), np.zeros((years, ages)), np.zeros(edged), np.ones(edged)
     )
     seen, lines = _observe(indices, taper, ages), np.full((len(indices), ages, 4), np.nan)
-    log_survivors = np.empty(cohorts)
-    for cohort in range(cohorts):
-        last = catch[min(cohort, years - 1), min(ages - 1, cohorts - 1 - cohort)]
-        log_survivors[cohort] = math.log(max(last, 1.0))
+    closed = catch.sum(axis=1) == 0
+    last_open = years - 1 - np.argmin(closed[::-1])  # a closed year's F is zero from the first sweep
+    log_survivors = _first_survivors(catch, m, closed)
     earlier, rage, sweep, criterion = np.zeros((2, ages)), rules.rage, 0, np.inf
     earlier[1] = 1.0
     while sweep < rules.maxit and criterion > rules.tol:
         sweep, criterion, sums = sweep + 1, 0.0, np.zeros((cohorts, 2))
         _back_calculate(now, log_survivors, catch, m, half, rules.vpa)
         for a in range(ages):  # against two sweeps ago
-            criterion += (now.f[-1, a] - earlier[sweep % 2, a]) ** 2 / ages
-            earlier[sweep % 2, a] = now.f[-1, a]
+            criterion += (now.f[last_open, a] - earlier[sweep % 2, a]) ** 2 / ages
+            earlier[sweep % 2, a] = now.f[last_open, a]
         _move_to_january(seen, now, m, timing)
         lowered = _calibrate(seen, lines, rules, rage, sweep > CONSTANT_SWEEPS)
         if rules.f_weight > 0:
-            _shrink_to_f(sums, now.f, catch, m, rules)
+            _shrink_to_f(sums, now.f, catch, m, closed, rules)
         if rules.shk_n:
             _shrink_to_population(sums, now, taper, rage)
         _new_survivors(log_survivors, sums, seen, now)
         rage = lowered
-    numbers, f = _with_plus_group(now, catch, m)
+    numbers, f = _with_plus_group(now, catch, m, closed)
     return numbers, f, sweep, criterion, log_survivors, lines, seen
