@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from fishref.management.performance import performance
 from fishref.studies.strategies import conclusions
 
 NO_ERROR = {"index_cv": 0, "catch_cv": 0, "sigma": 0, "replicates": 1}
+EXACT = {"vpa": True, "shk_f": False, "tol": 1e-16, "maxit": 500}  # Pope's step and shrinkage are errors too
 
 
 @pytest.fixture(scope="module")
@@ -23,10 +25,8 @@ def test_with_no_error_the_loop_settles_at_the_analytic_equilibrium(hake, lag, p
     stock = replace(hake, recruitment_age=lag)
     fit = fishref.fit_recruitment(stock, "beverton-holt")
     points = fishref.reference_points(stock, fit)
-    # Pope's approximation and shrinkage are errors too.
-    exact = {"vpa": True, "shk_f": False, "tol": 1e-16, "maxit": 500}
     rules = {"Fmsy": fishref.target_rule(points.fmsy)}
-    run = fishref.evaluate_strategies(stock, fit, rules, years=120, perfect=perfect, xsa=exact, **NO_ERROR)
+    run = fishref.evaluate_strategies(stock, fit, rules, years=120, perfect=perfect, xsa=EXACT, **NO_ERROR)
     last = run.series.iloc[-1][["fbar", "perceived_f", "ssb", "landings"]]
     assert list(last) == pytest.approx([points.fmsy, points.fmsy, points.ssb_msy, points.msy], rel=tolerance)
 
@@ -38,7 +38,7 @@ def test_xsa_is_refitted_in_every_year_of_every_replicate(hake, fit, monkeypatch
     )
     run = fishref.evaluate_strategies(hake, fit, {"mine": lambda seen: 0.3}, replicates=4, years=6, seed=1)
     assert batches == [4] * 7
-    assert run.series.groupby("year")["ssb"].nunique().min() == 4
+    assert run.series.groupby("year")["tac"].nunique().min() == 4
     assert not np.allclose(run.series["perceived_f"], run.series["fbar"], rtol=0.01)
 
 
@@ -70,6 +70,101 @@ def test_the_advice_lag_keeps_a_years_recruits_out_of_the_next_tac(hake, fit):
         for sigma in (0, 1)
     )
     assert (calm == noisy).tolist() == [True, True, False]
+
+
+def test_the_truth_does_not_depend_on_the_managers_assessment(plaice):
+    fit, rules = fishref.fit_recruitment(plaice), {"F": lambda seen: 0.2}
+    last, size = plaice.between(2017, 2017).tables, {"replicates": 2, "years": 2, "sigma": 0, "seed": 1}
+    alive = (last["numbers"] * np.exp(-last["fishing_mortality"] - last["natural_mortality"]))[0]
+    weights = plaice.tables["stock_weight"][-3:].mean(axis=0) * plaice.tables["maturity"][-3:].mean(axis=0)
+    expected = alive[:-1] @ weights[1:] + alive[-1] * weights[-1]  # no plaice is mature at its first age
+    for perfect, fse in product([True, False], [0.5, 2]):
+        series = fishref.evaluate_strategies(
+            plaice, fit, rules, perfect=perfect, xsa={"fse": fse}, **size
+        ).series
+        assert series["ssb"][0] == pytest.approx(expected)
+
+
+def test_even_the_first_tacs_carry_assessment_error(hake, fit):
+    series = fishref.evaluate_strategies(
+        hake, fit, {"F": lambda seen: 0.3}, replicates=30, years=2, seed=1
+    ).series
+    assert (np.log(series["fbar"]).groupby(series["year"]).std() > 0.03).all()
+
+
+def test_the_managers_see_samples_with_the_stated_errors(hake, fit, monkeypatch):
+    seen, real = [], procedure.run_xsa
+    monkeypatch.setattr(procedure, "run_xsa", lambda *given: seen.append(given) or real(*given))
+    settings = {
+        "replicates": 200,
+        "years": 1,
+        "index_cv": 0.5,
+        "catch_cv": 0.2,
+        "seed": 1,
+        "xsa": {"maxit": 20},
+    }
+    true = fishref.evaluate_strategies(hake, fit, {"F": lambda seen: 0.3}, **settings).series
+    catch, _, index, *_ = seen[-1]
+    n, f, m = (hake.tables[name][-24:] for name in ("numbers", "fishing_mortality", "natural_mortality"))
+    errors = {
+        0.5: [index[:, 0, :-1] / n, index[:, 0, -1, 0] / true["recruitment"].to_numpy()],
+        0.2: [catch[:, :-1] / (n * f / (f + m) * (1 - np.exp(-f - m)))],
+    }
+    for cv, samples in errors.items():
+        for ratios in samples:
+            assert (ratios.mean(), ratios.std()) == pytest.approx((1, cv), abs=3 * cv / ratios.size**0.5)
+    # Next to each other, two ages' catches differ only by their sampling errors.
+    assert np.log(catch[:, -1, 5] / catch[:, -1, 6]).std() == pytest.approx(0.2 * 2**0.5, rel=0.15)
+
+
+@pytest.mark.parametrize("lag", [1, 3])
+def test_recruits_come_from_the_ssb_of_lag_years_before(hake, lag):
+    stock = replace(hake, recruitment_age=lag)
+    fit, rules = fishref.fit_recruitment(stock, "ricker"), {"F": lambda seen: 0.6}
+    series = fishref.evaluate_strategies(stock, fit, rules, years=8, perfect=True, **NO_ERROR).series
+    ssb = np.r_[stock.summary()["ssb"], series["ssb"]][-8 - lag : -lag]
+    np.testing.assert_allclose(series["recruitment"], fit.a * ssb * np.exp(-fit.b * ssb))
+
+
+def test_recruitment_has_the_stated_sd_and_autocorrelation(hake):
+    flat = fishref.fit_recruitment(hake, "segmented", break_point=100)
+    settings = {"replicates": 200, "years": 12, "sigma": 0.4, "rho": 0.6, "perfect": True, "seed": 1}
+    series = fishref.evaluate_strategies(hake, flat, {"F": lambda seen: 0.2}, **settings).series
+    deviations = np.log(series["recruitment"] / (flat.a * 100)).to_numpy().reshape(200, 12)
+    assert (deviations.mean(), deviations.std()) == pytest.approx((0, 0.4), abs=0.04)
+    assert np.mean(deviations[:, 1:] * deviations[:, :-1]) / deviations.var() == pytest.approx(0.6, abs=0.06)
+
+
+def test_an_exact_forecast_bridges_the_standing_tac(hake):
+    flat, rules = (
+        fishref.fit_recruitment(hake, "segmented", break_point=100),
+        {"F": lambda seen: (0.2, 0.6)[seen.year % 2]},
+    )
+    series = fishref.evaluate_strategies(hake, flat, rules, years=45, xsa=EXACT, **NO_ERROR).series.tail(4)
+    np.testing.assert_allclose(series["fbar"], series["advised_f"], rtol=2e-3)
+
+
+def test_a_closed_fishery_reopens_at_its_target():
+    previous = np.array([0, 1e-6, 0.1, 0.29, 0.5])
+    seen = fishref.Perception(2030, previous, previous, previous, previous)
+    assert fishref.target_rule(0.3)(seen) == pytest.approx([0.3, 0.3, 0.11, 0.3, 0.45])
+
+
+@pytest.mark.parametrize("closure", [3, 30])
+def test_managers_keep_track_of_a_closed_stock_and_reopen_it(hake, fit, closure):
+    believed, target = {}, fishref.target_rule(0.2)
+
+    def rule(seen):
+        believed[seen.year] = seen.ssb
+        return 0 if seen.year < 2025 + closure else target(seen)
+
+    series = fishref.evaluate_strategies(
+        hake, fit, {"F": rule}, replicates=12, years=closure + 9, seed=1
+    ).series
+    for year, rows in series[series["year"] >= 2025 + closure].groupby("year"):
+        assert np.median(believed[year] / rows["ssb"]) == pytest.approx(1, abs=0.3)
+        assert rows["fbar"].median() == pytest.approx(0.2, rel=0.35)
+    assert series["survey_only"].any() == (closure == 30)
 
 
 @pytest.mark.parametrize("f", [0.0, 50.0])

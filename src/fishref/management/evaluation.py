@@ -85,11 +85,11 @@ def evaluate_strategies(
 ) -> StrategyEvaluation:
     """Run each named rule in a closed loop, with XSA refitted in every year of every replicate.
 
-    Recruits vary about the median of `fit`, with log-scale SD `sigma` (by default the fit's) and
-    autocorrelation `rho`. Catches at age and a survey are sampled with these CVs. A TAC that needs an Fbar
-    above `max_f` is not met. `perfect` gives the rules the true stock instead, as a control. `xsa` holds
-    options of `fit_xsa`. Runs with one seed share their random numbers. A range of `replicates` runs only
-    those. `progress` is told each rule's name.
+    The true stock goes on from `stock` as assessed. Recruits vary about the median of `fit`, with log-scale
+    SD `sigma` (by default the fit's) and autocorrelation `rho`. Catches at age and a survey are sampled with
+    these CVs. A TAC that needs an Fbar above `max_f` is not met. `perfect` gives the rules the true stock
+    instead, as a control. `xsa` holds options of `fit_xsa`. Runs with one seed share their random numbers.
+    A range of `replicates` runs only those. `progress` is told each rule's name.
     """
     if not (isinstance(replicates, range) and replicates and replicates.step == 1 and replicates.start >= 0):
         require_count("replicates", replicates, 1)  # type: ignore[arg-type]
@@ -107,30 +107,32 @@ def evaluate_strategies(
     stock, blim = evaluable(stock), limit_points(stock, blim).blim
 
     past = min(stock.years.size, ASSESSED_YEARS)
-    recruit_draws, *samples = generator(seed).spawn(4)
-    catch, index, past_index = (
+    recruit_draws, *streams = generator(seed).spawn(5)
+    sampling = [(catch_cv, years), (index_cv, years), (index_cv, past), (catch_cv, past)]
+    sampling_errors = [
         mean_one(log_sd(cv), normal_rows(rng, rows, length, stock.ages.size))
-        for rng, cv, length in zip(samples, (catch_cv, index_cv, index_cv), (years, years, past), strict=True)
-    )
+        for rng, (cv, length) in zip(streams, sampling, strict=True)
+    ]
     recruits = np.exp(sigma * autocorrelated(normal_rows(recruit_draws, rows, years), rho))
     fishery, control = _fishery(stock, require_positive("max_f", max_f)), _control(stock, xsa or {})
     parts = []
     for name, rule in rules.items():
         progress(name)
         for block in split(range(len(rows)), _BLOCK):
-            noise = Noise(*(draws[block] for draws in (recruits, catch, index, past_index)))
+            noise = Noise(*(draws[block] for draws in (recruits, *sampling_errors)))
             run = Loop(stock, fishery, fit.median, control, noise).run(rule, perfect)
             parts.append(labelled(run.assign(replicate=run["replicate"] + rows[block[0]]), rule=name))
     series = pd.concat(parts, ignore_index=True)
-    troubles = {
+    failure_counts = {
         "XSA failed, and the TAC was renewed,": series["failed"].sum(),
         "XSA had not converged": series["unconverged"].sum(),
+        "the survey stood in for XSA, after a long closure,": series["survey_only"].sum(),
         f"the TAC needed an Fbar above {max_f:g}": series["capped"].sum(),
     }
     warnings = flagged(
         {
             f"{text} in {count:,} of {len(series):,} simulated years": count > 0
-            for text, count in troubles.items()
+            for text, count in failure_counts.items()
         }
     )
     return StrategyEvaluation(

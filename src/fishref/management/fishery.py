@@ -1,6 +1,6 @@
 """One year of fishing, as both the operating model and the managers' forecast take it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,11 @@ class Fishery:
     schedule: Schedule
     catch_weight: Floats
     max_f: float
+
+    def without_selectivity(self) -> "Fishery":
+        """The same biology, with NaN for the selectivity that managers have to estimate."""
+        unknown = np.full_like(self.schedule.selectivity, np.nan)
+        return replace(self, schedule=replace(self.schedule, selectivity=unknown))
 
     def catch_numbers(self, numbers: Floats, f: Floats) -> Floats:
         """Baranov's catch at age."""

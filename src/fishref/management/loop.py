@@ -7,19 +7,20 @@ import pandas as pd
 
 from fishref.arrays import Floats
 from fishref.assessment.xsa import XsaControl
-from fishref.errors import InputError
 from fishref.management.fishery import Fishery
-from fishref.management.procedure import ASSESSED_YEARS, Advice, Data, Forecast, apply_rule
+from fishref.management.procedure import ASSESSED_YEARS, Advice, Data, Managers, apply_rule
 from fishref.management.rules import Perception, Rule
 from fishref.population import caught_fraction
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.history import same_year_recruits
 from fishref.stock import Stock
 
+ASSESSMENT_FLAGS = ("unconverged", "failed", "survey_only")
+
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Every random multiplier, drawn once so that all rules meet the same luck.
+    """Every random multiplier, drawn once so that all rules meet the same ones.
 
     `recruits` is (replicate, year). The others are (replicate, year, age).
     """
@@ -28,36 +29,33 @@ class Noise:
     catch: Floats
     index: Floats
     past_index: Floats
+    past_catch: Floats
 
 
+@dataclass(frozen=True, eq=False)
 class Loop:
-    """An operating model, started from XSA fits to the stock's catches and a perturbed survey of it."""
+    """An operating model that goes on from the stock as assessed, whatever the managers make of it."""
 
-    def __init__(
-        self, stock: Stock, fishery: Fishery, curve: Curve, control: XsaControl, noise: Noise
-    ) -> None:
-        self.stock, self.fishery, self.curve, self.control, self.noise = stock, fishery, curve, control, noise
-        numbers, f, m = (
-            stock.tables[name][-ASSESSED_YEARS:]
-            for name in ("numbers", "fishing_mortality", "natural_mortality")
-        )
-        index = numbers * noise.past_index
-        self.data = Data(np.broadcast_to(numbers * caught_fraction(f, m), index.shape), index, m)
-        self.start = self.data.assess(int(stock.ages[0]), control)
-        if not np.isfinite(self.start.numbers).all():
-            raise InputError(f"XSA cannot reconstruct {stock.name}, so there is no population to start from")
+    stock: Stock
+    fishery: Fishery
+    curve: Curve
+    control: XsaControl
+    noise: Noise
 
     def run(self, rule: Rule, perfect: bool) -> pd.DataFrame:
         """What happens under `rule`, by replicate and year.
 
         With `perfect` knowledge there is no assessment and no lag: the rule sees the true stock of its year.
         """
-        fishery, data, selectivity = self.fishery, self.data, self.fishery.schedule.selectivity
-        numbers, f = self.start.numbers[:, -1], self.start.fishing_mortality[:, -1]
-        ssb = list(np.vecdot(self.start.numbers, self.stock.spawning_weights()[-ASSESSED_YEARS:]).T)
-        forecast = Forecast(self.start, fishery, self.stock.fbar)
-        advice, records = forecast.status_quo(), []
-        years = self.stock.years[-1] + 1 + np.arange(self.noise.recruits.shape[1])
+        stock, fishery, noise = self.stock, self.fishery, self.noise
+        selectivity, replicates = fishery.schedule.selectivity, len(noise.recruits)
+        numbers, f = (
+            np.tile(stock.tables[name][-1], (replicates, 1)) for name in ("numbers", "fishing_mortality")
+        )
+        ssb = list(np.vecdot(stock.tables["numbers"], stock.spawning_weights()))
+        managers = None if perfect else self._managers()
+        advice = managers.status_quo() if managers else Advice(stock.fbar(f), fishery.catch(numbers, f))
+        years, records = stock.years[-1] + 1 + np.arange(noise.recruits.shape[1]), []
         for step, year in enumerate(years.tolist()):
             numbers = self._recruited(fishery.survivors(numbers, f), f, ssb, step)
             if perfect:
@@ -75,24 +73,32 @@ class Loop:
                 "catch": fishery.catch(numbers, f),
                 "landings": fishery.landings(numbers, f),
                 "capped": fbar >= fishery.max_f * (1 - 1e-9),
-                "unconverged": False,
-                "failed": False,
+                **dict.fromkeys(ASSESSMENT_FLAGS, False),
             }
-            if not perfect:
+            if managers:
                 # Next year's TAC is set during this year, from the data up to last year.
-                advice = forecast.advise(rule, year + 1, advice)
-                sampled = fishery.catch_numbers(numbers, f) * self.noise.catch[:, step]
-                data = data.with_year(
-                    sampled, numbers * self.noise.index[:, step], fishery.schedule.natural_mortality
-                )
-                run = data.assess(int(self.stock.ages[0]), self.control)
-                forecast = Forecast(run, fishery, self.stock.fbar)
-                perceived = np.where(forecast.failed, np.nan, forecast.fbar)
-                record |= {"perceived_f": perceived, "unconverged": ~run.converged, "failed": forecast.failed}
+                advice = managers.advise(rule, year + 1, advice)
+                catch = fishery.catch_numbers(numbers, f) * noise.catch[:, step]
+                index = numbers * noise.index[:, step]
+                managers.assess(managers.data.with_year(catch, index, fishery.schedule.natural_mortality))
+                record["perceived_f"] = np.where(managers.failed, np.nan, managers.fbar)
+                record |= {flag: getattr(managers, flag) for flag in ASSESSMENT_FLAGS}
             records.append(pd.DataFrame(record))
         return (
             pd.concat(records, keys=years, names=["year", "replicate"]).swaplevel().sort_index().reset_index()
         )
+
+    def _managers(self) -> Managers:
+        """The managers at the start, who have samples of the stock's past catches and numbers."""
+        stock = self.stock
+        numbers, f, m = (
+            stock.tables[name][-ASSESSED_YEARS:]
+            for name in ("numbers", "fishing_mortality", "natural_mortality")
+        )
+        data = Data(
+            numbers * caught_fraction(f, m) * self.noise.past_catch, numbers * self.noise.past_index, m
+        )
+        return Managers(data, self.fishery, stock.fbar, int(stock.ages[0]), self.control)
 
     def _recruited(self, numbers: Floats, last_f: Floats, ssb: list[Floats], step: int) -> Floats:
         lag, luck = self.stock.lag, self.noise.recruits[:, step]

@@ -11,7 +11,7 @@ def performance(series: pd.DataFrame, blim: float) -> pd.DataFrame:
 
     `risk` is the highest yearly share of replicates below Blim, and `ever_below` the share that were ever
     there. SSB, catch, landings and F are medians of each replicate's mean. `tac_change` is the mean yearly
-    change in TAC over the mean TAC. The last three columns count simulated years.
+    change in TAC over the mean TAC. The last four columns count simulated years.
     """
     step = series["year"] - series["year"].min() + 1
     table = series.assign(
@@ -19,7 +19,9 @@ def performance(series: pd.DataFrame, blim: float) -> pd.DataFrame:
         below=series["ssb"] < blim,
         tac_step=series.groupby(["rule", "replicate"])["tac"].diff().abs(),
     )
-    return table.groupby(["rule", "period"], sort=False).apply(_statistics).reset_index()
+    return (
+        table.groupby(["rule", "period"], sort=False).apply(_statistics, include_groups=False).reset_index()
+    )
 
 
 def _statistics(rows: pd.DataFrame) -> pd.Series:
@@ -35,7 +37,7 @@ def _statistics(rows: pd.DataFrame) -> pd.Series:
             "tac_change": (means["tac_step"] / means["tac"]).quantile(0.5),
             "f_bias": error.quantile(0.5),
             "f_error": error.abs().quantile(0.5),
-            **rows[["capped", "unconverged", "failed"]].sum(),
+            **rows.filter(["capped", "unconverged", "failed", "survey_only"]).sum(),
         }
     )
 

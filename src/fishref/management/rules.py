@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from fishref.arrays import Floats
 from fishref.errors import require_positive, require_size
 
+CLOSED = 0.01  # of the target F: a fishery below this is as good as closed
+
 
 @dataclass(frozen=True, eq=False)
 class Perception:
@@ -30,12 +32,19 @@ Rule = Callable[[Perception], ArrayLike]
 
 
 def target_rule(target: float, max_change: float = 0.1) -> Rule:
-    """García's rule: F moves towards `target` by at most the fraction `max_change` a year."""
+    """García's rule: F moves towards `target` by at most the fraction `max_change` a year.
+
+    A limit on relative change would keep a closed fishery closed. So after an F under 1% of the target, the
+    limit does not apply, and the fishery reopens at the target.
+    """
     require_size("the target F", target)
     require_positive("max_change", max_change)
-    return lambda seen: np.clip(
-        target, seen.previous_f * (1 - max_change), seen.previous_f * (1 + max_change)
-    )
+
+    def rule(seen: Perception) -> Floats:
+        limited = np.clip(target, seen.previous_f * (1 - max_change), seen.previous_f * (1 + max_change))
+        return np.where(seen.previous_f < CLOSED * target, target, limited)
+
+    return rule
 
 
 def ices_rule(fmsy: float, btrigger: float) -> Rule:
