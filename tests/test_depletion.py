@@ -146,6 +146,19 @@ def test_missing_months_and_a_closure():
     assert (fit.fishing_mortality[12] == 0).all()
 
 
+@pytest.mark.parametrize("closed", [(1, 2, 3), (6, 7)])
+@pytest.mark.parametrize("model", fitting.MODELS)
+def test_a_zero_catch_is_a_closure_in_every_model(model, closed):
+    open_months = ~np.isin(MONTHS, closed)
+    fit = fishref.fit_depletion(exact(1.0 * open_months), model)
+    scale, counted = (Q, (MONTHS >= 4) & (MONTHS <= 10)) if model == "catch-rate" else (1, True)
+    np.testing.assert_allclose(fit.initial_numbers / scale, NUMBERS, rtol=1e-3)
+    true_f = np.outer(F, open_months & counted)
+    np.testing.assert_allclose(fit.fishing_mortality, true_f, rtol=1e-3)
+    np.testing.assert_allclose(fit.depletion, np.exp(-true_f.sum(axis=1)), rtol=1e-3)
+    np.testing.assert_allclose(fit.to_frame()["f"], true_f[:, 3:10].mean(axis=1), rtol=1e-3)
+
+
 def test_intervals_cover_where_the_model_is_right():
     table = accuracy(errors("steady", {"depletion": {}}, seasons=3, rows=range(60), seed=2))
     assert (table["coverage"] > 0.9).all()

@@ -25,13 +25,18 @@ class Estimates:
     warnings: tuple[str, ...] = ()
 
 
-def regressions(log_cpue: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each season's regression of ln CPUE on months since the first: ln alpha, Z and unit variances."""
+def months_fished(closed: Flags) -> Floats:
+    """How many open months of its season came before each (season, month)."""
+    return np.cumsum(~closed, axis=1, dtype=float) - ~closed
+
+
+def regressions(log_cpue: Floats, elapsed: Floats = MONTHS - 1) -> tuple[Floats, Floats, Floats]:
+    """Each season's regression of ln CPUE on `elapsed` months: ln alpha, its rate of fall, unit variances."""
     seen = ~np.isnan(log_cpue)
     count, y = seen.sum(axis=1), np.nan_to_num(log_cpue)
     with np.errstate(divide="ignore", invalid="ignore"):
-        middle = seen @ (MONTHS - 1) / count
-        centred = (MONTHS - 1 - middle[:, None]) * seen
+        middle = np.vecdot(seen, elapsed) / count
+        centred = (elapsed - middle[:, None]) * seen
         spread = np.vecdot(centred, centred)
         z = -np.vecdot(centred, y) / spread
         return y.sum(axis=1) / count + z * middle, z, np.stack([1 / count + middle**2 / spread, 1 / spread])
@@ -48,25 +53,32 @@ def _overdispersed(dispersion: float) -> dict[str, Estimate]:
     return {text: dispersion > 1.5}
 
 
-def catch_rate(log_cpue: Floats, fitted: Flags, natural_mortality: float, cpue_sd: float) -> Estimates:
-    """The first model. F is Z - M, and as in the paper there is no fishing outside the `fitted` months."""
-    log_alpha, z, variances = regressions(log_cpue)
-    line = log_alpha[:, None] - z[:, None] * (MONTHS - 1)
+def catch_rate(
+    log_cpue: Floats, fitted: Flags, closed: Flags, natural_mortality: float, cpue_sd: float
+) -> Estimates:
+    """The first model: ln CPUE falls by M in every month, and by F in each that is not `closed`.
+
+    As in the paper, depletion counts no fishing outside the `fitted` months.
+    """
+    natural, elapsed = natural_mortality * (MONTHS - 1), months_fished(closed)
+    log_alpha, f, variances = regressions(log_cpue + natural, elapsed)
+    line = log_alpha[:, None] - f[:, None] * elapsed - natural
     residuals = (log_cpue - line)[~np.isnan(log_cpue)] / cpue_sd
-    dispersion = _dispersion(residuals, 2 * z.size)
-    alpha_se, z_se = cpue_sd * np.sqrt(dispersion * variances)
-    f, months = z - natural_mortality, fitted.sum()
+    dispersion = _dispersion(residuals, 2 * f.size)
+    alpha_se, f_se = cpue_sd * np.sqrt(dispersion * variances)
+    fished = fitted & ~closed
+    months = fished.sum(axis=1)
     values = {
         "initial_numbers": (np.exp(log_alpha), alpha_se),
-        "f": (f, z_se),
-        "depletion": (np.exp(-f * months), z_se * months),
+        "f": (f * months / fitted.sum(), f_se * months / fitted.sum()),
+        "depletion": (np.exp(-f * months), f_se * months),
     }
     monthly = {
         "fitted_cpue": np.exp(line),
         "fitted_catch": np.full_like(line, np.nan),
         "numbers": np.full_like(line, np.nan),
-        "f": f[:, None] * fitted,
-        "f_se": z_se[:, None] * fitted,
+        "f": f[:, None] * fished,
+        "f_se": f_se[:, None] * fished,
     }
     cautions: dict[str, Estimate] = {
         "without catch, initial numbers are only relative, in the unit of CPUE": True,

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fishref.arrays import Flags, Floats
-from fishref.depletion.estimates import Estimates, catch_rate, population, regressions
+from fishref.depletion.estimates import Estimates, catch_rate, months_fished, population, regressions
 from fishref.depletion.model import Model
 from fishref.depletion.seasons import Seasons, lay_out
 from fishref.errors import InputError, choose, require_level, require_positive, require_size
@@ -101,13 +101,13 @@ def fit_depletion(
     seasons = every.take(~np.isin(every.labels, list(missing)))
     log_cpue, cpue_sd = _logged(seasons.cpue, fitted), require_positive("cpue_sd", cpue_sd)
     if model == "catch-rate" or not seasons.labels.size:
-        found = catch_rate(log_cpue, fitted, m, cpue_sd)
+        found = catch_rate(log_cpue, fitted, seasons.catch == 0, m, cpue_sd)
     else:
         usual_sd = 0.05 if deviations else 0.2
         dynamics = Model(
             log_cpue=log_cpue,
             log_catch=_logged(seasons.catch / seasons.weight, fished),
-            closed=(seasons.catch == 0) & deviations,
+            closed=seasons.catch == 0,
             natural_mortality=m,
             cpue_sd=cpue_sd,
             catch_sd=usual_sd if catch_sd is None else require_positive("catch_sd", catch_sd),
@@ -147,6 +147,9 @@ def _unusable(seasons: Seasons, fitted: Flags, fished: Flags | None) -> dict[int
     """The seasons that are left out of the fit, each with its reason."""
     log_cpue = _logged(seasons.cpue, fitted)
     faults = {
+        "every month between the fitted CPUEs is closed": ~np.isfinite(
+            regressions(log_cpue, months_fished(seasons.catch == 0))[1]
+        ),
         "there is no catch in the fitted months": fished is not None
         and ~((seasons.catch > 0) & fished).any(axis=1),
         "CPUE does not fall, so abundance cannot be estimated": ~(regressions(log_cpue)[1] > 1e-9),
@@ -165,10 +168,9 @@ def _by_reason(missing: Mapping[int, str]) -> list[str]:
 
 def _gaps(seasons: Seasons, fitted: Flags, model: str) -> tuple[str, ...]:
     """What was done about missing months and zero catches."""
-    zero = "are closed, with F = 0" if model == "f-deviations" else "are not fitted, and keep the season's F"
     gaps = {
         "months without CPUE are not fitted": ~(seasons.cpue > 0) & fitted,
-        f"months with a zero catch {zero}": (seasons.catch == 0) & (model != "catch-rate"),
+        "months with a zero catch are closed, with F = 0": seasons.catch == 0,
         "months with no catch record are taken as fished at the season's usual F": np.isnan(seasons.catch)
         & (model != "catch-rate"),
     }
