@@ -6,6 +6,7 @@ from hypothesis import settings
 
 import fishref
 from fishref.cli.main import main
+from fishref.readers.detect import open_catalogue
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,6 +37,12 @@ def hake():
 @pytest.fixture(scope="session")
 def plaice(reference):
     return fishref.read_stock(reference / "oracles/flr/at_age.csv", fbar_ages=(2, 6))
+
+
+@pytest.fixture(scope="session")
+def ices_stocks(reference):
+    """82 real stocks by name, each read when it is called."""
+    return open_catalogue(reference / "examples/ices-stocks/icesdata.RData")
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from scipy.linalg import toeplitz
 from statsmodels.regression.linear_model import yule_walker as statsmodels_yule_walker
 
 from fishref import fit_production
-from fishref.production.cautions import IntervalWarning, one_way
+from fishref.errors import IntervalWarning
+from fishref.production.cautions import one_way
 from fishref.production.intervals import METHODS
 from fishref.production.model import msy_points, production
 from fishref.production.posterior import _RHO, _whitened, posterior_draws
@@ -67,6 +68,20 @@ def test_intervals_hold_the_estimate_in_any_unit(seed, power, history, years):
     np.testing.assert_allclose(scaled.loc["msy"] / 10.0**power, limits.loc["msy"], rtol=1e-4)
 
 
+def test_the_posterior_finds_the_sd_and_memory_of_the_process_error():
+    biomass, catch = simulate(Scenario("contrast", 1500, 0.03, 0.6, 0.0), TRUTH, range(1), seed=1)
+    draws = posterior_draws(biomass[0], catch[0], 1.5, 500, np.random.default_rng(1))
+    assert (np.median(draws.sigma), draws.rho.mean()) == pytest.approx((0.03, 0.6), rel=0.1)
+
+
+def test_a_stretched_interval_is_warned_of_and_counted():
+    fit = fit_production(*series(truth={**TRUTH, "r": 0.02}, sd=0.001))  # below the fit's bound of 0.05
+    with pytest.warns(IntervalWarning, match="interval of r, .*stretched"):
+        assert fit.intervals(seed=1).loc["r", "upper"] == fit.r
+    found = intervals(Scenario("contrast", 40, 0.001, 0, 0), {**TRUTH, "r": 0.02}, range(3), 3, 5, seed=1)
+    assert summarise(found).set_index(["method", "quantity"])["stretched"]["posterior", "fmsy"] == 1
+
+
 def test_a_decline_is_warned_of():
     fit = fit_production(*series("decline"))
     assert any("one way" in text for text in fit.warnings)
@@ -102,6 +117,7 @@ def test_a_failed_fit_is_a_miss():
         "lower": 0.0,
         "upper": 2.0,
         "warned": False,
+        "stretched": False,
     }
     scenario = Scenario("contrast", 30, 0.1, 0.0, 0.0)._asdict()
     found = pd.DataFrame({**scenario, **rows, "failed_resamples": 0, "estimate": [1, 1.1, 0.9, np.nan]})

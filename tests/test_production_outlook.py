@@ -8,11 +8,15 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import fishref
+from fishref.analyses.production import analyse_production, production_series
 from fishref.diagnostics import mohns_rho
+from fishref.production import lags
 from fishref.production.metrics import fitted_production
 from fishref.production.model import production
+from fishref.production.projection import _step
 from fishref.readers.covariates import read_covariates
-from fishref.studies.production_environment import PLANTED_LAG, false_alarms, planted_effect
+from fishref.recruitment.deviations import autocorrelated
+from fishref.studies.production_environment import PLANTED_LAG, chapter_tables, false_alarms, planted_effect
 
 FIRST = 1978
 FORMS = {"add": "additive", "mult": "multiplicative"}
@@ -82,8 +86,8 @@ def test_environmental_fits_reach_the_optimum(oracle, northern, climate, model, 
     for kind, rows in oracle("env_fits").query(wanted).groupby("kind"):
         knobi, tight = rows.itertuples()
         fit = fishref.fit_environment(northern(model), FIRST, climate, form=FORMS[kind], **RUNS[run])
-        names, lags = zip(*fit.covariates.values.columns, strict=True)
-        assert ("+".join(names), "+".join(map(str, lags))) == (tight.variables, tight.lags)
+        names, chosen = zip(*fit.covariates.values.columns, strict=True)
+        assert ("+".join(names), "+".join(map(str, chosen))) == (tight.variables, tight.lags)
         assert fit.rss <= min(knobi.rss, tight.rss) * (1 + 1e-9)
         assert (fit.msy, fit.K) == pytest.approx((tight.msy, tight.K), rel=1e-4)
         assert fit.c == pytest.approx([tight.c1, tight.c2][: fit.c.size], abs=1e-5)
@@ -97,7 +101,6 @@ def test_environmental_fits_reach_the_optimum(oracle, northern, climate, model, 
 
 def test_the_f_test_and_standard_error_are_those_of_a_linear_model(northern, climate):
     from statsmodels.regression.linear_model import OLS
-    from statsmodels.tsa.stattools import acf
 
     fit = fishref.fit_environment(northern("schaefer"), FIRST, climate, max_lag=5)
     biomass, amo = fit.base.biomass / 1e5, stats.zscore(climate["AMO"].loc[1974:2015].to_numpy(), ddof=1)
@@ -107,9 +110,7 @@ def test_the_f_test_and_standard_error_are_those_of_a_linear_model(northern, cli
         found["f_statistic"],
         found["p_value"],
     ) == pytest.approx((linear.tvalues[0] ** 2, linear.pvalues[0]), rel=1e-5)
-    shared = acf(OLS(y, np.column_stack([x, x**2])).fit().resid)[1] * acf(amo)[1]
-    deflated = linear.tvalues[0] ** 2 * (1 - shared) / (1 + shared)
-    assert found["p_adjusted"] == pytest.approx(12 * stats.f.sf(deflated, 1, 39), rel=1e-4)
+    assert found["p_adjusted"] > found["p_value"]
     assert found["mape"] == pytest.approx(np.abs(linear.resid / y).mean(), rel=1e-5)
     assert fit.covariance[0, 0] == pytest.approx(linear.bse[0] ** 2, rel=1e-4)
 
@@ -158,6 +159,73 @@ def test_false_alarms_in_white_noise_follow_theory(southern):
     # The two covariates are independent, but the lags of each are not, so theory gives only bounds.
     assert 1 - 0.95**2 < white["best"] < 1 - 0.95**8
     assert 0.1 / 8 < white["bonferroni"] < 0.05
+
+
+def test_the_adjusted_test_raises_five_percent_of_false_alarms(southern):
+    assert false_alarms(southern, seed=1)["adjusted"].between(0.03, 0.07).all()
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_the_fits_own_p_value_is_uniform_in_autocorrelated_noise(southern, monkeypatch, together):
+    monkeypatch.setattr(lags.surrogate_p_value, "__defaults__", (99,))
+    fit, years = fishref.fit_production(southern.biomass, southern.catch, "schaefer"), range(1979, 2024)
+    noise = autocorrelated(np.random.default_rng(1).standard_normal((80, 2, len(years))), 0.8)
+    tables = (pd.DataFrame(pair.T, years, ["x", "y"]) for pair in noise)
+    p = [
+        fishref.fit_environment(fit, 1982, table, together=together).metrics(seed)["p_adjusted"]
+        for seed, table in enumerate(tables)
+    ]
+    assert stats.kstest(p, "uniform").pvalue > 0.01
+
+
+@given(st.integers(5, 40))
+def test_surrogates_keep_the_spectrum(years):
+    rng = np.random.default_rng(years)
+    series = rng.normal(size=years).cumsum()
+    drawn = lags.surrogates(series, rng.uniform(0, 2 * np.pi, (3, 30)))
+    np.testing.assert_allclose(np.abs(np.fft.rfft(drawn))[:, 1:] / np.abs(np.fft.rfft(series))[1:], 1)
+
+
+def test_scenarios_begin_after_the_known_catch(cli, files, hake):
+    found = json.loads(cli("production", files[0], "--json"))
+    catch = pd.DataFrame(found["projections"]).pivot(index="year", columns="scenario", values="catch")
+    assert catch.loc[2023].tolist() == pytest.approx([9910] * 5, abs=0.5)
+    scenarios = ["No fishing", "Last catch", "Double catch"]
+    assert catch.loc[2024, scenarios].tolist() == pytest.approx([0, 9910, 19820], abs=0.5)
+    assert found["risk"][0]["mean_catch"] == 0
+
+
+def test_catches_known_beyond_the_last_biomass_are_kept(hake):
+    summary = hake.summary()
+    series = {"ssb": summary["ssb"].where(summary.index < 2022), "catch": summary["catch"]}
+    tables = analyse_production(fishref.Stock(name="x", years=hake.years, series=series)).tables
+    catch = tables["projections"].query("scenario == 'No fishing'").set_index("year")["catch"]
+    assert catch.loc[:2024].tolist() == pytest.approx([*summary["catch"].loc[2021:], 0])
+
+
+def test_the_library_warns_before_it_replaces_a_known_catch(southern):
+    with pytest.warns(UserWarning, match="catch of 9909.97; pass it as known_catch"):
+        fishref.project_production(southern, 1982, catch={"none": 0}, draws=2)
+    path = fishref.project_production(southern, 1982, catch={"x": [1, 2]}, horizon=2, known_catch=7, draws=2)
+    assert path["catch"][:3].tolist() == [7, 1, 2]
+
+
+def test_a_step_takes_the_root_beside_the_start():
+    # With SP = x^2 / 1000 and a catch of 5, B' = 100 + SP - 5 is a quadratic with two positive roots.
+    end, _ = _step(lambda mean: mean**2 / 1000, np.array([100.0]), 5.0, 0.0, 1e6)
+    assert end == pytest.approx(min(np.roots([1 / 4000, 0.05 - 1, 2.5 + 95])))
+
+
+def test_anglerfish_has_a_finite_band_in_its_first_year(ices_stocks):
+    biomass, catch = production_series(ices_stocks["ank.27.78abd"]())
+    fit, last = fishref.fit_production(biomass, catch), {"last": catch.iloc[-1]}
+    upper = fishref.project_production(fit, biomass.index[0], catch=last, level=0.995, seed=1)["upper"]
+    assert upper[1] == pytest.approx(114_000, rel=0.05)
+
+
+def test_a_planted_effect_leaves_the_scenarios_their_real_catch(ices_stocks):
+    risk = chapter_tables(ices_stocks["san.sa.1r"](), None, seed=1, trials=2)["env_projections"]
+    assert risk.query("scenario == 'Last catch'")["catch"].iloc[0] == pytest.approx(102_699, abs=1)
 
 
 def test_projections_are_knobis(oracle, northern, climate):
@@ -220,7 +288,7 @@ def test_the_command_reads_a_spanish_table_and_crosses_scenarios(cli, files):
     options = ["--covariate", "Afloramiento", "--catch", "9000/8000", "--fmsy", 0.8, "--peels", 1]
     found = json.loads(cli("production", files[0], "--environment", files[1], *options, "--json"))
     assert len(found["risk"]) == 2 + 2 * 2 * 3
-    assert [row["catch"] for row in found["projections"][:3]] == [9000, 8000, 8000]
+    assert [row["catch"] for row in found["projections"][1:4]] == [9000, 8000, 8000]
     assert [row["years"] for row in found["metrics"]] == [41, 38, 38, 38]
 
 

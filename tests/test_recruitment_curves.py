@@ -8,9 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.linalg import toeplitz
 
 import fishref
+from fishref.equilibrium.intervals import _limits, parameter_intervals
 from fishref.equilibrium.reference_points import solve
+from fishref.errors import IntervalWarning
 from fishref.per_recruit import yearly_schedules
 from fishref.recruitment.curves import CURVES, BevertonHolt, GeneralisedBevertonHolt
 from fishref.recruitment.fitting import fit_pairs
@@ -180,3 +183,39 @@ def test_a_line_has_no_finite_beverton_holt_parameters(hake):
         stock, fishref.fit_recruitment(stock, "beverton-holt"), seed=1, replicates=50
     )
     assert np.isinf(limits.loc[["a", "b"], "estimate"]).all()
+
+
+def test_the_posterior_sigma_is_that_of_a_linear_regression(hake):
+    # ln(R / S) is linear in S, so RSS / sigma^2 is chi-squared on n - 2, but for the pull of b's prior.
+    fit, posterior = fishref.fit_recruitment(hake), fishref.recruitment_posterior(hake, draws=20_000, seed=1)
+    scaled, freedom = np.sum(fit.residuals**2) / posterior.sigma**2, fit.ssb.size - 2
+    assert (scaled.mean(), scaled.std()) == pytest.approx((freedom, np.sqrt(2 * freedom)), rel=0.015)
+
+
+@pytest.mark.parametrize("rho", [0.0, 0.7])
+def test_an_interval_has_the_width_of_a_regression_with_ar1_errors(rho):
+    years = np.arange(400)
+    ssb, noise = 2 + np.sin(years / 30), fishref.recruitment_deviations(0.3, 400, rho=rho, seed=1)[0]
+    fit = fit_pairs(ssb, ssb * np.exp(-ssb) * noise, "ricker")
+    weights, memory = np.linalg.pinv(np.vander(ssb, 2))[0], pd.Series(fit.residuals).autocorr()
+    se = fit.sigma * np.sqrt(weights @ toeplitz(max(memory, 0) ** years) @ weights)
+    limits = parameter_intervals(fit, 0.95, seed=1, replicates=4000).loc["b"]
+    assert limits["upper"] - limits["lower"] == pytest.approx(2 * 1.96 * se, rel=0.1)
+
+
+@pytest.mark.parametrize(("bias", "expected"), [(0.5, (-2.46, 2.46)), (-0.3, (-2.26, 2.26))])
+def test_bias_correction_moves_against_the_bias(bias, expected):
+    # For normal draws, Efron's interval is centred on minus the bias, and the plain one on the bias.
+    draws = stats.norm(bias).ppf(np.linspace(0, 1, 20_001)[None, 1:-1])
+    assert _limits(draws, np.zeros(1), 0.95).loc[0, ["lower", "upper"]].tolist() == pytest.approx(
+        expected, abs=0.01
+    )
+
+
+def test_an_interval_that_misses_its_estimate_is_stretched_with_a_warning(hake):
+    fit = fishref.fit_recruitment(hake, "beverton-holt")
+    assert not fishref.reference_point_intervals(hake, fit, seed=1, replicates=200).attrs["warnings"]
+    found = _limits(np.linspace(1, 2, 50)[None], np.array([5.0]), 0.95).iloc[0]
+    assert (found["upper"], found["stretched"]) == (5, True)
+    with pytest.warns(IntervalWarning, match="stretched"):
+        fishref.reference_point_intervals(hake, fit, seed=1, replicates=2)

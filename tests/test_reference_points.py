@@ -114,3 +114,13 @@ def test_fish_that_do_not_grow_have_no_fmax(hake):
     points = fishref.reference_points(stock, fishref.fit_recruitment(stock))
     assert np.isnan(points.fmax)
     assert "no peak" in points.missing["fmax"]
+
+
+@pytest.mark.parametrize(("closed", "fished"), [(1, (2015, 2016)), (4, (2011, 2013))])
+def test_closed_years_take_the_selectivity_of_fished_ones(plaice, closed, fished):
+    f = plaice.tables["fishing_mortality"] * (plaice.years <= 2017 - closed)[:, None]
+    found = yearly_schedules(replace(plaice, tables={**plaice.tables, "fishing_mortality": f})).mean()
+    expected = yearly_schedules(plaice, fished).mean()
+    np.testing.assert_allclose(found.selectivity, expected.selectivity)
+    np.testing.assert_allclose(found.landed_fraction, expected.landed_fraction)
+    np.testing.assert_allclose(found.stock_weight, plaice.tables["stock_weight"][-3:].mean(axis=0))

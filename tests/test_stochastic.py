@@ -116,6 +116,12 @@ def test_the_series_are_those_summarised_and_obey_the_settings(hake):
     assert deviations.autocorr() == pytest.approx(0.8, abs=0.04)
 
 
+def test_advice_error_has_the_stationary_sd_of_its_innovations(hake):
+    series = small(hake, f_cv=0.3, f_phi=0.6, replicates=200).series(0.2)
+    error = np.log(series["fbar"] / 0.2)
+    assert (error.mean(), error.std(), error.autocorr()) == pytest.approx((0, 0.3 / 0.8, 0.6), abs=0.02)
+
+
 def test_the_order_of_models_changes_nothing_even_when_they_tie(hake):
     ssb = np.linspace(1e4, 9e4, hake.years.size)
     stock = with_series(hake, ssb, np.full(ssb.size, 3e5))

@@ -1,6 +1,7 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, the checks that raise it, and the warning about intervals."""
 
 import difflib
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import TypeVar
@@ -10,6 +11,16 @@ T = TypeVar("T")
 
 class InputError(ValueError):
     """A file, setting or argument that fishref cannot use. The message names the cause."""
+
+
+class IntervalWarning(UserWarning):
+    """An interval may hold the truth less often than its level says, was stretched, or has no upper limit."""
+
+
+def warn_about_intervals(texts: Iterable[str]) -> None:
+    """Raise each text as an IntervalWarning, at the line that called the caller."""
+    for text in texts:
+        warnings.warn(text, IntervalWarning, stacklevel=3)
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:

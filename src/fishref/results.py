@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Flags
+from fishref.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -40,4 +40,19 @@ def flagged(conditions: Mapping[str, Flags | np.bool_ | bool]) -> tuple[str, ...
         message if np.ndim(holds) == 0 else f"{message} ({np.sum(holds):,} of {np.size(holds):,} replicates)"
         for message, holds in conditions.items()
         if np.any(holds)
+    )
+
+
+def outside(estimates: Floats, lower: Floats, upper: Floats) -> Flags:
+    """Where an estimate lies beyond its limits by more than a solver's tolerance."""
+    return ((estimates < lower) & ~np.isclose(estimates, lower, 1e-6, 0)) | (
+        (estimates > upper) & ~np.isclose(estimates, upper, 1e-6, 0)
+    )
+
+
+def stretch_warnings(stretched: pd.Series) -> tuple[str, ...]:
+    """A warning that names the quantities whose interval was `stretched` to hold the estimate."""
+    names = ", ".join(stretched.index[stretched.astype(bool)])
+    return flagged(
+        {f"the interval of {names} did not hold the estimate, and was stretched to it": bool(names)}
     )

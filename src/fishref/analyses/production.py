@@ -16,9 +16,8 @@ from fishref.analyses.findings import (
     status,
 )
 from fishref.analyses.production_outlook import Outlook, analyse_outlook
-from fishref.errors import InputError, choose, require_level
+from fishref.errors import InputError, IntervalWarning, choose, require_level
 from fishref.labels import label
-from fishref.production.cautions import IntervalWarning
 from fishref.production.fitting import ProductionFit, fit_production
 from fishref.production.metrics import fitted_production
 from fishref.production.model import production
@@ -50,6 +49,12 @@ def production_series(stock: Stock, basis: str | None = None) -> tuple[pd.Series
     return biomass, summary["catch"].loc[years]
 
 
+def known_catches(stock: Stock, biomass: pd.Series) -> pd.Series:
+    """The catch from the first year of `biomass` up to its first gap, which may come after biomass ends."""
+    catch = stock.summary()["catch"].loc[biomass.index[0] :]
+    return catch[catch.notna().cummin()]
+
+
 def analyse_production(
     stock: Stock,
     models: Sequence[str] = MODELS,
@@ -77,7 +82,7 @@ def analyse_production(
                 raise
             notes.append(f"No intervals: {lack}.")
             limits = pd.DataFrame(columns=["lower", "upper"], dtype=float)
-        further = analyse_outlook(fit, biomass.index[0], outlook or Outlook(), level, seed)
+        further = analyse_outlook(fit, known_catches(stock, biomass), outlook or Outlook(), level, seed)
         tables = _tables(fit, biomass, limits) | further.tables
         parts.append({name: labelled(table, model=model) for name, table in tables.items()})
         notes += further.notes

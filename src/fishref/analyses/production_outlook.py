@@ -50,12 +50,15 @@ class Outlook:
     limit: float | None = None
 
 
-def analyse_outlook(fit: ProductionFit, first_year: int, asked: Outlook, level: float, seed: int) -> Findings:
+def analyse_outlook(
+    fit: ProductionFit, catch: pd.Series, asked: Outlook, level: float, seed: int
+) -> Findings:
     """Tables `metrics`, `retrospective`, `mohns_rho`, `projections` and `risk`, each by `form`.
 
     Covariates add their two forms to the base one, and the tables `lags`, `effects` and `environment`.
+    `catch` is every known catch from the fit's first year on, by year.
     """
-    findings = Findings({})
+    findings, first_year = Findings({}), catch.index[0]
     forms: dict[str, EnvironmentalFit | None] = {"base": None}
     metrics = [{"form": "base", "years": fit.biomass.size - 1, **production_metrics(fit)}]
     if asked.covariates is not None:
@@ -73,16 +76,17 @@ def analyse_outlook(fit: ProductionFit, first_year: int, asked: Outlook, level: 
     parts = []
     for form, each in forms.items():
         tables = _retrospective(each or fit, first_year, asked)
-        tables |= _projections(fit, first_year, each, asked, level, seed)
+        tables |= _projections(fit, catch, each, asked, level, seed)
         parts.append({name: labelled(table, form=form) for name, table in tables.items()})
     note = f"The limit of the projections is a biomass of {number(parts[0]['projections']['limit'][0])}"
     note += ", the lowest seen." if asked.limit is None else "."
+    start = f"Scenarios begin in {catch.index[-1] + 1}, after the last known catch."
     checks = _rho_checks(fit.model, parts[0]["mohns_rho"], parts[0]["retrospective"])
     risk = parts[0]["risk"]
     if astray := list(risk.loc[~risk["biomass"].between(risk["lower"], risk["upper"]), "scenario"]):
         text = f"the fitted curve ends outside the band under {listed(astray)}; the data do not support it"
         checks += (Check(f"{label(fit.model)} projections", False, text),)
-    return Findings({"metrics": pd.DataFrame(metrics), **stacked(parts)}, checks, (note,)) | findings
+    return Findings({"metrics": pd.DataFrame(metrics), **stacked(parts)}, checks, (note, start)) | findings
 
 
 def _retrospective(
@@ -133,13 +137,17 @@ def _environment(fits: Sequence[EnvironmentalFit], reading: Sequence[str]) -> Fi
     return Findings({"lags": chosen.candidates, **stacked(parts)}, tuple(checks), (note,))
 
 
-def _scenarios(fit: ProductionFit, asked: Outlook) -> dict[str, dict[str, Sequence[float] | float]]:
+def _scenarios(
+    fit: ProductionFit, catch: pd.Series, asked: Outlook
+) -> dict[str, dict[str, Sequence[float] | float]]:
     """The scenarios asked for, or else no fishing, the last catch and twice that, the last F and Fmsy."""
     fmsy = float(fit.fmsy)
     if not (asked.catch or asked.f or asked.fmsy):
         mean = fitted_production(fit)[0]
-        last = float(fit.catch[mean.size - 1])
-        rates = {"Last F": last / mean[-1]} | ({"Fmsy": fmsy} if np.isfinite(fmsy) else {})
+        last = float(catch.iloc[-1])
+        rates = {"Last F": catch.iloc[mean.size - 1] / mean[-1]} | (
+            {"Fmsy": fmsy} if np.isfinite(fmsy) else {}
+        )
         return {"catch": {"No fishing": 0.0, "Last catch": last, "Double catch": 2 * last}, "f": {**rates}}
     if asked.fmsy and np.isnan(fmsy):
         raise InputError(f"the {fit.model} fit has no Fmsy to multiply; give a catch or an F instead")
@@ -153,17 +161,18 @@ def _scenarios(fit: ProductionFit, asked: Outlook) -> dict[str, dict[str, Sequen
 
 def _projections(
     fit: ProductionFit,
-    first_year: int,
+    catch: pd.Series,
     moved: EnvironmentalFit | None,
     asked: Outlook,
     level: float,
     seed: int,
 ) -> dict[str, pd.DataFrame]:
-    scenarios = _scenarios(fit, asked)
+    scenarios = _scenarios(fit, catch, asked)
     names = {sd: f"Mean {sd:+g} SD" if sd else "Mean" for sd in asked.anomalies}
     table = project_production(
         fit,
-        first_year,
+        catch.index[0],
+        known_catch=catch.iloc[fit.biomass.size - 1 :],
         catch=scenarios["catch"],
         f=scenarios["f"],
         horizon=asked.horizon,
@@ -173,6 +182,6 @@ def _projections(
         level=level,
         seed=stream(seed, fit.model, "projection"),
     )
-    groups = table.groupby(["scenario", "environment"], sort=False)
+    groups = table[~table["catch_known"]].groupby(["scenario", "environment"], sort=False)
     last = groups[["year", "biomass", "lower", "median", "upper", "p_below", "p_ever_below"]].last()
     return {"projections": table, "risk": last.assign(mean_catch=groups["catch"].mean()).reset_index()}

@@ -1,5 +1,6 @@
 """A stock's recruitment curves, and the reference points and status that follow from them."""
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -17,7 +18,7 @@ from fishref.analyses.findings import (
 )
 from fishref.equilibrium.intervals import POINTS, parameter_intervals, reference_point_intervals
 from fishref.equilibrium.reference_points import ReferencePoints, equilibrium_curves, reference_points
-from fishref.errors import InputError, obstacle
+from fishref.errors import InputError, IntervalWarning, obstacle
 from fishref.labels import label
 from fishref.per_recruit import yearly_schedules
 from fishref.recruitment.curves import CURVES
@@ -54,12 +55,13 @@ def analyse_recruitment(
         points = None
         try:
             points = reference_points(stock, fit)
-            intervals = reference_point_intervals(stock, fit, level, stream(seed, fit.model))
+            with warnings.catch_warnings(action="ignore", category=IntervalWarning):  # they become checks
+                intervals = reference_point_intervals(stock, fit, level, stream(seed, fit.model))
         except InputError as lack:
             notes.append(f"{'No intervals for the' if points else 'No'} reference points: {lack}.")
             notes.append("The intervals of the parameters take SSB as given, with no feedback from recruits.")
             intervals = parameter_intervals(fit, level, stream(seed, fit.model))
-        tables = _curve_tables(fit)
+        tables, cautions = _curve_tables(fit), intervals.attrs["warnings"]
         if points:
             intervals = _with_points(intervals, points)
             if np.allclose(intervals.loc["fmsy", ["lower", "upper"]].to_numpy(float), points.fmax, rtol=1e-4):
@@ -75,6 +77,7 @@ def analyse_recruitment(
             fit_check(fit.model, fit.warnings + (points.warnings if points else ())),
             *(_point_checks(fit, points) if points else ()),
             residual_check(fit.model, fit.residuals),
+            *(Check(f"{label(fit.model)} intervals", False, text) for text in cautions),
         ]
     return Findings(stacked(parts), tuple(checks), tuple(dict.fromkeys(notes)))
 

@@ -10,13 +10,14 @@ from scipy.special import ndtr, ndtri
 from fishref.arrays import Flags, Floats, Ints
 from fishref.diagnostics import autocorrelation
 from fishref.equilibrium.reference_points import solve
-from fishref.errors import InputError, require_count, require_level
+from fishref.errors import InputError, require_count, require_level, warn_about_intervals
 from fishref.per_recruit import Schedule, yearly_schedules
 from fishref.recruitment.curves import Curve
 from fishref.recruitment.deviations import autocorrelated
 from fishref.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.recruitment.history import replay
 from fishref.recruitment.least_squares import UNSEEN
+from fishref.results import outside, stretch_warnings
 from fishref.seeds import Seed, generator
 from fishref.stock import DYNAMICS, Stock
 
@@ -39,10 +40,13 @@ def reference_point_intervals(
     The stock's fishing history is replayed with recruits drawn about the fitted curve, with the residuals'
     SD and autocorrelation, so that recruits feed back into later SSB. Each replicate is refitted, and the
     limits are bias-corrected percentiles. `years` are those of the biology, as in `reference_points`.
+    An interval that misses the estimate is stretched to it, with a warning, also in `.attrs["warnings"]`.
     """
     summarise = partial(ranked_points, yearly_schedules(stock, years).mean())
     require_fit(fit)
-    return _single(fit, resimulation(stock, fit.years), summarise, level, seed, replicates)
+    table = _single(fit, resimulation(stock, fit.years), summarise, level, seed, replicates)
+    warn_about_intervals(table.attrs["warnings"])
+    return table
 
 
 def parameter_intervals(
@@ -85,9 +89,11 @@ def _single(
     require_count("replicates", replicates)
     if np.ndim(fit.sigma):
         raise InputError("intervals need a fit to one stock, not to a batch of replicates")
-    return batch_intervals(fit, simulate, summarise, level, [generator(seed)], replicates).droplevel(
+    table = batch_intervals(fit, simulate, summarise, level, [generator(seed)], replicates).droplevel(
         "dataset"
     )
+    table.attrs["warnings"] = stretch_warnings(table.pop("stretched"))
+    return table
 
 
 def batch_intervals(
@@ -160,6 +166,7 @@ def _limits(draws: Floats, estimates: Floats, level: float) -> pd.DataFrame:
     lower = ordered[rows, np.floor((found - 1) * ndtr(np.minimum(shift, 0) - z)).astype(int)]
     upper = ordered[rows, np.ceil((found - 1) * ndtr(np.maximum(shift, 0) + z)).astype(int)]
     limits = {"lower": np.fmin(lower, estimates), "upper": np.fmax(upper, estimates)}
-    table = pd.DataFrame({"estimate": estimates, **limits, "failed": draws.shape[1] - found})
+    counts = {"failed": draws.shape[1] - found, "stretched": outside(estimates, lower, upper)}
+    table = pd.DataFrame({"estimate": estimates, **limits, **counts})
     table.loc[found == 0, list(limits)] = np.nan
     return table

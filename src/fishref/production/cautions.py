@@ -10,10 +10,6 @@ SHORTEST_TESTED = 30  # years, in the coverage study
 ONE_WAY = "biomass moved only one way, which confounds r with K"
 
 
-class IntervalWarning(UserWarning):
-    """An interval may hold the truth less often than its level says, or has no upper limit."""
-
-
 def one_way(biomass: Floats) -> Flags:
     """Whether (..., year) biomass only fell or only rose: no move back of even a third of its range."""
     fall = (np.maximum.accumulate(biomass, axis=-1) - biomass).max(axis=-1)

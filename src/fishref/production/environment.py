@@ -9,16 +9,17 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
-from scipy.special import boxcox, fdtrc
+from scipy.special import boxcox
 
 from fishref.arrays import Estimate, Floats
 from fishref.errors import InputError, choose, require_count
 from fishref.production.fitting import SHAPES, ProductionFit, fit_unchecked
-from fishref.production.lags import SELECTIONS, common_years, lagged, variance_inflation
+from fishref.production.lags import SELECTIONS, common_years, correlations, lagged, surrogate_p_value
 from fishref.production.least_squares import P_BOUNDS, R_BOUNDS
 from fishref.production.metrics import curve_parameters, f_test, fit_metrics, fitted_production
 from fishref.production.model import msy_points
 from fishref.results import Result, flagged
+from fishref.seeds import Seed, generator
 
 # Production, from the curve's own value, mean biomass and the effect c . X.
 FORMS = {
@@ -35,6 +36,7 @@ class Covariates:
 
     `values` are lagged and standardised, by year and (variable, lag), and run on past the fitted `years` for
     as long as they are known. `candidates` scores every lag tried; `tries` counts the models they allowed.
+    `searched` holds each variable over the years that its lags reach.
     """
 
     values: pd.DataFrame
@@ -43,6 +45,7 @@ class Covariates:
     sd: pd.Series
     candidates: pd.DataFrame
     tries: int
+    searched: tuple[Floats, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -69,18 +72,19 @@ class EnvironmentalFit(Result):
     base: ProductionFit
     covariates: Covariates
 
-    def metrics(self) -> dict[str, float]:
-        """The fit metrics and the F test against `base`.
+    def metrics(self, seed: Seed = 1) -> dict[str, float]:
+        """The fit metrics, the F test against `base`, and `p_adjusted`.
 
-        `p_adjusted` divides F by `variance_inflation`, and multiplies the p-value by the models tried.
+        The F test takes the covariate and its lag as given, and the residuals as independent. `p_adjusted`
+        does not: it is the share of surrogate covariates in which the search finds as strong a correlation.
         """
         _, surplus, without = fitted_production(self.base)
-        parameters = curve_parameters(self.model) + self.c.size
-        freedoms = self.c.size, surplus.size - parameters
-        statistic, p_value = f_test(float(self.base.rss), self.rss, *freedoms)
-        values = self.covariates.values.loc[self.covariates.years].to_numpy().T
-        inflation = variance_inflation(surplus - without, values).max()
-        adjusted = min(fdtrc(*freedoms, statistic / inflation) * self.covariates.tries, 1)
+        parameters, chosen = curve_parameters(self.model) + self.c.size, self.covariates
+        statistic, p_value = f_test(float(self.base.rss), self.rss, self.c.size, surplus.size - parameters)
+        found = np.square(correlations(surplus - without, chosen.values.loc[chosen.years].to_numpy().T)).sum()
+        adjusted = surrogate_p_value(
+            surplus - without, chosen.searched, found, self.c.size > 1, generator(seed)
+        )
         test = {"f_statistic": statistic, "p_value": p_value, "p_adjusted": adjusted}
         return fit_metrics(surplus, self.fitted, parameters) | test
 
@@ -129,6 +133,7 @@ def choose_covariates(
     _, surplus, fitted = fitted_production(fit_window(fit, first_year, candidates.index))
     table, loss = score((surplus - fitted) / surplus.std(ddof=1), candidates)
     best = list(loss.groupby("variable", sort=False).idxmin()) if together else [loss.idxmin()]
+    first, last = candidates.index[[0, -1]]
     mean, sd = candidates[best].mean(), candidates[best].std()
     all_years = pd.RangeIndex(first_year, covariates.index.max() + max(map(max, allowed.values())) + 1)
     return Covariates(
@@ -138,6 +143,10 @@ def choose_covariates(
         sd=sd,
         candidates=table.assign(chosen=table.index.isin(best)).reset_index(),
         tries=prod(map(len, allowed.values())) if together else len(table),
+        searched=tuple(
+            covariates[name].reindex(range(first - max(tried), last - min(tried) + 1)).to_numpy(float)
+            for name, tried in allowed.items()
+        ),
     )
 
 

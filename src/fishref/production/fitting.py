@@ -1,6 +1,5 @@
 """Known-biomass production fits."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Flags, Floats, estimate
 from fishref.compiled import over_replicates
-from fishref.errors import InputError, choose, require_count, require_level
-from fishref.production.cautions import ONE_WAY, IntervalWarning, data_cautions, one_way
+from fishref.errors import InputError, choose, require_count, require_level, warn_about_intervals
+from fishref.production.cautions import ONE_WAY, data_cautions, one_way
 from fishref.production.intervals import (
     DEFAULT,
     METHODS,
@@ -25,7 +24,7 @@ from fishref.production.intervals import (
 from fishref.production.least_squares import P_BOUNDS, R_BOUNDS, fit_curves
 from fishref.production.model import msy_points, observed_production
 from fishref.production.posterior import DRAWS, posterior_draws
-from fishref.results import Result, flagged
+from fishref.results import Result, flagged, stretch_warnings
 from fishref.seeds import Seed, generator
 from fishref.stock import consecutive
 
@@ -60,7 +59,8 @@ class ProductionFit(Result):
         """Limits `lower` and `upper` by quantity, and the number of resamples that `failed`.
 
         The default `method`, "posterior", allows for autocorrelated process error. Where the data set no
-        upper limit, it is infinite. Cautions are raised as warnings and kept in `.attrs["warnings"]`.
+        upper limit, it is infinite. An interval that misses the estimate is stretched to it. That and
+        other cautions are raised as warnings, and kept in `.attrs["warnings"]`.
 
         "gam-ar" (de la Rosa 2023), "ar-sieve" and "moving-blocks" resample biomass and catch about their
         trends. They keep the path that the stock took, so under process error their 95% intervals often
@@ -81,7 +81,7 @@ class ProductionFit(Result):
                 refit, *series, [rng], method=method, engine="libraries", level=level, resamples=resamples
             )
         table = limits_table(limits)
-        table.attrs["warnings"] = flagged(
+        table.attrs["warnings"] = stretch_warnings(table.pop("stretched")) + flagged(
             {
                 **data_cautions(self.biomass, self.catch),
                 "the data set no upper limit on K, Bmsy or MSY": np.isinf(table["upper"]).any(),
@@ -89,8 +89,7 @@ class ProductionFit(Result):
                 != DEFAULT,
             }
         )
-        for text in table.attrs["warnings"]:
-            warnings.warn(text, IntervalWarning, stacklevel=2)
+        warn_about_intervals(table.attrs["warnings"])
         return table
 
 

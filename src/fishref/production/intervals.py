@@ -1,4 +1,4 @@
-"""Intervals for production fits. Limits are arrays of (quantity, [lower, upper, failed])."""
+"""Intervals for production fits. Limits are arrays of (quantity, COLUMNS)."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -9,9 +9,10 @@ from fishref.arrays import Floats
 from fishref.production.model import msy_points
 from fishref.production.posterior import Draws
 from fishref.resampling.schemes import SCHEMES
-from fishref.results import Result
+from fishref.results import Result, outside
 
 QUANTITIES = ["r", "K", "p", "bmsy", "fmsy", "msy"]
+COLUMNS = ["lower", "upper", "failed", "stretched"]
 DEFAULT = "posterior"
 METHODS = (DEFAULT, *SCHEMES)
 _K, _SIZES = QUANTITIES.index("K"), np.isin(QUANTITIES, ["bmsy", "msy"])
@@ -31,14 +32,15 @@ def posterior_limits(draws: Draws, estimates: Floats, level: float) -> Floats:
     with np.errstate(invalid="ignore"):
         values |= msy_points(**values)
         ordered = np.sort(_unlimited(np.column_stack([values[name] for name in QUANTITIES])), axis=0)
-        outside = int((1 - level) * len(ordered))
-        below = np.arange(outside // 10, outside - outside // 10 + 1)
-        lower, upper = ordered[below], ordered[below - outside - 1]
+        left_out = int((1 - level) * len(ordered))
+        below = np.arange(left_out // 10, left_out - left_out // 10 + 1)
+        lower, upper = ordered[below], ordered[below - left_out - 1]
         shortest = np.argmin(np.nan_to_num(upper - lower, nan=np.inf), axis=0), range(len(QUANTITIES))
-    estimates = _unlimited(estimates)
-    lower, upper = np.fmin(lower[shortest], estimates), np.fmax(upper[shortest], estimates)
+    estimates, lower, upper = _unlimited(estimates), lower[shortest], upper[shortest]
+    stretched = outside(estimates, lower, upper)
+    lower, upper = np.fmin(lower, estimates), np.fmax(upper, estimates)
     # Draws with no limit to growth can put both ends at infinity, which would rule out every real stock.
-    return np.column_stack([np.where(np.isinf(lower), 0, lower), upper, np.zeros(len(QUANTITIES))])
+    return np.column_stack([np.where(np.isinf(lower), 0, lower), upper, np.zeros(len(QUANTITIES)), stretched])
 
 
 def bootstrap_limits(
@@ -67,18 +69,19 @@ def percentile_limits(fits: Floats, level: float) -> Floats:
     found = np.sum(~np.isnan(ordered), axis=0)
     below = ((found - 1) * (1 - level) / 2).astype(int)
     columns = range(len(QUANTITIES))
-    return np.column_stack([ordered[below, columns], ordered[found - 1 - below, columns], len(fits) - found])
+    lower, upper = ordered[below, columns], ordered[found - 1 - below, columns]
+    return np.column_stack([lower, upper, len(fits) - found, np.zeros(len(QUANTITIES))])
 
 
 def limits_table(limits: Floats) -> pd.DataFrame:
     """The limits of one series, by quantity."""
     index = pd.Index(QUANTITIES, name="quantity")
-    return pd.DataFrame(limits, index, ["lower", "upper", "failed"]).astype({"failed": int})
+    return pd.DataFrame(limits, index, COLUMNS).astype({"failed": int, "stretched": bool})
 
 
 def percentile_intervals(fits: pd.DataFrame, level: float) -> pd.DataFrame:
     """`percentile_limits` of a table of fits."""
-    return limits_table(percentile_limits(fits[QUANTITIES].to_numpy(), level))
+    return limits_table(percentile_limits(fits[QUANTITIES].to_numpy(), level)).drop(columns="stretched")
 
 
 def _unlimited(estimates: Floats) -> Floats:

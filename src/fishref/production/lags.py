@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fishref.arrays import Floats
-from fishref.diagnostics import autocorrelation
 from fishref.errors import InputError
 
 FEWEST_YEARS = 10
+SURROGATES = 4999
 
 
 def lagged(covariates: pd.DataFrame, lags: Mapping[str, Sequence[int]], years: pd.Index) -> pd.DataFrame:
@@ -47,13 +48,36 @@ def correlations(residuals: Floats, candidates: Floats) -> Floats:
     return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
 
 
-def variance_inflation(residuals: Floats, candidates: Floats) -> Floats:
-    """(1 + q) / (1 - q), where q is the product of the two series' lag-1 autocorrelations, if positive.
+def surrogates(series: Floats, phases: Floats) -> Floats:
+    """(surrogate, year) series with the spectrum of `series`, its Fourier terms turned by random `phases`."""
+    terms = np.fft.rfft(series)
+    turns = np.exp(1j * phases[:, : terms.size])
+    if series.size % 2 == 0:  # the highest frequency has a sign, but no phase
+        turns[:, -1] = np.sign(turns[:, -1].real)
+    return np.fft.irfft(terms * turns, series.size)
 
-    By Bartlett's formula, chance correlations of two AR(1) series have this many times the usual variance.
+
+def surrogate_p_value(
+    residuals: Floats,
+    searched: Sequence[Floats],
+    found: float,
+    together: bool,
+    rng: np.random.Generator,
+    count: int = SURROGATES,
+) -> float:
+    """How often the same search does at least as well on covariates that have no effect.
+
+    Each `searched` series spans the years of `residuals` at all its lags. The score, `found` for the real
+    covariates, is the best squared correlation or, if they are used `together`, the sum of each one's best.
+    Surrogates keep each spectrum (Ebisuzaki 1997), and share their phases to keep the cross-correlations.
     """
-    shared = np.maximum(autocorrelation(residuals) * autocorrelation(candidates), 0)
-    return np.asarray((1 + shared) / (1 - shared))
+    phases = rng.uniform(0, 2 * np.pi, (count, max(map(len, searched)) // 2 + 1))
+    lagged_surrogates = (
+        sliding_window_view(surrogates(each, phases), residuals.size, axis=-1) for each in searched
+    )
+    best = np.array([np.square(correlations(residuals, each)).max(axis=-1) for each in lagged_surrogates])
+    scores = best.sum(axis=0) if together else best.max(axis=0)
+    return (1 + np.count_nonzero(~(scores < found))) / (1 + count)
 
 
 def by_correlation(residuals: Floats, candidates: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:

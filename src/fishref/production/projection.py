@@ -1,5 +1,6 @@
 """Projections of a production fit under catch, F and environmental scenarios."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishref.arrays import Estimate, Floats
-from fishref.errors import InputError, require_count, require_level
+from fishref.errors import InputError, require_count, require_level, require_size
 from fishref.production.environment import FORMS, EnvironmentalFit
 from fishref.production.fitting import SHAPES, ProductionFit
 from fishref.production.metrics import fitted_production
@@ -21,7 +22,9 @@ from fishref.tidy import labelled
 LONGEST_HORIZON = 100
 # Without density dependence a stock grows for ever. Past this multiple of its largest biomass it is held.
 _CEILING = 1e4
-_HALVINGS = 44
+# Distances in ln biomass at which to look for a change of sign. They reach a billionth of the start.
+_STEPS = np.r_[np.linspace(0.05, 1, 20), np.geomspace(1, 21, 20)[1:]]
+_HALVINGS = 42
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,16 @@ def project_production(
     level: float = 0.95,
     seed: Seed = None,
     draws: int = 2000,
+    known_catch: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """Project from the last biomass of a fit whose data begin in `first_year`, by named scenario.
 
     Each year solves B' = B + SP(x) - C, where x = (B + B') / 2 and C is a `catch` or `f` x. A scenario is a
     number, or a value a year, of which the last is held. A stock that cannot supply the catch is gone.
+    Scenarios begin after the `known_catch`, whose first value is for the last biomass's year. `horizon`
+    counts those years too, and grows if a scenario would not fit in the rest. Without `known_catch` they
+    begin in that year, as in knobi, with a warning if the fit holds a catch for it.
+
     With an `environment`, each is crossed with `anomalies`: the covariates in SDs from their means, as a
     number, or by year or (year, covariate) of effect. They fill only the years that the data do not.
 
@@ -72,19 +80,33 @@ def project_production(
     limit = fit.biomass.min() if limit is None else limit
     if not 0 < limit < np.inf:
         raise InputError(f"limit must be a positive biomass, not {limit!r}")
-    years = pd.RangeIndex(horizon + 1) + first_year + fit.biomass.size - 1
-    fishing = _fishing(catch or {}, f or {}, horizon)
-    central, possible = _dynamics(fit, environment, years, draws, generator(seed))
+    known = _known_catch(fit, known_catch)
+    fishing = _fishing(catch or {}, f or {}, known, horizon)
+    years = pd.RangeIndex(next(iter(fishing.values()))[0].size + 1) + first_year + fit.biomass.size - 1
+    central, posterior = _dynamics(fit, environment, years, draws, generator(seed))
     tables = []
     for climate, values in _environments(environment, anomalies, years[:-1]).items():
         for name, removals in fishing.items():
             path, caught = (part[:, 0] for part in _run(central, fit.biomass, *removals, values))
-            paths, _ = _run(possible, fit.biomass, *removals, values)
+            paths, _ = _run(posterior, fit.biomass, *removals, values)
             table = pd.DataFrame(
                 {"year": years, **_course(path, caught), **_risk(paths, limit, level, fit.biomass.max())}
             )
             tables.append(labelled(table, scenario=name, environment=climate))
-    return pd.concat(tables, ignore_index=True).assign(limit=limit)
+    return pd.concat(tables, ignore_index=True).assign(
+        limit=limit, catch_known=lambda rows: rows["year"] < years[known.size]
+    )
+
+
+def _known_catch(fit: ProductionFit, given: ArrayLike | None) -> Floats:
+    last = fit.catch[fit.biomass.size - 1 :]
+    if given is None and np.isfinite(last).any():
+        text = (
+            f"the scenarios replace the last year's catch of {last[0]:g}; pass it as known_catch to keep it"
+        )
+        warnings.warn(text, stacklevel=3)
+    values = [] if given is None else np.ravel(given).tolist()
+    return np.array([require_size("known_catch", value) for value in values])
 
 
 def _yearly(name: str, values: ArrayLike, horizon: int) -> Floats:
@@ -94,21 +116,28 @@ def _yearly(name: str, values: ArrayLike, horizon: int) -> Floats:
         raise InputError(f"scenario {name!r} must be a number, or one for each year") from None
     if not (0 < len(given) <= horizon and np.isfinite(given).all()):
         raise InputError(f"scenario {name!r} needs from 1 to {horizon} finite values, the horizon's years")
-    return given[np.minimum(np.arange(horizon), len(given) - 1)]
+    return given
+
+
+def _held(values: Floats, years: int) -> Floats:
+    """The yearly values, with the last repeated to fill `years`."""
+    return values[np.minimum(np.arange(years), len(values) - 1)]
 
 
 def _fishing(
-    catch: Mapping[str, ArrayLike], f: Mapping[str, ArrayLike], horizon: int
+    catch: Mapping[str, ArrayLike], f: Mapping[str, ArrayLike], known: Floats, horizon: int
 ) -> dict[str, tuple[Floats, Floats]]:
-    """Each scenario's catch and F by year, of which one is zero."""
+    """Each scenario's catch and F by year, of which one is zero. The `known` catches come first."""
     if not (catch or f) or catch.keys() & f.keys():
         raise InputError("give at least one catch or f scenario, each with a name of its own")
-    scenarios, none = {}, np.zeros(horizon)
-    for name, given in {**catch, **f}.items():
-        values = _yearly(name, given, horizon)
+    given = {name: _yearly(name, values, horizon) for name, values in {**catch, **f}.items()}
+    scenarios, years = {}, max(horizon - known.size, *map(len, given.values()))
+    for name, values in given.items():
         if values.ndim > 1 or (values < 0).any():
             raise InputError(f"scenario {name!r} needs one value a year, of zero or more")
-        scenarios[name] = (values, none) if name in catch else (none, values)
+        held, none = _held(values, years), np.zeros(years)
+        removals, rates = (held, none) if name in catch else (none, held)
+        scenarios[name] = np.r_[known, removals], np.r_[np.zeros(known.size), rates]
     return scenarios
 
 
@@ -122,7 +151,7 @@ def _environments(
         return {"none": np.zeros((years.size, 0))}
     known, scenarios = fit.covariates.values.reindex(years).to_numpy(), {}
     for name, given in (anomalies or {"mean": 0.0}).items():
-        values = _yearly(name, given, years.size).reshape(years.size, -1)
+        values = _held(_yearly(name, given, years.size), years.size).reshape(years.size, -1)
         if values.shape[1] not in (1, fit.c.size) or np.abs(values).max() > 10:
             raise InputError(f"scenario {name!r} needs up to 10 SDs, for one covariate or all {fit.c.size}")
         scenarios[name] = np.where(np.isnan(known), values, known)
@@ -132,7 +161,7 @@ def _environments(
 def _dynamics(
     fit: ProductionFit, moved: EnvironmentalFit | None, years: pd.Index, count: int, rng: np.random.Generator
 ) -> tuple[_Dynamics, _Dynamics]:
-    """The fitted dynamics, and `count` that the data allow."""
+    """Return the point estimate's dynamics and `count` posterior draws of them."""
     best = moved or fit
     curve = partial(production, r=best.r, K=best.K, p=best.p)
     biomass, catch, form, gap = fit.biomass, fit.catch, "additive", 0
@@ -171,19 +200,30 @@ def _run(
 def _step(
     surplus: Callable[[Floats], Floats], start: Floats, catch: float, f: float, ceiling: float
 ) -> tuple[Floats, Floats]:
-    """Next year's biomass and this year's catch. Bisection on log biomass solves all draws in step."""
+    """Next year's biomass and this year's catch, for all draws in step.
+
+    A curve that bends upwards can balance again at a huge biomass. So the search steps away from `start`, in
+    the direction in which the stock moves, and bisects the first bracket that it meets.
+    """
 
     def excess(end: Estimate) -> Floats:
         mean = (start + end) / 2
         return start + surplus(mean) - catch - f * mean - end
 
-    low, high = 1e-9 * start, np.full_like(start, ceiling)
+    rising = excess(start) > 0
+    near, far, searching = start, start, np.ones(start.shape, dtype=bool)
+    for step in _STEPS:
+        near = np.where(searching, far, near)
+        far = np.where(searching, np.minimum(start * np.exp(np.where(rising, step, -step)), ceiling), far)
+        searching &= (excess(far) > 0) == rising
+        if not searching.any():
+            break
     for _ in range(_HALVINGS):
-        middle = np.sqrt(low * high)
-        below = excess(middle) > 0
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    survives, everything = excess(0.0) > 0, np.maximum(start + surplus(start / 2), 0)
-    return low * survives, np.where(survives, catch + f * (start + low) / 2, everything)
+        middle = np.sqrt(near * far)
+        short = (excess(middle) > 0) == rising
+        near, far = np.where(short, middle, near), np.where(short, far, middle)
+    collapsed, everything = searching & ~rising, np.maximum(start + surplus(start / 2), 0)
+    return np.where(collapsed, 0, far), np.where(collapsed, everything, catch + f * (start + far) / 2)
 
 
 def _course(biomass: Floats, catch: Floats) -> dict[str, Floats]:

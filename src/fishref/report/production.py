@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fishref.analyses.production import MODELS, analyse_production, production_series
+from fishref.analyses.production import MODELS, analyse_production, known_catches, production_series
 from fishref.analyses.production_outlook import Outlook, analyse_outlook
 from fishref.figures.production_outlook import environment, projections, retrospective
 from fishref.figures.stock import fitted_curves, residuals
@@ -43,7 +43,9 @@ def environment_section(stock: Stock, level: float, seed: int, covariates: pd.Da
     """Lags, effects, retrospective and projections with the covariate that best follows the residuals."""
     biomass, catch = production_series(stock)
     fit = fit_production(biomass, catch, MODELS[0])
-    findings = analyse_outlook(fit, biomass.index[0], Outlook(covariates=covariates), level, seed)
+    findings = analyse_outlook(
+        fit, known_catches(stock, biomass), Outlook(covariates=covariates), level, seed
+    )
     tables = findings.tables
     blocks = [
         Block("The lags tried, and the fits.", environment(tables["lags"], tables["environment"])),

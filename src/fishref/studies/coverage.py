@@ -12,6 +12,7 @@ from fishref.chunks import normal_rows, split
 from fishref.production.cautions import data_cautions
 from fishref.production.fitting import SHAPES, fit_unchecked
 from fishref.production.intervals import (
+    COLUMNS,
     DEFAULT,
     METHODS,
     QUANTITIES,
@@ -105,8 +106,9 @@ def _block(
         )
         limits = np.stack(list(resample(refit, biomass, catch, streams)))
     warned = np.any([*data_cautions(biomass, catch).values(), np.isinf(limits[..., 1]).any(axis=1)], axis=0)
-    table = pd.DataFrame(limits.reshape(-1, 3), columns=["lower", "upper", "failed_resamples"])
-    return table.assign(
+    warned |= limits[..., COLUMNS.index("stretched")].any(axis=1)
+    table = pd.DataFrame(limits.reshape(-1, len(COLUMNS)), columns=COLUMNS).astype({"stretched": bool})
+    return table.rename(columns={"failed": "failed_resamples"}).assign(
         method=method,
         quantity=np.tile(QUANTITIES, len(biomass)),
         estimate=estimates.ravel(),
@@ -130,13 +132,15 @@ def _summary(rows: pd.DataFrame) -> pd.Series:
             "coverage": covered.mean(),
             "coverage_se": covered.std(ddof=0) / np.sqrt(len(rows)),
             "width": width / truth,
-            "width_ratio": width / (high - low),
+            "width_ratio": width / (high - low) if high > low else np.nan,
             "bias": rows["estimate"].median() / truth - 1,
             "failed": failed.sum(),
             "failed_resamples": rows["failed_resamples"].sum(),
             "open_ended": np.isinf(rows["upper"]).mean(),
             "warned": rows["warned"].mean(),
             "silent_misses": (~covered & ~rows["warned"]).mean(),
+            "stretched": rows["stretched"].mean(),
+            "covered_unstretched": (covered & ~rows["stretched"]).mean(),
         }
     )
 

@@ -5,30 +5,35 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import fdtrc
 
-from fishref.analyses.production import MODELS, analyse_production, production_series
+from fishref.analyses.production import MODELS, analyse_production, known_catches, production_series
 from fishref.analyses.production_outlook import Outlook, analyse_outlook
 from fishref.arrays import Floats
 from fishref.production.fitting import ProductionFit, fit_production, fit_unchecked
-from fishref.production.lags import correlations, variance_inflation
+from fishref.production.lags import correlations, surrogate_p_value
 from fishref.production.metrics import fitted_production
 from fishref.seeds import stream
 from fishref.stock import Stock
 
 MAX_LAG = 3
 PLANTED_LAG = 2
-TRIALS = 5000
+TRIALS = 2000
+_SURROGATES = 99  # enough for a test of exactly 5%
 _BURN_IN = 50
 
 
-def chapter_tables(stock: Stock, covariates: pd.DataFrame | None, seed: int) -> dict[str, pd.DataFrame]:
+def chapter_tables(
+    stock: Stock, covariates: pd.DataFrame | None, seed: int, trials: int = TRIALS
+) -> dict[str, pd.DataFrame]:
     """The stock's own findings, and as `env_` tables those with its covariates, or with a planted effect."""
     biomass, catch = production_series(stock)
     fit, first_year = fit_production(biomass, catch, MODELS[0]), biomass.index[0]
-    own, alarms, planted = analyse_production(stock, seed=seed), false_alarms(fit, seed), {}
+    own, alarms, planted = analyse_production(stock, seed=seed), false_alarms(fit, seed, trials), {}
     if covariates is None:
         fit, covariates, c = planted_effect(fit, first_year, seed)
         planted = {"planted_c": c, "planted_lag": PLANTED_LAG, "planted_variable": covariates.columns[0]}
-    moved = analyse_outlook(fit, first_year, Outlook(covariates=covariates, max_lag=MAX_LAG), 0.95, seed)
+    moved = analyse_outlook(
+        fit, known_catches(stock, biomass), Outlook(covariates=covariates, max_lag=MAX_LAG), 0.95, seed
+    )
     return {
         **own.tables,
         "history": own.tables["history"].assign(basis=biomass.name),
@@ -46,26 +51,31 @@ def _noise(rng: np.random.Generator, rho: float, *shape: int) -> Floats:
     return np.asarray(lfilter([np.sqrt(1 - rho**2)], [1, -rho], shocks))[..., _BURN_IN:]
 
 
-def false_alarms(fit: ProductionFit, seed: int) -> pd.DataFrame:
+def false_alarms(fit: ProductionFit, seed: int, trials: int = TRIALS) -> pd.DataFrame:
     """How often covariates of pure noise correlate with the residuals at the 5% level, by way of choosing."""
     _, surplus, fitted = fitted_production(fit)
     n, rows = surplus.size, []
     for rho in (0.0, 0.8):
-        noise = _noise(stream(seed, "false alarms", rho), rho, TRIALS, 2, n + MAX_LAG)
-        candidates = np.lib.stride_tricks.sliding_window_view(noise, n, axis=-1).reshape(TRIALS, -1, n)
+        rng = stream(seed, "false alarms", rho)
+        noise = _noise(rng, rho, trials, 2, n + MAX_LAG)
+        candidates = np.lib.stride_tricks.sliding_window_view(noise, n, axis=-1).reshape(trials, -1, n)
         squared = correlations(surplus - fitted, candidates) ** 2
-        statistic, tries = (n - 2) * squared / (1 - squared), squared.shape[1]
-        best = np.arange(TRIALS), statistic.argmax(axis=1)
-        p = fdtrc(1, n - 2, statistic)
-        deflated = statistic[best] / variance_inflation(surplus - fitted, candidates[best])
+        p, tries = fdtrc(1, n - 2, (n - 2) * squared / (1 - squared)), squared.shape[1]
+        adjusted = [
+            surrogate_p_value(surplus - fitted, pair, best, False, rng, _SURROGATES)
+            for pair, best in zip(noise, squared.max(axis=1), strict=True)
+        ]
         ways = {
             "fixed": p[:, 0],
-            "best": p[best],
-            "bonferroni": tries * p[best],
-            "adjusted": tries * fdtrc(1, n - 2, deflated),
+            "best": p.min(axis=1),
+            "bonferroni": tries * p.min(axis=1),
+            "adjusted": adjusted,
         }
-        shares = {way: np.mean(values < 0.05) for way, values in ways.items()}
-        rows.append({"autocorrelation": rho, "trials": TRIALS, "tries": tries, **shares})
+        shares = {way: np.mean(np.array(values) <= 0.05) for way, values in ways.items()}
+        error = np.sqrt(shares["adjusted"] * (1 - shares["adjusted"]) / trials)
+        rows.append(
+            {"autocorrelation": rho, "trials": trials, "tries": tries, **shares, "adjusted_se": error}
+        )
     return pd.DataFrame(rows)
 
 

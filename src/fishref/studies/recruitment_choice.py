@@ -141,7 +141,12 @@ def intervals_held(
     truth = limits["quantity"].map(summarise(true).iloc[0])
     # Where an estimate sits on a limit of its own, such as Fmax, so may the truth: allow for the solver.
     held = (limits["lower"] <= truth * (1 + 1e-6)) & (truth * (1 - 1e-6) <= limits["upper"])
-    outcome = limits.assign(held=held, open_ended=np.isinf(limits["upper"]), failed=limits["lower"].isna())
+    outcome = limits.assign(
+        stretched=limits["stretched"].eq(True),
+        held=held,
+        open_ended=np.isinf(limits["upper"]),
+        failed=limits["lower"].isna(),
+    )
     return labelled(outcome, model=model, recruitment_cv=cv, rho=rho)
 
 
@@ -153,4 +158,4 @@ def interval_coverage(outcomes: pd.DataFrame) -> pd.DataFrame:
         "coverage_se": ("held", "sem"),
         "open_ended": ("open_ended", "mean"),
     }
-    return groups.agg(**shares, failed=("failed", "sum")).reset_index()
+    return groups.agg(**shares, failed=("failed", "sum"), stretched=("stretched", "mean")).reset_index()
