@@ -78,8 +78,11 @@ def test_a_stretched_interval_is_warned_of_and_counted():
     fit = fit_production(*series(truth={**TRUTH, "r": 0.02}, sd=0.001))  # below the fit's bound of 0.05
     with pytest.warns(IntervalWarning, match="interval of r, .*stretched"):
         assert fit.intervals(seed=1).loc["r", "upper"] == fit.r
-    found = intervals(Scenario("contrast", 40, 0.001, 0, 0), {**TRUTH, "r": 0.02}, range(3), 3, 5, seed=1)
-    assert summarise(found).set_index(["method", "quantity"])["stretched"]["posterior", "fmsy"] == 1
+    found = intervals(Scenario("contrast", 30, 0.02, 0, 0), {**TRUTH, "r": 0.03}, range(20), 20, 2, seed=1)
+    found = found.query("method == 'posterior'")
+    on_limit = (found["estimate"] == found["lower"]) | (found["estimate"] == found["upper"])
+    assert summarise(found)["stretched"].mean() == pytest.approx(on_limit.mean())
+    assert on_limit.any()
 
 
 def test_a_decline_is_warned_of():

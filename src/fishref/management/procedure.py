@@ -99,7 +99,7 @@ class Managers:
         surveyed, surveyed_f = data.from_survey(self.catchability)
         numbers = np.where(self.survey_only[:, None, None], surveyed[:, -_RECRUIT_YEARS:], numbers)
         f = np.where(self.survey_only[:, None, None], surveyed_f[:, -_RECRUIT_YEARS:], f)
-        self.failed: Estimate = ~np.isfinite(numbers + f).all(axis=(1, 2))
+        self.failed = np.asarray(~np.isfinite(numbers + f).all(axis=(1, 2)))
         numbers, f = (np.where(self.failed[:, None, None], 0, values) for values in (numbers, f))
 
         recent = f[:, -_SELECTIVITY_YEARS:].mean(axis=1)
