@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.cases import Baseline, Case, Check, timed
 from benchmarks.production import YEARS, simulated
-from fishref.resampling.gam_ar import Decomposition, decompose
+from fishref.methods.resampling.gam_ar import Decomposition, decompose
 
 COMPARED = 8
 

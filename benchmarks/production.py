@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 import fishref
 from benchmarks.cases import Baseline, Case, Check, relative_gaps, timed
 from benchmarks.peers import installed, run_r
-from fishref.production.least_squares import P_BOUNDS, R_BOUNDS
-from fishref.production.model import msy_points, observed_production, production
+from fishref.methods.production.least_squares import P_BOUNDS, R_BOUNDS
+from fishref.methods.production.model import msy_points, observed_production, production
 
 YEARS = 100
 COMPARED = 100

@@ -9,11 +9,11 @@ from scipy.optimize import least_squares, minimize_scalar
 import fishref
 from benchmarks.cases import Baseline, Case, Check, hake, relative_gaps, timed
 from benchmarks.peers import at_age, installed, run_r
-from fishref.equilibrium.reference_points import equilibrium, solve
-from fishref.per_recruit import Schedule, yearly_schedules
-from fishref.recruitment.curves import Curve
-from fishref.recruitment.fitting import fit_pairs
-from fishref.recruitment.history import replay
+from fishref.methods.equilibrium.reference_points import equilibrium, solve
+from fishref.methods.per_recruit import Schedule, yearly_schedules
+from fishref.methods.recruitment.curves.base import Curve
+from fishref.methods.recruitment.fitting import fit_pairs
+from fishref.methods.recruitment.history import replay
 
 COMPARED = 20
 COLUMNS = ["last_ssb", "a", "b", "fmsy", "msy"]

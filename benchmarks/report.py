@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 from benchmarks import gam_ar, production, recruitment, stochastic, xsa
 from benchmarks.cases import Case, timed
-from fishref.compiled import threads
+from fishref.core.compiled import threads
 
 SCALE = 10
 

@@ -8,12 +8,12 @@ import pandas as pd
 import fishref
 from benchmarks.cases import ORACLES, Baseline, Case, Check, hake, relative_gaps, timed
 from benchmarks.peers import at_age, installed, run_r
-from fishref.equilibrium.long_term import TRIM
-from fishref.equilibrium.stochastic import KEPT_YEARS, read_points
-from fishref.per_recruit import yearly_schedules
-from fishref.population import caught_fraction, next_year, survival
-from fishref.recruitment.averaging import grouped_curves
-from fishref.recruitment.deviations import autocorrelated
+from fishref.core.population import caught_fraction, next_year, survival
+from fishref.methods.equilibrium.long_term import TRIM
+from fishref.methods.equilibrium.stochastic import KEPT_YEARS, read_points
+from fishref.methods.per_recruit import yearly_schedules
+from fishref.methods.recruitment.averaging import grouped_curves
+from fishref.methods.recruitment.deviations import autocorrelated
 
 REPLICATES, HORIZON = 1000, 200
 TARGETS = np.linspace(0, 1.2, 40)

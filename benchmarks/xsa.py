@@ -8,8 +8,8 @@ import pandas as pd
 import fishref
 from benchmarks.cases import ORACLES, Baseline, Case, Check, hake, relative_gaps, timed
 from benchmarks.peers import at_age, installed, run_r
-from fishref.assessment.inputs import Tuning, align
-from fishref.assessment.xsa import XsaControl, XsaRun, run_xsa
+from fishref.methods.assessment.inputs import Tuning, align
+from fishref.methods.assessment.xsa import XsaControl, XsaRun, run_xsa
 
 CONTROL = XsaControl(rage=-1, tol=0)  # on plaice, these give the same 30 sweeps as the defaults
 

@@ -7,7 +7,7 @@ parts:
       - file: recruitment
 {% for key in settings.stocks %}
       - file: results-{{ key }}.md
-{% if not lacks[key].simulation %}
+{% if has(key ~ "_recruitment_cv") %}
         sections:
           - file: appendix-{{ key }}.md
 {% endif %}
@@ -27,13 +27,9 @@ parts:
 {% for key, stock in settings.stocks.items() %}
   - caption: {{ (stock.title or key) | tojson }}
     chapters:
-{% if not lacks[key].simulation %}
-      - file: curves-{{ key }}.md
-{% endif %}
-      - file: stochastic-{{ key }}.md
-      - file: production-{{ key }}.md
-      - file: assessment-{{ key }}.md
-      - file: rules-{{ key }}.md
+{% for chapter in chapters %}
+      - file: {{ chapter }}-{{ key }}.md
+{% endfor %}
 {% endfor %}
   - caption: Record
     chapters:

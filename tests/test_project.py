@@ -7,9 +7,10 @@ import yaml
 from packaging.requirements import Requirement
 
 import fishref
-from fishref.config import Settings, validate
-from fishref.imports import PACKAGE, imported_modules
-from fishref.storage import replacing, write_table
+from fishref.compendium.config import Settings, validate
+from fishref.core.imports import PACKAGE, imported_modules
+from fishref.output.atomic import replacing
+from fishref.output.storage import write_table
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +72,7 @@ def test_every_import_is_one_that_the_workflow_can_trace(root):
                 assert not any(alias.name.startswith("fishref") for alias in node.names), path
             elif isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("fishref.")):
                 module = PACKAGE.parent / node.module.replace(".", "/")
-                assert {module.with_suffix(".py"), module / f"{node.names[0].name}.py"} & set(traced), path
+                assert {module.with_suffix(".py"), module / "__init__.py"} & set(traced), path
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
@@ -85,3 +86,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
 def test_a_spreadsheet_gets_no_formula(tmp_path):
     write_table(pd.DataFrame({"stock": ["=1+1", "cod"], "value": [-1.5, 2]}), tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_text() == "stock,value\n'=1+1,-1.5\ncod,2\n"
+
+
+def test_no_folder_of_the_package_is_crowded():
+    assert len(list(PACKAGE.glob("*.py"))) <= 7
+    assert max(len(list(marker.parent.glob("*.py"))) for marker in PACKAGE.rglob("__init__.py")) <= 16

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fishref
-from fishref.readers.native import write_stock
+from fishref.output.storage import write_stock
 
 
 def changed(stock, name, index, value):

@@ -12,41 +12,35 @@ default-resources:
 
 set-resources:
   band_production: { mem_mb: 3000 }
-  band_recruitment: { mem_mb: 3000 }
   bootstrap_production: { mem_mb: 3000, runtime: 60 }
   cover_production: { runtime: 30 }
-  cover_recruitment: { runtime: 30 }
-  evaluate_strategies: { mem_mb: 3000, runtime: 60 }
+  cover_recruitment: { runtime: 60 }
   fit_atlas: { mem_mb: 3000, runtime: 60 }
-  fit_depletion: { runtime: 30 }
+  fit_every_curve: { runtime: 30 }
+  fit_seasons: { runtime: 30 }
   report_stock: { mem_mb: 3000, runtime: 30 }
+  run_strategies: { mem_mb: 3000, runtime: 60 }
   simulate_long_term: { mem_mb: 3000, runtime: 30 }
   summarise_production: { mem_mb: 3000 }
+  summarise_recruitment: { mem_mb: 3000 }
   vary_depletion: { runtime: 30 }
 
 # Jobs of a few seconds share a submission. No rule outside a group may lie between two rules in it.
 groups:
   prepare_stock: stocks
-  cut_window: stocks
-  fit_curves: stocks
-  vary_parameters: stocks
 
   simulate_recruitment: recruitment
-  refit_recruitment: recruitment
 
   fit_every_curve: choice
   cover_recruitment: choice
 
   simulate_production: production
-  fit_production: production
 
   cover_production: coverage
 
   band_production: summaries
-  band_recruitment: summaries
   correct_deviations: summaries
   gather_recruitment: summaries
-  compare_discarding: summaries
   record_provenance: summaries
   score_production: summaries
   score_recruitment: summaries
@@ -56,16 +50,12 @@ groups:
   summarise_production: summaries
   summarise_recruitment: summaries
   summarise_strategies: summaries
-  tabulate_noise: summaries
-  track_convergence: summaries
 
   draw_assessment: figures
   draw_atlas: figures
   draw_biology: figures
   draw_choice: figures
-  draw_convergence: figures
   draw_coverage: figures
-  draw_curves: figures
   draw_depletion: figures
   draw_deviations: figures
   draw_long_term: figures
@@ -74,7 +64,7 @@ groups:
   draw_pacific_hake: figures
   draw_production: figures
   draw_scorecard: figures
-  draw_simulations: figures
+  draw_recruitment: figures
   draw_stock: figures
   draw_strategies: figures
   draw_surplus: figures

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishref.arrays import Floats, Ints, estimate
+from fishref.core.arrays import Floats, Ints, estimate
 from fishref.errors import InputError
 
 

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Floats, Ints, estimate
+from fishref.core.arrays import Floats, Ints, estimate
+from fishref.core.population import spawning_weight
 from fishref.errors import InputError, choose, require_kind, suggestion
-from fishref.population import spawning_weight
 
 AT_AGE = (
     "numbers",

@@ -12,7 +12,7 @@ import numpy as np
 import yaml
 
 import fishref
-from fishref.config import validate
+from fishref.compendium.config import validate
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "interface-0.1.0.json").read_text())

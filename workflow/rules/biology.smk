@@ -8,7 +8,7 @@ RENEWAL_TABLES = ["totals", "profiles", "convergence", "limits", "design"]
 rule simulate_biology:
     input:
         published=located(PUBLISHED_GROWTH),
-        code=code("simulate_biology"),
+        code=code("studies.biology.tables"),
     output:
         **biology_files("tables", "published", "design", "recovery"),
         **biology_files("tables", "pooled_{name}", "sexed_{name}", name=SAMPLE_TABLES),
@@ -20,13 +20,13 @@ rule simulate_biology:
     params:
         seed=SETTINGS.seed,
     script:
-        "../scripts/simulate_biology.py"
+        JOB
 
 
 rule draw_biology:
     input:
         **dict(rules.simulate_biology.output.items()),
-        code=code("draw_biology"),
+        code=code("studies.biology.figures"),
     output:
         **biology_files("figures", "growth", "sexes", "weight", "renewal"),
     log:
@@ -34,13 +34,13 @@ rule draw_biology:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_biology.py"
+        JOB
 
 
 rule fit_pacific_hake:
     input:
-        fish=DOWNLOADS / "LWAdata_2019.csv",
-        code=code("fit_pacific_hake"),
+        fish_file=DOWNLOADS / "LWAdata_2019.csv",
+        code=code("studies.biology.tables"),
     output:
         **biology_files("tables", "pacific_{name}", name=SAMPLE_TABLES),
     log:
@@ -48,13 +48,13 @@ rule fit_pacific_hake:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/fit_pacific_hake.py"
+        JOB
 
 
 rule draw_pacific_hake:
     input:
         **dict(rules.fit_pacific_hake.output.items()),
-        code=code("draw_pacific_hake"),
+        code=code("studies.biology.figures"),
     output:
         **biology_files("figures", "pacific_growth", "pacific_weight"),
     log:
@@ -62,9 +62,9 @@ rule draw_pacific_hake:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_pacific_hake.py"
+        JOB
 
 
 SHOWN += outputs(rules.simulate_biology, rules.draw_biology)
-if Path(rules.fit_pacific_hake.input.fish).exists():
+if Path(rules.fit_pacific_hake.input.fish_file).exists():
     SHOWN += outputs(rules.fit_pacific_hake, rules.draw_pacific_hake)

@@ -1,6 +1,6 @@
 # The scorecard, the record of provenance, and the book.
 
-PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published and key in SIMULATED}
+PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published}
 PUBLISHED_PRODUCTION = "data/published/production_summary.csv"
 INPUTS = [
     *(stock.path for stock in STOCKS.values()),
@@ -19,7 +19,7 @@ rule score_recruitment:
     input:
         ours=rules.summarise_recruitment.output.cvs,
         published=lambda wildcards: located(PUBLISHED[wildcards.stock]),
-        code=code("score_recruitment"),
+        code=code("studies.scorecard.tables"),
     output:
         cvs="results/tables/{stock}_scorecard.csv",
         ratios="results/tables/{stock}_scorecard_ratios.csv",
@@ -28,44 +28,44 @@ rule score_recruitment:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/score_recruitment.py"
+        JOB
 
 
 rule draw_scorecard:
     input:
         scores=rules.score_recruitment.output.cvs,
-        code=code("draw_scorecard"),
+        code=code("studies.scorecard.figures"),
     output:
-        "results/figures/{stock}_scorecard.png",
+        scorecard="results/figures/{stock}_scorecard.png",
     log:
         "results/logs/draw_scorecard/{stock}.log",
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_scorecard.py"
+        JOB
 
 
 rule score_production:
     input:
         ours="results/tables/production_summary.csv",
         published=located(PUBLISHED_PRODUCTION),
-        code=code("score_production"),
+        code=code("studies.scorecard.tables"),
     output:
-        "results/tables/production_scorecard.csv",
+        scores="results/tables/production_scorecard.csv",
     log:
         "results/logs/score_production.log",
     conda:
         ENVIRONMENT
     script:
-        "../scripts/score_production.py"
+        JOB
 
 
 rule record_provenance:
     input:
-        data=[path if path.startswith("results/") else located(path) for path in INPUTS],
-        code=code("record_provenance"),
+        data_files=[path if path.startswith("results/") else located(path) for path in INPUTS],
+        code=code("provenance"),
     output:
-        "results/tables/provenance.csv",
+        provenance="results/tables/provenance.csv",
     log:
         "results/logs/record_provenance.log",
     conda:
@@ -75,7 +75,7 @@ rule record_provenance:
         seeds={"seed": SETTINGS.seed, "production.r_seed": SETTINGS.production.r_seed},
         names=INPUTS,
     script:
-        "../scripts/record_provenance.py"
+        JOB
 
 
 SHOWN += outputs(rules.score_recruitment, rules.draw_scorecard, stock=PUBLISHED)
@@ -84,10 +84,10 @@ SHOWN += outputs(rules.score_production, rules.record_provenance)
 
 rule write_book:
     input:
-        shown=SHOWN,
-        reports=expand(rules.report_stock.output, stock=STOCKS),
-        templates=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
-        code=code("write_book"),
+        shown_files=SHOWN,
+        report_files=expand(rules.report_stock.output, stock=STOCKS),
+        template_files=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
+        code=code("book.build"),
     output:
         directory("results/book-source"),
     log:
@@ -95,18 +95,16 @@ rule write_book:
     conda:
         ENVIRONMENT
     params:
-        templates=lambda wildcards, input: os.path.commonpath(input.templates),
         made_by=makers(SHOWN),
         settings=SETTINGS.model_dump(),
-        lacks={key: found.lacks for key, found in PREVIEWS.items()},
     script:
-        "../scripts/write_book.py"
+        JOB
 
 
 rule build_book:
     input:
-        source=rules.write_book.output[0],
-        code=code("build_book"),
+        source_file=rules.write_book.output[0],
+        code=code("book.build"),
     output:
         "results/book/index.html",
     log:
@@ -114,4 +112,4 @@ rule build_book:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/build_book.py"
+        JOB

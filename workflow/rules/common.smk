@@ -1,22 +1,21 @@
 import atexit
-import os
 import re
 import subprocess
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from fishref.chunks import chunk_names
-from fishref.config import validate
+from fishref.compendium.config import input_files, validate
+from fishref.compendium.recovery import recover, stay_visible, warn_if_full
+from fishref.core.chunks import chunk_names
+from fishref.core.imports import PACKAGE, imported_modules
 from fishref.errors import InputError
-from fishref.imports import PACKAGE, imported_modules
-from fishref.jobs import recover, stay_visible, warn_if_full
-from fishref.studies.preview import preview
+from fishref.methods.recruitment.curves import STANDARD_CURVES
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")
 DOWNLOADS = Path("downloads")
-WINDOWS = ["long", "short"]
+JOB = "../scripts/job.py"
 
 try:
     SETTINGS = validate(config).without_absent_stocks()
@@ -35,13 +34,15 @@ SHOWN = []
 
 wildcard_constraints:
     stock="|".join(map(re.escape, STOCKS)) or "(?!)",
-    window="|".join(WINDOWS),
     chunk=r"\d+-\d+",
 
 
-def code(script):
-    """A script and the modules it imports. As inputs, they rerun its rule when one of them is edited."""
-    path = ROOT / "workflow" / "scripts" / f"{script}.py"
+def code(module):
+    """The module of `fishref.compendium` that has a rule's function, then all that it imports.
+
+    As inputs, they rerun the rule when one of them is edited.
+    """
+    path = PACKAGE.joinpath("compendium", *module.split(".")).with_suffix(".py")
     return [path, *imported_modules(path)]
 
 
@@ -68,9 +69,29 @@ def outputs(*made, **wildcards):
     return expand(paths, **wildcards)
 
 
-def stock_figures(name, **values):
-    """A stock's figures, one for each combination of `values`."""
-    return expand(f"results/figures/{{{{stock}}}}_{name}.png", **values)
+def outputs_of(rule, names):
+    """Some of a rule's outputs, by their space-separated names."""
+    return {name: getattr(rule.output, name) for name in names.split()}
+
+
+def by_chunk(paths, chunks):
+    """All the `paths` for the first chunk, then all for the second, and so on."""
+    return [path for chunk in chunks for path in expand(paths, chunk=chunk, allow_missing=True)]
+
+
+def stock_tables(prefix, names):
+    """A stock's tables, by their space-separated names."""
+    return {name: f"results/tables/{{stock}}_{prefix}{name}.csv" for name in names.split()}
+
+
+def stock_figures(prefix, names):
+    """A stock's figures, by their space-separated names."""
+    return {name: f"results/figures/{{stock}}_{prefix}{name}.png" for name in names.split()}
+
+
+def each_figure(pattern, **values):
+    """A stock's figures, one for each combination of the `values` that `pattern` uses."""
+    return sorted(set(expand(f"results/figures/{{{{stock}}}}_{pattern}.png", **values)))
 
 
 def biology_files(kind, *patterns, **values):
@@ -93,8 +114,3 @@ def commit():
 def makers(paths):
     """The name of the rule that makes each path."""
     return {path: next(rule.name for rule in workflow.rules if rule.is_producer(path)) for path in paths}
-
-
-# Which studies a stock gets depends on its data. Looking now keeps the whole plan visible to a dry run.
-PREVIEWS = {key: preview(key, located(stock.path), stock) for key, stock in STOCKS.items()}
-SIMULATED = [key for key in STOCKS if not PREVIEWS[key].lacks["simulation"]]

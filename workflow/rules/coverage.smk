@@ -17,15 +17,15 @@ DESIGNS = {
 
 rule cover_production:
     input:
-        code=code("cover_production"),
+        code=code("studies.coverage.tables"),
     output:
-        "results/coverage/{design}_{chunk}.parquet",
+        intervals="results/coverage/{design}_{chunk}.parquet",
     log:
         "results/logs/cover_production/{design}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
-        design=lambda wildcards: DESIGNS[wildcards.design],
+        scenario=lambda wildcards: DESIGNS[wildcards.design],
         truth=lambda wildcards: (
             PRODUCTION.model_dump(include=set(TRUTH)) if wildcards.design.startswith("thesis") else TRUTH
         ),
@@ -33,17 +33,16 @@ rule cover_production:
         resamples=COVERAGE.resamples,
         seed=SETTINGS.seed,
     script:
-        "../scripts/cover_production.py"
+        JOB
 
 
 rule summarise_coverage:
     input:
-        intervals=expand(
-            rules.cover_production.output,
-            design=DESIGNS,
-            chunk=chunk_names(COVERAGE.datasets, SETTINGS.chunks.coverage),
+        found=by_chunk(
+            expand(rules.cover_production.output, design=DESIGNS, allow_missing=True),
+            chunk_names(COVERAGE.datasets, SETTINGS.chunks.coverage),
         ),
-        code=code("summarise_coverage"),
+        code=code("studies.coverage.tables"),
     output:
         summary="results/tables/production_coverage_study.csv",
         examples="results/coverage_examples.parquet",
@@ -52,18 +51,19 @@ rule summarise_coverage:
     conda:
         ENVIRONMENT
     params:
-        examples=[(history, *TYPICAL, 0.0) for history in COVERAGE.histories],
+        scenarios=len(DESIGNS),
+        shown=[(history, *TYPICAL, 0.0) for history in COVERAGE.histories],
         truth=TRUTH,
         seed=SETTINGS.seed,
     script:
-        "../scripts/summarise_coverage.py"
+        JOB
 
 
 rule draw_coverage:
     input:
         summary=rules.summarise_coverage.output.summary,
         examples=rules.summarise_coverage.output.examples,
-        code=code("draw_coverage"),
+        code=code("studies.coverage.figures"),
     output:
         coverage="results/figures/coverage.png",
         histories="results/figures/coverage_histories.png",
@@ -72,7 +72,7 @@ rule draw_coverage:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_coverage.py"
+        JOB
 
 
 SHOWN += outputs(rules.summarise_coverage, rules.draw_coverage)

@@ -4,27 +4,27 @@ DEPLETION = SETTINGS.depletion
 DEPLETION_CHUNKS = chunk_names(DEPLETION.datasets, SETTINGS.chunks.depletion)
 
 
-rule fit_depletion:
+rule fit_seasons:
     input:
-        code=code("fit_depletion"),
+        code=code("studies.depletion.tables"),
     output:
-        "results/depletion/fisheries/{fishery}_{chunk}.parquet",
+        errors="results/depletion/fisheries/{fishery}_{chunk}.parquet",
     log:
-        "results/logs/fit_depletion/{fishery}_{chunk}.log",
+        "results/logs/fit_seasons/{fishery}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
         seasons=DEPLETION.seasons,
         seed=SETTINGS.seed,
     script:
-        "../scripts/fit_depletion.py"
+        JOB
 
 
 rule vary_depletion:
     input:
-        code=code("vary_depletion"),
+        code=code("studies.depletion.tables"),
     output:
-        "results/depletion/varied_{chunk}.parquet",
+        errors="results/depletion/varied_{chunk}.parquet",
     log:
         "results/logs/vary_depletion/{chunk}.log",
     conda:
@@ -33,16 +33,16 @@ rule vary_depletion:
         **DEPLETION.model_dump(exclude={"datasets"}),
         seed=SETTINGS.seed,
     script:
-        "../scripts/vary_depletion.py"
+        JOB
 
 
 rule summarise_depletion:
     input:
-        errors=expand(
-            rules.fit_depletion.output, fishery=["steady", "seasonal", "domed"], chunk=DEPLETION_CHUNKS
+        found=expand(
+            rules.fit_seasons.output, fishery=["steady", "seasonal", "domed"], chunk=DEPLETION_CHUNKS
         ),
-        varied=expand(rules.vary_depletion.output, chunk=DEPLETION_CHUNKS),
-        code=code("summarise_depletion"),
+        variants=expand(rules.vary_depletion.output, chunk=DEPLETION_CHUNKS),
+        code=code("studies.depletion.tables"),
     output:
         accuracy="results/tables/depletion_accuracy.csv",
         sensitivity="results/tables/depletion_sensitivity.csv",
@@ -57,14 +57,14 @@ rule summarise_depletion:
         seasons=DEPLETION.seasons,
         seed=SETTINGS.seed,
     script:
-        "../scripts/summarise_depletion.py"
+        JOB
 
 
 rule draw_depletion:
     input:
         estimates=rules.summarise_depletion.output.estimates,
         monthly=rules.summarise_depletion.output.monthly,
-        code=code("draw_depletion"),
+        code=code("studies.depletion.figures"),
     output:
         cpue="results/figures/depletion_cpue.png",
         catch="results/figures/depletion_catch.png",
@@ -74,7 +74,7 @@ rule draw_depletion:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_depletion.py"
+        JOB
 
 
 SHOWN += outputs(rules.summarise_depletion, rules.draw_depletion)

@@ -4,7 +4,8 @@
 # It declares no outputs, so that no other target can set off a download.
 rule sources:
     input:
-        sources=ROOT / "data/sources.yaml",
+        sources_file=ROOT / "data/sources.yaml",
+        code=code("sources"),
     log:
         "results/logs/sources.log",
     localrule: True
@@ -14,13 +15,13 @@ rule sources:
         destination=DOWNLOADS,
         local=SETTINGS.sources_from,
     script:
-        "../scripts/sources.py"
+        JOB
 
 
 rule fit_atlas:
     input:
-        table=DOWNLOADS / "StockAssessmentGraphs.csv",
-        code=code("fit_atlas"),
+        table_file=DOWNLOADS / "StockAssessmentGraphs.csv",
+        code=code("studies.atlas.tables"),
     output:
         recruitment="results/tables/atlas_recruitment.csv",
         production="results/tables/atlas_production.csv",
@@ -34,22 +35,22 @@ rule fit_atlas:
         **SETTINGS.atlas.model_dump(),
         seed=SETTINGS.seed,
     script:
-        "../scripts/fit_atlas.py"
+        JOB
 
 
 rule draw_atlas:
     input:
         recruitment=rules.fit_atlas.output.recruitment,
-        code=code("draw_atlas"),
+        code=code("studies.atlas.figures"),
     output:
-        "results/figures/atlas_spreads.png",
+        spreads="results/figures/atlas_spreads.png",
     log:
         "results/logs/draw_atlas.log",
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_atlas.py"
+        JOB
 
 
-if Path(rules.fit_atlas.input.table).exists():
+if Path(rules.fit_atlas.input.table_file).exists():
     SHOWN += outputs(rules.fit_atlas, rules.draw_atlas)

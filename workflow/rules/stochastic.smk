@@ -1,12 +1,10 @@
 # Each stock's stochastic reference points, without and with the Btrigger rule.
 
-STOCHASTIC = [key for key in STOCKS if not PREVIEWS[key].lacks["stochastic"]]
-
 
 rule simulate_long_term:
     input:
-        stock=rules.prepare_stock.output.stock,
-        code=code("simulate_long_term"),
+        stock=rules.prepare_stock.output.studied,
+        code=code("studies.stochastic.tables"),
     output:
         stochastic="results/tables/{stock}_stochastic_points.csv",
         stochastic_curves="results/tables/{stock}_stochastic_curves.csv",
@@ -19,19 +17,18 @@ rule simulate_long_term:
     conda:
         ENVIRONMENT
     params:
-        years=setting("years"),
+        **SETTINGS.stochastic.model_dump(),
         blim=setting("blim"),
-        settings=SETTINGS.stochastic.model_dump(),
         seed=SETTINGS.seed,
     script:
-        "../scripts/simulate_long_term.py"
+        JOB
 
 
 rule draw_long_term:
     input:
         curves=rules.simulate_long_term.output.stochastic_curves,
         points=rules.simulate_long_term.output.stochastic,
-        code=code("draw_long_term"),
+        code=code("studies.stochastic.figures"),
     output:
         landings="results/figures/{stock}_stochastic_yield.png",
         risk="results/figures/{stock}_stochastic_risk.png",
@@ -40,7 +37,7 @@ rule draw_long_term:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_long_term.py"
+        JOB
 
 
-SHOWN += outputs(rules.simulate_long_term, rules.draw_long_term, stock=STOCHASTIC)
+SHOWN += outputs(rules.simulate_long_term, rules.draw_long_term, stock=STOCKS)

@@ -1,9 +1,13 @@
+# Each stock as it was read, and its report. Every study takes the stock cut to its configured years.
+
+
 rule prepare_stock:
     input:
-        data=lambda wildcards: located(STOCKS[wildcards.stock].path),
-        code=code("prepare_stock"),
+        data_files=lambda wildcards: input_files(located(STOCKS[wildcards.stock].path)),
+        code=code("studies.stock.tables"),
     output:
         stock="results/stocks/{stock}.json",
+        studied="results/stocks/studied/{stock}.json",
         series="results/tables/{stock}_series.csv",
     log:
         "results/logs/prepare_stock/{stock}.log",
@@ -11,32 +15,32 @@ rule prepare_stock:
         ENVIRONMENT
     params:
         reading=lambda wildcards: STOCKS[wildcards.stock].reading(),
-        # A set of files has one path, so only its content tells that another of them has changed.
-        content=lambda wildcards: PREVIEWS[wildcards.stock].digest,
+        years=setting("years"),
+        short_start=setting("short_start"),
     script:
-        "../scripts/prepare_stock.py"
+        JOB
 
 
 rule draw_stock:
     input:
         series=rules.prepare_stock.output.series,
-        code=code("draw_stock"),
+        code=code("studies.stock.figures"),
     output:
-        "results/figures/{stock}_series.png",
+        series="results/figures/{stock}_series.png",
     log:
         "results/logs/draw_stock/{stock}.log",
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_stock.py"
+        JOB
 
 
 rule report_stock:
     input:
-        stock=rules.prepare_stock.output.stock,
-        covariates=covariates,
-        page=PACKAGE / "report/page.html",
-        code=code("report_stock"),
+        stock=rules.prepare_stock.output.studied,
+        covariate_files=covariates,
+        page_file=PACKAGE / "analyses/page.html",
+        code=code("studies.stock.report"),
     output:
         directory("results/reports/{stock}"),
     log:
@@ -45,28 +49,10 @@ rule report_stock:
         ENVIRONMENT
     params:
         title=setting("title"),
-        years=setting("years"),
         blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
-        "../scripts/report_stock.py"
-
-
-rule cut_window:
-    input:
-        stock=rules.prepare_stock.output.stock,
-        code=code("cut_window"),
-    output:
-        "results/recruitment/{stock}/{window}.json",
-    log:
-        "results/logs/cut_window/{stock}_{window}.log",
-    conda:
-        ENVIRONMENT
-    params:
-        years=setting("years"),
-        start=lambda wildcards: wildcards.window == "short" and STOCKS[wildcards.stock].short_start,
-    script:
-        "../scripts/cut_window.py"
+        JOB
 
 
 SHOWN += outputs(rules.prepare_stock, rules.draw_stock, stock=STOCKS)

@@ -1,16 +1,14 @@
 # García's evaluation of management strategies, for every at-age stock.
 
-EVALUATED = [key for key in STOCKS if not PREVIEWS[key].lacks["strategies"]]
 
-
-rule evaluate_strategies:
+rule run_strategies:
     input:
-        stock="results/recruitment/{stock}/long.json",
-        code=code("evaluate_strategies"),
+        stock=rules.prepare_stock.output.studied,
+        code=code("studies.strategies.tables"),
     output:
-        "results/strategies/{stock}/{model}_{chunk}.parquet",
+        series=expand("results/strategies/{{stock}}/{model}_{{chunk}}.parquet", model=["segmented", "ricker"]),
     log:
-        "results/logs/evaluate_strategies/{stock}_{model}_{chunk}.log",
+        "results/logs/run_strategies/{stock}_{chunk}.log",
     conda:
         ENVIRONMENT
     params:
@@ -18,19 +16,17 @@ rule evaluate_strategies:
         blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
-        "../scripts/evaluate_strategies.py"
+        JOB
 
 
 rule summarise_strategies:
     input:
-        stock="results/recruitment/{stock}/long.json",
-        series=expand(
-            rules.evaluate_strategies.output,
-            model=["segmented", "ricker"],
-            chunk=chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.strategies),
-            allow_missing=True,
+        stock=rules.prepare_stock.output.studied,
+        series=by_chunk(
+            rules.run_strategies.output,
+            chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.strategies),
         ),
-        code=code("summarise_strategies"),
+        code=code("studies.strategies.tables"),
     output:
         performance="results/tables/{stock}_strategy_performance.csv",
         quantiles="results/tables/{stock}_strategy_quantiles.csv",
@@ -43,7 +39,7 @@ rule summarise_strategies:
     params:
         blim=setting("blim"),
     script:
-        "../scripts/summarise_strategies.py"
+        JOB
 
 
 rule draw_strategies:
@@ -51,7 +47,7 @@ rule draw_strategies:
         performance=rules.summarise_strategies.output.performance,
         quantiles=rules.summarise_strategies.output.quantiles,
         points=rules.summarise_strategies.output.points,
-        code=code("draw_strategies"),
+        code=code("studies.strategies.figures"),
     output:
         curves="results/figures/{stock}_strategy_curves.png",
         rules="results/figures/{stock}_strategy_rules.png",
@@ -62,21 +58,21 @@ rule draw_strategies:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_strategies.py"
+        JOB
 
 
 rule draw_loop:
     input:
-        code=code("draw_loop"),
+        code=code("studies.strategies.figures"),
     output:
-        "results/figures/strategy_loop.png",
+        loop="results/figures/strategy_loop.png",
     log:
         "results/logs/draw_loop.log",
     conda:
         ENVIRONMENT
     script:
-        "../scripts/draw_loop.py"
+        JOB
 
 
 SHOWN += outputs(rules.draw_loop)
-SHOWN += outputs(rules.summarise_strategies, rules.draw_strategies, stock=EVALUATED)
+SHOWN += outputs(rules.summarise_strategies, rules.draw_strategies, stock=STOCKS)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Floats
-from fishref.diagnostics import residual_tests
-from fishref.labels import label
+from fishref.core.arrays import Floats
+from fishref.core.diagnostics import residual_tests
+from fishref.output.labels import label
 
 LEAST_CONTRAST = 3.0  # a rule of thumb: with less, a curve's bend is rarely visible through the noise
 FEWEST_YEARS = 20

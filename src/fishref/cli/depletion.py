@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishref.cli.options import Columns, Json, Level, column_map, first_last
+from fishref.cli.options import Columns, Json, Level, column_map, first_last, require_folder
 
 
 def depletion(
@@ -40,12 +40,13 @@ def depletion(
     """Estimate a short-lived stock's size from the fall of CPUE within each season."""
     from rich.console import Console
 
-    from fishref.analyses.depletion import analyse_depletion
+    from fishref.analyses.depletion.tables import analyse_depletion
     from fishref.analyses.findings import Check, Findings
     from fishref.cli.printing import print_findings
-    from fishref.depletion.fitting import MODELS
+    from fishref.methods.depletion.fitting import MODELS
     from fishref.readers.monthly import read_monthly
 
+    require_folder(out)
     table = read_monthly(file, column_map(column), cpue_in)
     fitted = first_last("--months", months) or ((first_month + 2) % 12 + 1, (first_month + 8) % 12 + 1)
     m = 1.0 if natural_mortality is None else natural_mortality
@@ -71,8 +72,8 @@ def depletion(
     reading = tuple(Check("Reading", False, text) for text in (*table.attrs["warnings"], *assumed))
     findings = Findings({}, reading, notes) | findings
     if out is not None:
-        from fishref.report.depletion import depletion_section
-        from fishref.report.page import write_page
+        from fishref.analyses.depletion.section import depletion_section
+        from fishref.analyses.page import write_page
 
         write_page(file.stem, [depletion_section(findings)], out, keep=[file])
     print_findings(file.stem, findings, ["estimates", "comparison"], as_json)

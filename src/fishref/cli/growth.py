@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishref.cli.options import Columns, Json, column_map
+from fishref.cli.options import Columns, Json, column_map, require_folder
 
 
 def growth(
@@ -17,14 +17,15 @@ def growth(
     as_json: Json = False,
 ) -> None:
     """Fit von Bertalanffy and Gompertz growth curves, and weight at length."""
-    from fishref.analyses.growth import analyse_growth
+    from fishref.analyses.growth.tables import analyse_growth
     from fishref.cli.printing import print_findings
     from fishref.readers.fish import read_fish
 
+    require_folder(out)
     sample = read_fish(file, column_map(column), sexed=by_sex)
     findings = analyse_growth(sample, linf, by_sex)
     if out is not None:
-        from fishref.report.growth import write_growth_report
+        from fishref.analyses.growth.section import write_growth_report
 
         page = write_growth_report(sample, findings, out, keep=[file])
     shown = ["parameters", "fits", "length_weight", "unusable"]

@@ -31,7 +31,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="fishref")
     except (InputError, OSError) as error:
-        from fishref.formatting import printable
+        from fishref.output.formatting import printable
 
         print(f"fishref: {printable(error)}", file=sys.stderr)
         sys.exit(2)

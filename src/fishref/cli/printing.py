@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.table import Table
 
 from fishref.analyses.findings import Findings
-from fishref.formatting import ABSENT, number, printable
-from fishref.labels import label
+from fishref.output.formatting import ABSENT, number, printable
+from fishref.output.labels import label
 
 
 def print_json(document: Mapping[str, Any]) -> None:

@@ -53,8 +53,8 @@ def production(
 
     Repeat an option for several windows, covariates or scenarios.
     """
-    from fishref.analyses.production import MODELS, analyse_production
-    from fishref.analyses.production_outlook import Outlook
+    from fishref.analyses.production.outlook import Outlook
+    from fishref.analyses.production.tables import MODELS, analyse_production
     from fishref.cli.printing import print_findings
     from fishref.readers.covariates import read_covariates
 

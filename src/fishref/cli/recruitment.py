@@ -22,7 +22,7 @@ def recruitment(
     file: Path,
     model: Annotated[
         list[str] | None,
-        Option(help="ricker, beverton-holt, segmented or generalised-beverton-holt; may repeat."),
+        Option(help="A curve, such as ricker, beverton-holt or segmented; may repeat."),
     ] = None,
     central: Annotated[str, Option(help="median, or mean for the bias-corrected curve.")] = "median",
     break_point: Annotated[float | None, Option(help="Fix the segmented curve's break, say at Blim.")] = None,
@@ -48,10 +48,10 @@ def recruitment(
     as_json: Json = False,
 ) -> None:
     """Fit stock-recruitment curves, and solve the age-based reference points."""
-    from fishref.analyses.recruitment import MODELS, analyse_posterior, analyse_recruitment
-    from fishref.analyses.stochastic import analyse_stochastic
+    from fishref.analyses.recruitment.tables import MODELS, analyse_posterior, analyse_recruitment
+    from fishref.analyses.stochastic.tables import analyse_stochastic
     from fishref.cli.printing import print_findings
-    from fishref.equilibrium.stochastic import MODELS as AVERAGED
+    from fishref.methods.equilibrium.stochastic import MODELS as AVERAGED
 
     # Steepness does not fix a curve of three parameters.
     models = model or [name for name in MODELS if steepness is None or not name.startswith("generalised")]

@@ -7,11 +7,11 @@ from typing import Annotated
 
 from typer import Context, Exit, Option
 
+from fishref.core.imports import PACKAGE
 from fishref.errors import InputError
-from fishref.imports import PACKAGE
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
-COMPENDIUM = PACKAGE / "compendium" if (PACKAGE / "compendium").is_dir() else PACKAGE.parents[1]
+COMPENDIUM = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 
 
 def run(
@@ -42,7 +42,7 @@ def _check(configfile: Path | None) -> None:
     import yaml
     from snakemake.utils import update_config
 
-    from fishref.config import validate
+    from fishref.compendium.config import validate
 
     config = yaml.safe_load((COMPENDIUM / "config/config.yaml").read_bytes())
     if configfile is not None:

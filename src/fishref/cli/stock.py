@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 @reads_stock
 def check(stock: "Stock", file: Path, as_json: Json = False) -> None:
     """Say what was read from a file, and which analyses it allows."""
-    from fishref.analyses.abilities import describe, obstacles
+    from fishref.analyses.registry import describe, obstacles
     from fishref.cli.printing import print_json, print_lines, print_table
 
     lacks, series = obstacles(stock), stock.summary().reset_index()
@@ -44,14 +44,14 @@ def report(
     """Write one self-contained page with every analysis that the data allow."""
     from rich.console import Console
 
+    from fishref.analyses.report import write_report
+    from fishref.analyses.sections import Options
     from fishref.readers.covariates import read_covariates
-    from fishref.report.stock import write_report
 
     require_folder(out)
     covariates = read_covariates(environment) if environment else None
     inputs = [file, environment] if environment else [file]
     with Console(stderr=True).status("Loading") as status:
-        page = write_report(
-            stock, out, level, seed, progress=status.update, keep=inputs, covariates=covariates, blim=blim
-        )
+        options = Options(level=level, seed=seed, covariates=covariates, blim=blim)
+        page = write_report(stock, out, options, progress=status.update, keep=inputs)
     print(page)

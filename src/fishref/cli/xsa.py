@@ -41,9 +41,9 @@ def xsa(
     as_json: Json = False,
 ) -> None:
     """Estimate numbers and F at age by extended survivors analysis, with a retrospective."""
-    from fishref.analyses.assessment import analyse_xsa
-    from fishref.assessment.xsa_fit import fit_xsa
+    from fishref.analyses.assessment.tables import analyse_xsa
     from fishref.cli.printing import print_findings
+    from fishref.methods.assessment.xsa_fit import fit_xsa
     from fishref.readers.tuning import read_indices
 
     require_folder(out)
@@ -64,9 +64,10 @@ def xsa(
     fit = fit_xsa(stock, chosen, **{name: value for name, value in options.items() if value is not None})
     findings = analyse_xsa(fit, peels)
     if out:
-        from fishref.report.stock import write_xsa_report
+        from fishref.analyses.report import write_xsa_report
+        from fishref.analyses.sections import Options
 
-        write_xsa_report(stock, fit.stock, findings, out, [file, tuning or file], blim)
+        write_xsa_report(stock, fit.stock, Options(blim=blim, xsa=findings), out, [file, tuning or file])
     print_findings(stock.name, findings, ["series", "mohns_rho"], as_json, stock.warnings)
     if out and not as_json:
         print(out / "index.html", out / "stock.json", sep="\n")

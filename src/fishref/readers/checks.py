@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishref.arrays import Floats
+from fishref.core.arrays import Floats
+from fishref.core.population import caught_fraction
 from fishref.errors import InputError
-from fishref.population import caught_fraction
 from fishref.stock import Stock
 
 # Beyond these ratios of catch to biomass, a factor of 1000 is likelier than the fishery.

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fishref.arrays import Floats
-from fishref.population import spawning_weight, survival
+from fishref.core.arrays import Floats
+from fishref.core.population import spawning_weight, survival
 
 PARTS = (2, 3, 4)
 CATCHES = ("catch", "landings", "discards")

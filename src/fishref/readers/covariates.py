@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fishref.errors import InputError, choose
-from fishref.readers.headings import Vocabulary
-from fishref.readers.numerals import readings
 from fishref.readers.source import open_source
-from fishref.readers.stock_columns import SYNONYMS
-from fishref.readers.table import Table, read_tables
+from fishref.readers.table.cells import Table, read_tables
+from fishref.readers.table.columns import SYNONYMS
+from fishref.readers.table.headings import Vocabulary
+from fishref.readers.table.numerals import readings
 
 MISSING_CODES = (-99, -99.9, -99.99, -999, -9999)  # as climate centres write them
 

@@ -7,10 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from fishref.errors import InputError, suggestion
-from fishref.readers import flstock, lowestoft, stock_synthesis, stock_tables
 from fishref.readers.checks import ASSUMED_FBAR, ASSUMED_LAG, checked
+from fishref.readers.flr import flstock
+from fishref.readers.lowestoft import sets as lowestoft
 from fishref.readers.native import parse_stock
 from fishref.readers.source import Catalogue, Source, open_source
+from fishref.readers.stock_synthesis import stock as stock_synthesis
+from fishref.readers.table import stocks as stock_tables
 from fishref.stock import Stock, span
 
 FORMATS = (flstock, stock_synthesis, lowestoft)

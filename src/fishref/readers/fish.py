@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Floats
+from fishref.core.arrays import Floats
 from fishref.errors import InputError
-from fishref.readers.headings import Vocabulary, plain
-from fishref.readers.numerals import readings
 from fishref.readers.source import open_source
-from fishref.readers.table import Table, read_tables
+from fishref.readers.table.cells import Table, read_tables
+from fishref.readers.table.headings import Vocabulary, plain
+from fishref.readers.table.numerals import readings
 
 SYNONYMS = {
     "age": "edad ages age_yrs otolith_age final_age age_reading edad_otolito",

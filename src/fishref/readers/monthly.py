@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishref.arrays import Floats, Ints
+from fishref.core.arrays import Floats, Ints
+from fishref.core.wording import listed
 from fishref.errors import InputError, choose
-from fishref.formatting import listed
-from fishref.readers.dates import years_and_months
-from fishref.readers.headings import QUALIFIERS, TONNES, Vocabulary, plain, words
 from fishref.readers.source import open_source
-from fishref.readers.stock_columns import SYNONYMS
 from fishref.readers.strays import mend_strays
-from fishref.readers.table import Table, read_tables
+from fishref.readers.table.cells import Table, read_tables
+from fishref.readers.table.columns import SYNONYMS
+from fishref.readers.table.dates import years_and_months
+from fishref.readers.table.headings import QUALIFIERS, TONNES, Vocabulary, plain, words
 
 HEADINGS = {
     "year": SYNONYMS["year"],

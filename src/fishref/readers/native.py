@@ -1,31 +1,12 @@
 """fishref's own stock file: JSON that holds a Stock whole."""
 
 import json
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from fishref.errors import InputError
 from fishref.stock import Stock, span
-from fishref.storage import write_text
 
 FORMAT, VERSION = "fishref-stock", 1
-
-
-def write_stock(stock: Stock, path: str | Path) -> None:
-    """Save a stock so that `read_stock` gives it back exactly."""
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        **{f.name: getattr(stock, f.name) for f in fields(stock)},
-    }
-    write_text(json.dumps(document, default=_plain, allow_nan=False) + "\n", path)
-
-
-def _plain(array: np.ndarray) -> Any:
-    return np.where(np.isnan(array), None, array).tolist()  # type: ignore[call-overload]
 
 
 def parse_stock(text: str) -> Stock:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fishref.arrays import Flags, Floats
+from fishref.core.arrays import Flags, Floats
 from fishref.stock import LARGEST_FRACTION
 
 MOST_STRAYS = 0.125  # as a share of the cells that are neither missing nor zero

@@ -7,13 +7,13 @@ import numpy as np
 
 from fishref.errors import InputError
 from fishref.indices import SurveyIndex
-from fishref.readers.headings import Vocabulary
-from fishref.readers.lowestoft import Folder
-from fishref.readers.lowestoft_file import MISSING_MARKS, File
-from fishref.readers.lowestoft_roles import stem
-from fishref.readers.lowestoft_text import MAX_AGES, MAX_YEARS, Line, read_block, split_lines
+from fishref.readers.lowestoft.file import MISSING_MARKS, File
+from fishref.readers.lowestoft.roles import stem
+from fishref.readers.lowestoft.sets import Folder
+from fishref.readers.lowestoft.text import MAX_AGES, MAX_YEARS, Line, read_block, split_lines
 from fishref.readers.source import Source, open_source
-from fishref.readers.table import Table, read_tables
+from fishref.readers.table.cells import Table, read_tables
+from fishref.readers.table.headings import Vocabulary
 
 HEADINGS = {
     "fleet": "survey flota campaña qname cname name",

@@ -1,0 +1,1 @@
+"""Extended survivors analysis of a stock."""

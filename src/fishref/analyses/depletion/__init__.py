@@ -1,0 +1,1 @@
+"""Depletion models of a monthly table."""

@@ -1,0 +1,1 @@
+"""Environmental effects on a stock's production."""

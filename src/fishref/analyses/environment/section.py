@@ -1,0 +1,32 @@
+"""The report's section on environmental effects."""
+
+from fishref.analyses.environment.figures import environment
+from fishref.analyses.environment.tables import analyse_environment
+from fishref.analyses.production.section import RISK_FORMATS, stability_blocks
+from fishref.analyses.sections import Block, Options, Section
+from fishref.stock import Stock
+
+
+def section(stock: Stock, options: Options) -> Section:
+    """Lags, effects, retrospective and projections with the covariate that best follows the residuals."""
+    findings = analyse_environment(stock, options.covariates, options.level, options.seed)
+    tables = findings.tables
+    blocks = [
+        Block("The lags tried, and the fits.", environment(tables["lags"], tables["environment"])),
+        Block(
+            "The effect c of one SD, and the reference points at the covariate's mean.",
+            tables["effects"].set_index(["form", "variable"]),
+        ),
+        Block(
+            "Fit metrics and F tests. The adjusted p-value allows for lags tried and autocorrelation.",
+            tables["metrics"].set_index("form"),
+        ),
+        *stability_blocks(tables),
+        Block(
+            "The end of each projection, with the covariate held at three levels once its data end.",
+            tables["risk"].query("form != 'base'").set_index(["form", "environment", "scenario"]),
+            RISK_FORMATS,
+        ),
+    ]
+    introduction = "A covariate X adds c X B to production, or multiplies it by exp(c X)."
+    return Section("environment", introduction, findings, tuple(blocks))

@@ -1,0 +1,20 @@
+"""A stock's production model with covariates."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from fishref.analyses.findings import Findings
+from fishref.analyses.production.outlook import Outlook, analyse_outlook
+from fishref.analyses.production.tables import MODELS, known_catches, production_series
+from fishref.methods.production.fitting import fit_production
+from fishref.stock import Stock
+
+REQUIREMENTS: dict[str, Callable[[Stock], object]] = {}  # none beyond those of the production model
+
+
+def analyse_environment(stock: Stock, covariates: pd.DataFrame | None, level: float, seed: int) -> Findings:
+    """Return the tables of `analyse_outlook`, with the covariate that best follows the residuals."""
+    biomass, catch = production_series(stock)
+    fit = fit_production(biomass, catch, MODELS[0])
+    return analyse_outlook(fit, known_catches(stock, biomass), Outlook(covariates=covariates), level, seed)

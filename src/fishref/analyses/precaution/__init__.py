@@ -1,0 +1,1 @@
+"""A stock among its limit points."""

@@ -1,0 +1,22 @@
+"""The report's section on the precautionary diagram."""
+
+from fishref.analyses.precaution.figures import precautionary_diagram
+from fishref.analyses.precaution.tables import analyse_precaution
+from fishref.analyses.sections import Block, Options, Section
+from fishref.output.labels import with_unit
+from fishref.stock import Stock
+
+
+def section(stock: Stock, options: Options) -> Section:
+    """The stock's path among its limit points."""
+    findings = analyse_precaution(stock, options.blim)
+    path, limits = findings.tables["path"], findings.tables["limits"]
+    blocks = (
+        Block("SSB and Fbar from year to year.", precautionary_diagram(path, limits)),
+        Block("The points drawn.", limits.drop(columns="basis").rename(columns=with_unit)),
+    )
+    introduction = (
+        "These points follow one rule, and are not agreed values. Flim holds the stock at Blim in "
+        "equilibrium. Bpa and Fpa leave a margin for an assessment error of 20%."
+    )
+    return Section("precaution", introduction, findings, blocks)

@@ -1,0 +1,1 @@
+"""A stock's surplus production."""

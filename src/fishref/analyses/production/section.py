@@ -1,0 +1,47 @@
+"""The report's section on surplus production."""
+
+import pandas as pd
+
+from fishref.analyses.figures import fitted_curves, residuals, status_blocks
+from fishref.analyses.production.figures import projections, retrospective
+from fishref.analyses.production.tables import analyse_production
+from fishref.analyses.sections import Block, Options, Section, interval_block
+from fishref.stock import Stock
+
+RISK_FORMATS = {"year": ".0f", "p_below": ".1%", "p_ever_below": ".1%"}
+
+
+def section(stock: Stock, options: Options) -> Section:
+    """Curve, reference points, status, residuals, retrospective and projections."""
+    level = options.level
+    findings = analyse_production(stock, level=level, seed=options.seed)
+    tables = findings.tables
+    curve = fitted_curves(tables["residuals"], tables["curves"], "biomass", "production")
+    blocks = [
+        Block("Each year's surplus production against its mean biomass.", curve),
+        interval_block(tables["intervals"], f"Estimates with {100 * level:g}% intervals."),
+        *status_blocks(tables["status"], level, "F is catch over mean biomass, so it is not an Fbar."),
+        Block("Residuals.", residuals(tables["residuals"], "biomass", "Observed − fitted (t)")),
+        Block("Fit metrics.", tables["metrics"].drop(columns="form").set_index("model")),
+        *stability_blocks(tables),
+        Block(
+            "Projections. The bands carry parameter and process error, and may run off the panel.",
+            projections(tables["projections"], tables["history"], level),
+        ),
+        Block(
+            "Biomass at the end of each projection, and the risk on the way.",
+            tables["risk"].drop(columns=["model", "form", "environment"]).set_index("scenario"),
+            RISK_FORMATS,
+        ),
+    ]
+    introduction = "Surplus production, the change in biomass plus the catch, is fitted by least squares."
+    return Section("production", introduction, findings, tuple(blocks))
+
+
+def stability_blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
+    """The retrospective's figure and its table of Mohn's rho."""
+    rho = tables["mohns_rho"].drop(columns="model", errors="ignore").set_index("form")
+    return [
+        Block("Refits without the last years.", retrospective(tables["retrospective"])),
+        Block("Mohn's rho: the mean relative change of those refits from the full fit.", rho, "+z.3f"),
+    ]

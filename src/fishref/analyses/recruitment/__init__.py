@@ -1,0 +1,1 @@
+"""A stock's recruitment curves and reference points."""

@@ -1,0 +1,72 @@
+"""The one list of a stock's analyses, from which `fishref check`, the report and the book all come.
+
+An analysis is a folder beside this file. Its `tables.py` has REQUIREMENTS, which names what it can do, each
+with a first step that raises InputError if the data fall short. Its `section.py` has the function
+`section(stock, options)`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib import import_module
+
+from fishref.analyses.sections import Options, Section
+from fishref.errors import InputError, obstacle
+from fishref.stock import Stock
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`chapter` names a template in `book/stock/`. Without one, the book shows the report's section."""
+
+    folder: str
+    title: str
+    chapter: str | None = None
+    reported: Callable[[Options], bool] = lambda options: True
+
+    def obstacles(self, stock: Stock) -> dict[str, str | None]:
+        """Return what the stock lacks for each of the analysis's requirements, or None."""
+        requirements = import_module(f"{__package__}.{self.folder}.tables").REQUIREMENTS
+        return {name: obstacle(first_step, stock) for name, first_step in requirements.items()}
+
+    def section(self, stock: Stock, options: Options) -> Section:
+        """Return the report's section, which gives the reason if the data do not allow the analysis."""
+        try:
+            section = import_module(f"{__package__}.{self.folder}.section").section(stock, options)
+        except InputError as lack:
+            section = Section(self.folder, f"Not possible: {lack}.")
+        return replace(section, title=self.title, analysis=self.folder)
+
+
+ANALYSES = (
+    Analysis("recruitment", "Stock and recruitment", "curves"),
+    Analysis("stochastic", "Stochastic reference points", "stochastic"),
+    Analysis("production", "Surplus production", "production"),
+    Analysis(
+        "environment",
+        "Production and the environment",
+        "production",
+        lambda options: options.covariates is not None,
+    ),
+    Analysis("precaution", "Precautionary diagram", "assessment"),
+    Analysis(
+        "assessment", "Extended survivors analysis", "assessment", lambda options: options.xsa is not None
+    ),
+    Analysis("strategies", "Harvest rules", "rules"),
+)
+
+
+def obstacles(stock: Stock) -> dict[str, str | None]:
+    """Return, for everything that the analyses can do, what the stock lacks, or None if it can run."""
+    return {name: lack for analysis in ANALYSES for name, lack in analysis.obstacles(stock).items()}
+
+
+def describe(stock: Stock) -> str:
+    """What a stock holds, in a few sentences."""
+    sentences = [f"Read as {stock.origin or 'data'}, {stock.years[0]}-{stock.years[-1]}."]
+    if stock.ages.size:
+        plus = "with" if stock.plus_group else "without"
+        sentences.append(f"Ages {stock.ages[0]}-{stock.ages[-1]}, {plus} a plus group.")
+        if "fishing_mortality" in stock.tables:
+            sentences.append("Fbar is over ages {}-{}.".format(*stock.fbar_range))
+        sentences.append(f"At age: {', '.join(stock.tables) or 'nothing'}.")
+    return " ".join([*sentences, f"By year: {', '.join(stock.summary()) or 'nothing'}."])

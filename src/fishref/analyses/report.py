@@ -1,0 +1,53 @@
+"""The pages on a stock: its report, and its XSA."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from fishref.analyses.figures import stock_series
+from fishref.analyses.findings import Check, Findings
+from fishref.analyses.page import protect, write_page
+from fishref.analyses.registry import ANALYSES, describe
+from fishref.analyses.sections import Block, Options, Section
+from fishref.output.storage import write_stock
+from fishref.stock import Stock
+
+
+def write_report(
+    stock: Stock,
+    folder: Path,
+    options: Options,
+    progress: Callable[[str], object] = str,
+    keep: Sequence[Path] = (),
+) -> Path:
+    """Write the page of every analysis that the data allow. `progress` is told each one's title."""
+    sections = [_data_section(stock)]
+    for analysis in ANALYSES:
+        if analysis.reported(options):
+            progress(analysis.title)
+            sections.append(analysis.section(stock, options))
+    progress("Drawing")
+    return write_page(stock.name, sections, folder, keep, options.seed)
+
+
+def write_xsa_report(
+    data: Stock, assessed: Stock, options: Options, folder: Path, keep: Sequence[Path]
+) -> None:
+    """Write the page and tables of an XSA of `data`, and the `assessed` stock as `folder`/stock.json."""
+    protect(keep, [folder / "stock.json"])
+    analyses = {analysis.folder: analysis for analysis in ANALYSES}
+    sections = [analyses[name].section(assessed, options) for name in ("assessment", "precaution")]
+    write_page(assessed.name, [replace(_data_section(data), blocks=()), *sections], folder, keep)
+    write_stock(assessed, folder / "stock.json")
+
+
+def _data_section(stock: Stock) -> Section:
+    series = stock.summary().reset_index()
+    checks = [Check("Reading", False, text) for text in stock.warnings] or [
+        Check("Reading", True, "no warnings")
+    ]
+    section = Section("data", describe(stock), Findings({"series": series}, tuple(checks)), title="Data")
+    if len(series.columns) == 1:
+        return section
+    caption = "The stock as assessed. Axes assume numbers in thousands and weights in kg, and so tonnes."
+    return replace(section, blocks=(Block(caption, stock_series(series)),))

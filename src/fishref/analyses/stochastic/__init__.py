@@ -1,0 +1,1 @@
+"""A stock's stochastic reference points."""

@@ -1,0 +1,40 @@
+"""Management strategy evaluation."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fishref.output.labels import label, with_unit
+from fishref.output.style import (
+    INK,
+    band,
+    colour,
+    legend_below,
+    line_style,
+    panels,
+)
+
+
+def trajectories(quantiles: pd.DataFrame, by: str, points: pd.Series) -> Figure:
+    """Recruitment, SSB, F and TAC: the median and central 90% of the replicates, for each value of `by`."""
+    figure, axes = panels(2, 2, height=5.6, sharex=True)
+    for ax, quantity in zip(axes.flat, ("recruitment", "ssb", "fbar", "tac"), strict=True):
+        groups = quantiles[quantiles["quantity"] == quantity].groupby(by, sort=False)
+        for index, (name, rows) in enumerate(groups):
+            band(
+                ax,
+                rows["year"],
+                rows["q05"],
+                rows["q95"],
+                "",
+                color=colour(index, name),
+                alpha=0.25 / len(groups) + 0.04,
+            )
+            ax.plot(rows["year"], rows["median"], label=label(name), **line_style(index, name))
+        ax.set(ylabel=with_unit(quantity), ylim=0)
+    for ax, name in ((axes[0, 1], "blim"), (axes[1, 0], "fmsy")):
+        ax.axhline(points[name], color=INK, linewidth=0.8)
+        ax.annotate(label(name), (0.01, points[name]), xycoords=("axes fraction", "data"), va="bottom")
+    for ax in axes[1]:
+        ax.set_xlabel("Simulated year")
+    legend_below(figure, columns=5)
+    return figure

@@ -1,0 +1,32 @@
+"""The report's section on harvest rules."""
+
+from fishref.analyses.sections import Block, Options, Section
+from fishref.analyses.strategies.figures import trajectories
+from fishref.analyses.strategies.tables import analyse_strategies
+from fishref.stock import Stock
+
+_REPLICATES, _YEARS = 30, 25
+
+
+def section(stock: Stock, options: Options) -> Section:
+    """A small closed-loop evaluation of García's rules."""
+    findings = analyse_strategies(stock, options.blim, _REPLICATES, _YEARS, options.seed)
+    tables = findings.tables
+    long = tables["performance"].query("period == 'long'").set_index("rule")
+    blocks = (
+        Block(
+            "Simulated medians, with the central 90% of replicates.",
+            trajectories(tables["quantiles"], "rule", tables["points"].iloc[0]),
+        ),
+        Block(
+            "From the sixteenth year on. Risk is the highest yearly share of replicates below Blim.",
+            long[["risk", "ssb", "catch", "tac_change", "fbar", "perceived_f"]],
+            {"risk": ".0%", "tac_change": ".0%"},
+        ),
+    )
+    introduction = (
+        f"A first look, with only {_REPLICATES} simulated stocks; the workflow runs the full design. Each is "
+        "sampled, assessed by XSA and fished to a TAC every year. "
+        "Recruitment is segmented, with its break at Blim."
+    )
+    return Section("strategies", introduction, findings, blocks)

@@ -1,0 +1,1 @@
+"""The workflow's settings, its studies and the book."""

@@ -1,0 +1,1 @@
+"""Catch-at-age methods on a known stock."""

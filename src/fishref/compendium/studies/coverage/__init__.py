@@ -1,0 +1,1 @@
+"""Coverage of the production intervals."""

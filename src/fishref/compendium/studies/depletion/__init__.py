@@ -1,0 +1,1 @@
+"""Within-season depletion (Maunder and others)."""

@@ -1,0 +1,1 @@
+"""The production-model bootstrap (de la Rosa)."""

@@ -1,0 +1,1 @@
+"""Lognormal recruitment (Aubone), and the choice of curve."""

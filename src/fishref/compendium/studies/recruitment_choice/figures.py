@@ -1,0 +1,52 @@
+"""The effects of choosing a recruitment curve, and of the lognormal correction."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from fishref.analyses.figures import fitted_curves
+from fishref.compendium.jobs import Outputs
+from fishref.output.labels import label
+from fishref.output.style import COLOURS, INK, MARKERS, legend_below, line_style, panels
+
+
+def mean_multipliers(table: pd.DataFrame) -> Figure:
+    """The mean multiplier against sigma, with and without Aubone's correction."""
+    figure, [[ax]] = panels(height=3.2)
+    for index, (corrected, rows) in enumerate(table.groupby("corrected")):
+        name = "Corrected" if corrected else "Uncorrected"
+        ax.plot(rows["sigma"], rows["expected"], label=f"{name}, in theory", **line_style(index))
+        ax.plot(rows["sigma"], rows["mean"], MARKERS[index], color=COLOURS[index], label=f"{name}, simulated")
+    ax.set(xlabel="Log-scale SD, rising from year to year", ylabel="Mean recruits over the curve")
+    legend_below(figure)
+    return figure
+
+
+def cost_of_choice(consequences: pd.DataFrame) -> Figure:
+    """One panel a true curve: the yield lost by fishing at each fitted curve's Fmsy, against the noise."""
+    groups = consequences.groupby("truth", sort=False)
+    figure, [axes] = panels(1, len(groups), height=3.4, sharey=True)
+    for ax, (truth, rows) in zip(axes, groups, strict=True):
+        for index, (model, line) in enumerate(rows.groupby("model", sort=False)):
+            style = {**line_style(index, model), "marker": MARKERS[index], "label": label(model)}
+            if model == "aicc":
+                style |= {"color": INK, "label": "Chosen by AICc"}
+            ax.errorbar(
+                line["recruitment_cv"], line["yield_lost"], 2 * line["yield_lost_se"], linewidth=1, **style
+            )
+        ax.set(title=f"True: {label(truth)}", xlabel="Simulated CV")
+    axes[0].set(ylabel="MSY lost", ylim=0)
+    axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    legend_below(figure, columns=5)
+    return figure
+
+
+def draw_deviations(means: pd.DataFrame) -> Outputs:
+    """Draw Aubone's correction."""
+    return {"means": mean_multipliers(means)}
+
+
+def draw_choice(pairs: pd.DataFrame, curves: pd.DataFrame, consequences: pd.DataFrame) -> Outputs:
+    """Draw a stock's four curves, and the cost of choosing each."""
+    independent = consequences.query("window == 'long' and rho == 0")
+    return {"curves": fitted_curves(pairs, curves), "cost": cost_of_choice(independent)}

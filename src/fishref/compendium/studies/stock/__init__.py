@@ -1,0 +1,1 @@
+"""Each stock as it was read, and its report."""

@@ -1,0 +1,23 @@
+"""Reading a configured stock."""
+
+from dataclasses import replace
+from typing import Any
+
+from fishref.compendium.jobs import Outputs
+from fishref.compendium.studies.recruitment.windows import short_window
+from fishref.readers.detect import read_stock
+
+
+def prepare_stock(
+    key: str,
+    data_files: list[str],
+    reading: dict[str, Any],
+    years: tuple[int, int] | None,
+    short_start: int | None,
+) -> Outputs:
+    """Return the `stock` as read, its yearly `series`, and the part of it that every study uses."""
+    stock = replace(read_stock(data_files[0], **reading), name=key)
+    studied = stock.between(*years) if years else stock
+    if short_start is not None:
+        short_window(studied, short_start)  # a wrong setting stops the run, unlike a lack of data
+    return {"stock": stock, "series": stock.summary().reset_index(), "studied": studied}

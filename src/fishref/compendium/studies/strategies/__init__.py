@@ -1,0 +1,1 @@
+"""Strategy evaluation (García)."""

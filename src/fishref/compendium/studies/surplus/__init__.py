@@ -1,0 +1,1 @@
+"""Each stock's production model."""

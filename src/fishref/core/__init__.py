@@ -1,0 +1,1 @@
+"""Arrays, random streams, searches, compiled kernels and population arithmetic."""

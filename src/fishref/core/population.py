@@ -1,0 +1,35 @@
+"""Survival, catch and spawning of an age-structured population.
+
+Mortalities are instantaneous rates per year. Ages are the last axis; other axes broadcast.
+"""
+
+import numpy as np
+
+from fishref.core.arrays import Estimate, Floats
+
+
+def survival(f: Estimate, m: Estimate) -> Estimate:
+    """The fraction that lives through a year: exp(-(F + M))."""
+    return np.exp(-(f + m))
+
+
+def caught_fraction(f: Estimate, m: Estimate) -> Estimate:
+    """Baranov's catch equation per fish alive on 1 January: F / Z (1 - exp(-Z)), with Z = F + M."""
+    z = f + m
+    return -f * np.expm1(-z) / (z + (z == 0))
+
+
+def spawning_weight(
+    weight: Estimate, maturity: Estimate, f: Estimate, m: Estimate, f_before: Estimate, m_before: Estimate
+) -> Estimate:
+    """SSB per fish alive on 1 January: weight x maturity x exp(-(F f_before + M m_before))."""
+    return weight * maturity * survival(f * f_before, m * m_before)
+
+
+def next_year(survivors: Floats, plus_group: bool) -> Floats:
+    """Move the year's survivors up one age. The youngest age is left empty for the recruits."""
+    numbers = np.zeros_like(survivors)
+    numbers[..., 1:] = survivors[..., :-1]
+    if plus_group:
+        numbers[..., -1] += survivors[..., -1]
+    return numbers

@@ -1,0 +1,32 @@
+"""Building tidy tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+
+def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
+    """The table with constant columns in front, which say where its rows come from."""
+    return table.assign(**labels)[[*labels, *table.columns]]
+
+
+def stacked(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """For each name, the tables of that name in all `parts`, one under another."""
+    tables = defaultdict(list)
+    for part in parts:
+        for name, table in part.items():
+            tables[name].append(table)
+    return {name: pd.concat(pieces, ignore_index=True) for name, pieces in tables.items()}
+
+
+def quantile_table(draws: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
+    """Each column's median and central interval, and how many draws are `missing` it."""
+    limits = {"median": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
+    table = draws.quantile(list(limits.values())).T.set_axis(list(limits), axis=1)
+    return table.assign(missing=draws.isna().sum()).rename_axis("quantity").reset_index()
+
+
+def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The tables one under another."""
+    return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,1 @@
+"""The science. Methods read no files and draw nothing."""

@@ -1,0 +1,65 @@
+"""Weight at length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from fishref.core.arrays import Floats
+from fishref.core.results import Result
+from fishref.errors import InputError
+from fishref.methods.biology.samples import measured, outlier_warning
+
+
+def weight_at_length(length: ArrayLike, a: float, b: float) -> Floats:
+    """W = a L^b."""
+    return a * np.asarray(length, dtype=float) ** b
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LengthWeightFit(Result):
+    """W = a L^b, in the data's units. `sigma` is the SD of log weight, on n - 2 degrees of freedom.
+
+    `p_isometry` is the two-sided p-value of the t-test that b is 3.
+    """
+
+    quantities = ("a", "log_a_se", "b", "b_se", "sigma", "p_isometry", "n")
+    a: float
+    log_a_se: float
+    b: float
+    b_se: float
+    sigma: float
+    p_isometry: float
+    n: int
+
+    @property
+    def allometry(self) -> str:
+        """The verdict at the 5% level: "positive" (b > 3), "negative" or "isometric"."""
+        return "isometric" if self.p_isometry >= 0.05 else "positive" if self.b > 3 else "negative"
+
+    def predict(self, length: ArrayLike) -> Floats:
+        """The median weight at each length. The mean is exp(sigma^2 / 2) times as much."""
+        return weight_at_length(length, self.a, self.b)
+
+
+def fit_length_weight(length: ArrayLike, weight: ArrayLike) -> LengthWeightFit:
+    """Regress ln weight on ln length, given one of each a fish."""
+    values, left_out = measured(length=length, weight=weight)
+    x, y = np.log(values)
+    if x.size < 3 or np.ptp(x) == 0:
+        raise InputError(f"a length-weight fit needs 3 fish, not all of one length; there are {x.size}")
+    (b, log_a), unscaled = np.polyfit(x, y, 1, cov="unscaled")
+    residuals = y - log_a - b * x
+    sigma = max(np.sqrt(np.sum(residuals**2) / (x.size - 2)), 1e-12)  # rounding is no evidence against 3
+    b_se, log_a_se = sigma * np.sqrt(np.diag(unscaled))
+    return LengthWeightFit(
+        a=float(np.exp(log_a)),
+        log_a_se=float(log_a_se),
+        b=float(b),
+        b_se=float(b_se),
+        sigma=float(sigma),
+        p_isometry=float(2 * stdtr(x.size - 2, -abs(b - 3) / b_se)),
+        n=x.size,
+        warnings=(*left_out, *outlier_warning(residuals)),
+    )

@@ -1,0 +1,71 @@
+"""Limit and precautionary reference points, by one stated rule in the manner of ICES."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fishref.core.results import Result
+from fishref.errors import InputError, require_positive
+from fishref.methods.equilibrium.reference_points import reference_points
+from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.stock import Stock, require_stock, span
+
+# The margin that an assessment with a log-scale SD of 0.2 oversteps one time in twenty.
+PRECAUTION = float(np.exp(1.645 * 0.2))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LimitPoints(Result):
+    """`basis` says where Blim came from. An F that does not exist is NaN, and `missing` gives the reason."""
+
+    quantities: ClassVar = ("blim", "bpa", "flim", "fpa")
+    blim: float
+    bpa: float
+    flim: float
+    fpa: float
+    basis: str
+    missing: Mapping[str, str]
+
+
+def limit_points(
+    stock: Stock, blim: float | None = None, years: tuple[int, int] | None = None
+) -> LimitPoints:
+    """Blim, Bpa = 1.39 Blim, Flim, and Fpa = Flim / 1.39, where 1.39 is exp(1.645 x 0.2).
+
+    Unless given, Blim is the break of a segmented curve fitted within the SSB seen. That is the lowest SSB
+    where recruitment never fell. Flim is the F whose equilibrium SSB is Blim, on the median segmented curve
+    that breaks there. `years` are those of the biology, as in `reference_points`.
+    """
+    require_stock(stock)
+    if years is not None:
+        stock.between(*span("years", years))  # a wrong argument is an error, unlike a lack of data
+    if blim is None:
+        blim, basis, warnings = _default_blim(stock)
+    else:
+        blim, basis, warnings = require_positive("blim", blim), "as given", ()
+    try:
+        points = reference_points(stock, fit_recruitment(stock, "segmented", break_point=blim), years)
+        flim, reason = points.fcrash, points.missing.get("fcrash")
+    except InputError as lack:
+        flim, reason = np.nan, str(lack)
+    return LimitPoints(
+        blim=blim,
+        bpa=blim * PRECAUTION,
+        flim=flim,
+        fpa=flim / PRECAUTION,
+        basis=basis,
+        missing=dict.fromkeys(["flim", "fpa"], reason) if reason else {},
+        warnings=(*warnings, f"no flim, fpa: {reason}") if reason else warnings,
+    )
+
+
+def _default_blim(stock: Stock) -> tuple[float, str, tuple[str, ...]]:
+    fit = fit_recruitment(stock, "segmented")
+    if not fit.density_dependent:
+        caution = "Blim is the highest SSB fitted, and the true break may lie above it"
+        return fit.b, "the highest SSB fitted, as recruitment never levels off", (caution,)
+    if fit.on_bound:
+        return fit.b, "the lowest SSB fitted, as recruitment shows no fall", ()
+    return fit.b, "the break of the segmented curve", ()

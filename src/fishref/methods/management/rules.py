@@ -1,0 +1,54 @@
+"""Harvest rules: from what managers believe about a stock to the Fbar that they advise."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref.core.arrays import Floats
+from fishref.errors import require_positive, require_size
+
+CLOSED = 0.01  # of the target F: a fishery below this is as good as closed
+
+
+@dataclass(frozen=True, eq=False)
+class Perception:
+    """All that a rule may know when it advises for `year`, as (replicate,) arrays.
+
+    `ssb` is the forecast for that year, and `fbar` the estimate for the last year with data. `previous_f`
+    and `previous_tac` are the advice for the year before.
+    """
+
+    year: int
+    ssb: Floats
+    fbar: Floats
+    previous_f: Floats
+    previous_tac: Floats
+
+
+# A rule gives Fbar: one value, or one a replicate. The forecast turns it into a TAC.
+Rule = Callable[[Perception], ArrayLike]
+
+
+def target_rule(target: float, max_change: float = 0.1) -> Rule:
+    """García's rule: F moves towards `target` by at most the fraction `max_change` a year.
+
+    A limit on relative change would keep a closed fishery closed. So after an F under 1% of the target, the
+    limit does not apply, and the fishery reopens at the target.
+    """
+    require_size("the target F", target)
+    require_positive("max_change", max_change)
+
+    def rule(seen: Perception) -> Floats:
+        limited = np.clip(target, seen.previous_f * (1 - max_change), seen.previous_f * (1 + max_change))
+        return np.where(seen.previous_f < CLOSED * target, target, limited)
+
+    return rule
+
+
+def ices_rule(fmsy: float, btrigger: float) -> Rule:
+    """The ICES MSY rule: F = Fmsy min(1, SSB / Btrigger)."""
+    require_positive("fmsy", fmsy)
+    require_positive("btrigger", btrigger)
+    return lambda seen: fmsy * np.minimum(1, seen.ssb / btrigger)

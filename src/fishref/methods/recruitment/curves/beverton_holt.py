@@ -1,0 +1,60 @@
+"""Beverton and Holt's curve, in FLCore's parameterisation."""
+
+from typing import Self
+
+import numpy as np
+
+from fishref.core.arrays import Estimate, Floats, divide_or_zero
+from fishref.methods.recruitment.curves.base import Curve, Optimum
+
+# Beverton-Holt is searched in v = min S / (b + min S), which turns both limits into ordinary points: b is
+# infinite at v = 0 and zero at v = 1. The points beside each end tell an optimum near it from one on it.
+V_GRID = np.r_[1e-12, 1e-8, np.geomspace(1e-5, 1, 16)[:-1], 0.7, 1 - 1e-6, 1]
+UNSEEN = 1e5  # with b this many times the largest SSB, the data show no bend at all
+
+
+def fit_saturation(ssb: Floats, recruits: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
+    """Beverton-Holt's a, b and residual variance, at the best v on and between the points of `grid`."""
+    from fishref.methods.recruitment.saturation import best_saturation  # the other curves need no compiler
+
+    lowest, log_ratio = ssb.min(axis=-1), np.log(recruits / ssb)
+    v = best_saturation(ssb / lowest[:, None] - 1, log_ratio, grid)
+    b = lowest * (1 / v - 1)
+    log_a = log_ratio + np.log(b[:, None] + ssb)
+    return np.exp(log_a.mean(axis=-1)), b, log_a.var(axis=-1)
+
+
+_V_GRID_ANY_B = np.r_[V_GRID[:-2], np.geomspace(1, 1e4, 9)]
+
+
+class BevertonHolt(Curve):
+    """a is the most recruits there can be, and b the SSB that gives half of them."""
+
+    name, label, colour, precedence = "beverton-holt", "Beverton-Holt", "#0072B2", 3
+
+    def recruits(self, ssb: Estimate) -> Estimate:
+        """Return a S / (b + S)."""
+        return divide_or_zero(self.a * ssb, self.b + ssb)
+
+    def equilibrium_ssb(self, spr: Estimate) -> Estimate:
+        """Return a spr - b."""
+        return np.maximum(self.a * spr - self.b, 0.0)
+
+    def crash_spr(self) -> Estimate:
+        """Return b / a."""
+        return self.b / self.a
+
+    @classmethod
+    def fit(cls, ssb: Floats, recruits: Floats, negative_b: bool = False) -> Optimum:
+        """Return the global optimum for b >= 0 or, with `negative_b`, for b above minus the lowest SSB."""
+        a, b, _ = fit_saturation(ssb, recruits, _V_GRID_ANY_B if negative_b else V_GRID)
+        return Optimum(cls(a, b), b > UNSEEN * ssb.max(axis=-1), b <= 0)
+
+    @classmethod
+    def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:
+        """Return a = 4 h R0 / (5 h - 1) and b = R0 spr0 (1 - h) / (5 h - 1)."""
+        return cls(4 * h * r0 / (5 * h - 1), r0 * spr0 * (1 - h) / (5 * h - 1))
+
+    def unbounded(self, ssb: Floats, density_dependent: Estimate) -> Estimate:
+        """Return where the fit is a line through the origin, which fixes only a / b."""
+        return np.logical_not(density_dependent)

@@ -1,0 +1,53 @@
+"""Ricker's curve, in FLCore's parameterisation."""
+
+from typing import Self
+
+import numpy as np
+
+from fishref.core.arrays import Estimate, Floats
+from fishref.methods.recruitment.curves.base import Curve, Optimum, Prior, ssb_prior
+
+
+class Ricker(Curve):
+    """a is recruits per unit of SSB in a small stock, and recruitment peaks at S = 1 / b."""
+
+    name, label, colour, precedence = "ricker", "Ricker", "#D55E00", 2
+    most_steepness = np.inf
+
+    def recruits(self, ssb: Estimate) -> Estimate:
+        """Return a S exp(-b S)."""
+        return self.a * ssb * np.exp(-self.b * ssb)
+
+    def equilibrium_ssb(self, spr: Estimate) -> Estimate:
+        """Return ln(a spr) / b."""
+        return np.log(np.maximum(self.a * spr, 1.0)) / self.b
+
+    def crash_spr(self) -> Estimate:
+        """Return 1 / a."""
+        return 1 / self.a
+
+    @classmethod
+    def fit(cls, ssb: Floats, recruits: Floats) -> Optimum:
+        """Return the regression of ln(R / S) on S."""
+        log_ratio = np.log(recruits / ssb)
+        centred = ssb - ssb.mean(axis=-1, keepdims=True)
+        b = -np.vecdot(centred, log_ratio) / np.vecdot(centred, centred)
+        a = np.exp(log_ratio.mean(axis=-1) + b * ssb.mean(axis=-1))
+        # Rounding can leave a slope of 1e-20 where the data are exactly proportional.
+        return Optimum(cls(a, b), b * ssb.max(axis=-1) < 1e-12, np.zeros(len(ssb), dtype=bool))
+
+    @classmethod
+    def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
+        """Draw the SSB of peak recruitment, 1 / b, within 100 times the SSB seen."""
+        peak, near_edge, text = ssb_prior("1/b", ssb, 100, count, rng)
+        return Prior(cls(1.0, 1 / peak), near_edge, text)
+
+    @classmethod
+    def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:
+        """Return a = (5 h)^1.25 / spr0 and b = 1.25 ln(5 h) / (R0 spr0)."""
+        return cls((5 * h) ** 1.25 / spr0, 1.25 * np.log(5 * h) / (r0 * spr0))
+
+    def for_simulation(self, ssb: Floats, recruits: Floats) -> Self:
+        """Return the optimum with b = 0 in place of a negative b, which would make growth ever faster."""
+        slope = np.exp(np.log(recruits / ssb).mean(axis=-1))
+        return type(self)(np.where(self.b < 0, slope, self.a), np.maximum(self.b, 0))

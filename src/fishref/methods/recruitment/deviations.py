@@ -1,0 +1,53 @@
+"""Lognormal noise that multiplies a recruitment curve."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref.core.arrays import Estimate, Floats
+from fishref.core.seeds import Seed, generator
+from fishref.errors import InputError, require_correlation, require_count
+
+
+def log_sd(cv: Estimate) -> Estimate:
+    """The log-scale SD of a lognormal with coefficient of variation `cv`: sqrt(ln(1 + cv^2))."""
+    return np.sqrt(np.log1p(np.square(cv)))
+
+
+def mean_one(sigma: Estimate, normal: Floats) -> Floats:
+    """Lognormal multipliers of mean 1 from standard `normal` draws z: exp(sigma z - sigma^2 / 2)."""
+    return np.exp(sigma * normal - sigma**2 / 2)
+
+
+def autocorrelated(normal: Floats, rho: Estimate) -> Floats:
+    """A stationary AR(1) series of unit variance from (..., year) standard `normal` draws z.
+
+    x(1) = z(1), and x(t) = rho x(t-1) + sqrt(1 - rho^2) z(t). `rho` is one value, or one a replicate.
+    """
+    series = normal.copy()
+    for year in range(1, series.shape[-1]):
+        series[..., year] = rho * series[..., year - 1] + np.sqrt(1 - rho**2) * normal[..., year]
+    return series
+
+
+def recruitment_deviations(
+    sigma: ArrayLike,
+    years: int,
+    replicates: int = 1,
+    *,
+    rho: float = 0.0,
+    bias_correct: bool = True,
+    seed: Seed = None,
+) -> Floats:
+    """(replicate, year) lognormal multipliers exp(sigma x - sigma^2 / 2), whose mean is 1 in every year.
+
+    `sigma` is the log-scale SD: one value, or one a year. x has unit variance and autocorrelation `rho` from
+    the first year on. Without `bias_correct` the median is 1 instead, and the mean exp(sigma^2 / 2).
+    """
+    require_count("years", years, 1)
+    require_count("replicates", replicates, 1)
+    require_correlation("rho", rho)
+    sd = np.asarray(sigma)
+    if sd.dtype.kind not in "iuf" or sd.shape not in ((), (years,)) or not np.all((sd >= 0) & (sd < np.inf)):
+        raise InputError(f"sigma must be zero or more: one value, or one for each of the {years} years")
+    normal = autocorrelated(generator(seed).standard_normal((replicates, years)), rho)
+    return mean_one(sd, normal) if bias_correct else np.exp(sd * normal)

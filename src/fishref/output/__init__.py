@@ -1,0 +1,1 @@
+"""Number formats, labels, the plot style, and files that are written whole."""

@@ -1,0 +1,69 @@
+"""Saved tables, stocks and figures."""
+
+import hashlib
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from fishref.output.atomic import replacing, write_text
+from fishref.readers.native import FORMAT, VERSION
+from fishref.stock import Stock
+
+
+def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Write a tidy table, without its index, as Parquet or CSV according to the suffix."""
+    with replacing(path) as scratch:
+        if scratch.suffix == ".parquet":
+            table.to_parquet(scratch, index=False)
+        else:
+            _inert(table).to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def _inert(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with a quote before any text that a spreadsheet would run as a formula."""
+
+    def quoted(value: object) -> object:
+        return (
+            f"'{value}"
+            if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+            else value
+        )
+
+    texts = [name for name, kind in table.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
+    return table.assign(**{name: table[name].map(quoted) for name in texts}).rename(columns=quoted)
+
+
+def checksum(path: str | Path) -> str:
+    """A file's SHA-256."""
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    """Read what `write_table` wrote."""
+    if Path(path).suffix == ".parquet":
+        return pd.read_parquet(path)
+    return pd.read_csv(path, dtype={"stock": str}, keep_default_na=False, na_values=[""])
+
+
+def write_stock(stock: Stock, path: str | Path) -> None:
+    """Save a stock so that `read_stock` gives it back exactly."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        **{f.name: getattr(stock, f.name) for f in fields(stock)},
+    }
+    write_text(json.dumps(document, default=_plain, allow_nan=False) + "\n", path)
+
+
+def _plain(array: np.ndarray) -> Any:
+    return np.where(np.isnan(array), None, array).tolist()  # type: ignore[call-overload]
+
+
+def save_png(figure: Any, file: Path | IO[bytes]) -> None:
+    """Save a matplotlib figure, with nothing in the file that changes between versions."""
+    figure.savefig(file, format="png", metadata={"Software": None})

@@ -1,0 +1,91 @@
+"""The one look that all figures share."""
+
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, ScalarFormatter
+
+from fishref.methods.recruitment.curves import CURVES
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart. Series also
+# differ in dash or marker, so that colour never carries a meaning alone.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+INK, GREY = "#222222", "#8a8a8a"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+MARKERS = ("o", "s", "^", "D", "v", "P")
+WIDTH = 8.0
+
+_STYLE: dict[Any, Any] = {
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "figure.titlesize": 11,
+    "font.size": 9,
+    "grid.color": "#ebebeb",
+    "legend.frameon": False,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4,
+    "savefig.dpi": 150,
+    "text.parse_math": False,  # a stock's name may hold dollar signs
+}
+
+
+class _Thousands(ScalarFormatter):
+    """Ticks such as 250,000, with no offset or exponent in the axis's corner."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if self.axis and max(map(abs, self.axis.get_view_interval())) >= 10_000:
+            return f"{x:,.10g}".replace("-", "−")
+        return super().__call__(x, pos)
+
+
+def _formatter() -> Formatter:
+    formatter = _Thousands(useOffset=False)
+    formatter.set_scientific(False)
+    return formatter
+
+
+def panels(rows: int = 1, columns: int = 1, *, height: float = 3.8, **sharing: Any) -> tuple[Figure, Any]:
+    """A figure of the book's width and `height` inches, with its (rows, columns) array of axes."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **sharing)
+    for ax in axes.flat:
+        ax.xaxis.set_major_formatter(_formatter())
+        ax.yaxis.set_major_formatter(_formatter())
+        ax.locator_params(nbins=7 if columns == 1 else 5, steps=[1, 2, 5, 10])
+    return figure, axes
+
+
+def colour(index: int, name: object = None) -> str:
+    """The colour of the `index`-th series. A recruitment curve has its own, by `name`, in every figure."""
+    return CURVES[name].colour if name in CURVES else COLOURS[index % len(COLOURS)]
+
+
+def line_style(index: int, name: object = None) -> dict[str, Any]:
+    """The colour and dash of the `index`-th series."""
+    return {"color": colour(index, name), "linestyle": DASHES[index % len(DASHES)]}
+
+
+def band(ax: Axes, x: pd.Series, lower: pd.Series, upper: pd.Series, label: str, **style: Any) -> None:
+    """Shade an interval."""
+    ax.fill_between(x, lower, upper, label=label, **{"color": BLUE, "alpha": 0.2, "linewidth": 0, **style})
+
+
+def legend_below(figure: Figure, columns: int = 4, title: str | None = None) -> None:
+    """One legend for all panels, each label once."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, title=title)

@@ -1,0 +1,1 @@
+"""FLR's objects, and its long tables."""

@@ -1,0 +1,1 @@
+"""Lowestoft sets, and SAM input folders."""

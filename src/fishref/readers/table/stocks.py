@@ -1,0 +1,160 @@
+"""Stocks from tables: a row for each year and age, or for each year."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fishref.core.arrays import Floats
+from fishref.errors import InputError
+from fishref.readers.flr.long_table import long_table_stock
+from fishref.readers.sag import downloads as sag
+from fishref.readers.source import Catalogue, Source
+from fishref.readers.table.cells import Table, read_tables
+from fishref.readers.table.columns import (
+    CATCHES,
+    SYNONYMS,
+    age_range,
+    amounts,
+    in_one_unit,
+    in_year_order,
+    labels,
+    require_distinct,
+    total_catch,
+)
+from fishref.readers.table.headings import Vocabulary, plain
+from fishref.readers.table.numerals import readings
+from fishref.stock import AT_AGE, YEARLY, Stock
+
+WEIGHTS = tuple(name for name in AT_AGE if name.endswith("_weight"))
+
+
+def catalogue(source: Source) -> Catalogue:
+    """The stocks in a table, named by its stock column, or else by its sheet or file."""
+    vocabulary = Vocabulary(SYNONYMS, source.columns)
+    found = read_tables(source, vocabulary)
+    if not found:
+        raise InputError(
+            "not a format that fishref knows: as a table, it needs a header with year and a quantity such as "
+            "ssb, catch or numbers; map other headings with `columns`"
+        )
+    needed = {"year", *source.columns}
+    tables = [table for table in found if needed <= table.columns.keys() and table.rows] or found[:1]
+    parts = [_stocks(table, source, table.sheet if tables[1:] else source.stem) for table in tables]
+    counts = Counter(name for part in parts for name in part)
+    return {
+        name if counts[name] == 1 else f"{table.sheet}: {name}": build
+        for table, part in zip(tables, parts, strict=True)
+        for name, build in part.items()
+    }
+
+
+def _stocks(table: Table, source: Source, name: str) -> Catalogue:
+    if not table.rows:
+        raise InputError("the table has a header but no rows of data")
+    Vocabulary(SYNONYMS, source.columns).require_mapped(table.headings)
+    if sag.recognises(table):
+        return sag.catalogue(table, name, source.columns)
+    build: Callable[[Table, str], Stock] = _at_age if "age" in table else _yearly
+    if "slot" in table and "data" in table:
+        build = long_table_stock
+    groups = {name: table}
+    if _has_stock_names(table):
+        table.refuse([not cell for cell in table.cells("stock")], "stock", "is missing")
+        groups = table.groups(table.cells("stock"))
+    return {label: partial(_built, build, rows, label) for label, rows in groups.items()}
+
+
+def _built(build: Callable[[Table, str], Stock], table: Table, name: str) -> Stock:
+    table.require_aligned()
+    return build(table.take(range(len(table.rows))), name)
+
+
+def _has_stock_names(table: Table) -> bool:
+    """FLR calls total biomass "stock", so a column of numbers names stocks only if they keep recurring."""
+    cells = set(table.cells("stock")) - {""} if "stock" in table else set()
+    return bool(cells) and (not all(map(readings, cells)) or 2 * len(cells) <= len(table.rows))
+
+
+def _at_age(table: Table, name: str) -> Stock:
+    (years, rows), (ages, columns) = labels(table, "year"), labels(table, "age")
+    require_distinct(table, (f"year {y}, age {a}" for y, a in zip(years[rows], ages[columns], strict=True)))
+    if short := np.flatnonzero(np.bincount(rows) < ages.size).tolist():
+        absent = np.setdiff1d(ages, ages[columns[rows == short[0]]])[0]
+        raise InputError(f"the row for year {years[short[0]]}, age {absent} is missing")
+    plus = np.array(["+" in cell for cell in table.cells("age")])
+    table.refuse(plus & (columns < ages.size - 1), "age", "is a plus group, but there are older ages")
+    order = np.lexsort((columns, rows)).reshape(years.size, ages.size)
+
+    found = {key: amounts(table, key) for key in AT_AGE if key in table and key not in WEIGHTS}
+    found |= in_one_unit(table, WEIGHTS, tonnes=1e-3)
+    if not found:
+        raise InputError(f"no quantity at age among {', '.join(table.headings)}; map one with `columns`")
+    if "fishing_mortality" in table:
+        _refuse_harvest_rate(table, "fishing_mortality")
+    tables = {key: values[order] for key, values in found.items()}
+    yearly = {key: amounts(table, key)[order] for key in YEARLY if key in table}
+    series = {key: values[:, 0] for key, values in yearly.items() if not np.any(np.diff(values) ** 2 > 0)}
+    warnings = _warnings(table, "year", "age", *tables, *series)
+    return Stock(
+        name=name,
+        years=years,
+        ages=ages,
+        tables=tables,
+        series=series,
+        origin="at-age table",
+        warnings=warnings,
+    )
+
+
+def _yearly(table: Table, name: str) -> Stock:
+    years, table = in_year_order(table)
+    masses = in_one_unit(table, ("ssb", "biomass", *CATCHES), tonnes=1)
+    series: dict[str, Floats] = {"catch": total_catch(table, masses)}
+    series |= {key: amounts(table, key) for key in ("recruitment", "biomass_index") if key in table}
+    # Data frames are often saved with their row numbers under the heading "index".
+    if "biomass_index" in series and np.all(np.diff(np.sort(series["biomass_index"])) == 1):
+        del series["biomass_index"]
+    for key in [key for key in ("ssb", "biomass") if key in masses]:
+        if sag.RELATIVE.search(table.unit(key)):
+            table.warnings.append(f"{table.heading(key)!r} is an index, not a biomass")
+            series.setdefault("biomass_index", masses[key])
+        else:
+            series[key] = masses[key]
+    fbar_ages, f = None, "fbar" if "fbar" in table else "fishing_mortality"
+    if f in table and not re.search("rel|msy|lim", table.unit(f), re.IGNORECASE):
+        _refuse_harvest_rate(table, f)
+        series["fbar"], fbar_ages = amounts(table, f), age_range(table.heading(f))
+    series = {key: values for key, values in series.items() if not np.isnan(values).all()}
+    if not series:
+        raise InputError(f"no yearly values under {', '.join(table.headings)}; map a column with `columns`")
+    return Stock(
+        name=name,
+        years=years,
+        series=series,
+        fbar_ages=fbar_ages,
+        recruitment_age=_recruitment_age(table),
+        origin="yearly table",
+        warnings=_warnings(table, "year", *[f] * ("fbar" in series), *masses, *series),
+    )
+
+
+def _recruitment_age(table: Table) -> int | None:
+    """The age in a heading such as "Recruitment (age 1)"."""
+    heading = plain(table.heading("recruitment")) if "recruitment" in table else ""
+    age = re.search(r"(?:age|edad)(\d)", heading)
+    return int(age[1]) if age else None
+
+
+def _refuse_harvest_rate(table: Table, name: str) -> None:
+    if re.search(r"\bhr\b|%|harvest.?rate", table.unit(name), re.IGNORECASE):
+        raise InputError(f"column {table.heading(name)!r} holds harvest rates, not fishing mortality")
+
+
+def _warnings(table: Table, *read: str) -> tuple[str, ...]:
+    used = {column for name in read for column in table.columns.get(name, [])}
+    used |= set(table.columns["stock"]) if _has_stock_names(table) else set()
+    unread = [heading for column, heading in enumerate(table.headings) if heading and column not in used]
+    return (*table.warnings, *[f"these columns are not read: {', '.join(unread)}"] * bool(unread))

@@ -1,0 +1,129 @@
+"""Every analysis, study and page of many stocks, at tiny sizes and in one process.
+
+    python tests/sweep.py FILE FOLDER [STOCK ...]
+
+Snakemake plans the jobs. They run here, with no start-up and no rendering of figures. The sweep prints
+what could not be done and the results that look implausible, and exits with 1 if any job crashed.
+"""
+
+import sys
+import traceback
+import warnings
+from contextlib import chdir
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import pandas as pd
+from snakemake.api import SnakemakeApi
+from snakemake.settings.types import ConfigSettings, OutputSettings, Quietness, ResourceSettings
+
+from fishref.compendium import jobs
+from fishref.compendium.book.pages import Pages
+from fishref.compendium.config import validate
+from fishref.output.storage import write_stock
+from fishref.readers.detect import open_catalogue
+
+ROOT = Path(__file__).parents[1].resolve()
+HIGHEST_FMSY, FARTHEST_SSB = 2, 10  # the second as a multiple of the largest SSB seen
+
+
+def planned_jobs(stocks):
+    """The quick workflow's jobs in a workable order, each as its script would see it."""
+    config = ConfigSettings(
+        config={"stocks": {"southern-hake": None, **stocks}}, configfiles=[ROOT / "config/quick.yaml"]
+    )
+    with SnakemakeApi(OutputSettings(quiet={Quietness.ALL})) as api:
+        plan = api.workflow(ResourceSettings(cores=1), config, snakefile=ROOT / "Snakefile")
+        plan.dag()
+        workflow = plan._workflow
+        workflow._prepare_dag(forceall=True, ignore_incomplete=True, lock_warn_only=True)
+        workflow._build_dag()
+        fields = ("input", "output", "params", "wildcards", "log")
+        return [
+            SimpleNamespace(rule=job.rule.name, **{name: getattr(job, name) for name in fields})
+            for level in workflow.dag.toposorted()
+            for job in level
+        ]
+
+
+def outliers(key):
+    """Each implausible point in a stock's report, and whether the checklist warns about its model."""
+    report = Path("results/reports", key)
+    largest, checks = pd.read_csv(report / "data_series.csv").max(), pd.read_csv(report / "checklist.csv")
+    warned = (
+        " ".join(checks.query("not passed")["topic"])
+        .lower()
+        .replace("b-h", "beverton-holt")
+        .replace(" ", "-")
+    )
+    for name, size, seen in (
+        ("recruitment_fits", "ssb_msy", "ssb"),
+        ("production_fits", "bmsy", "biomass"),
+        ("long-term_stochastic", "ssb_msy", "ssb"),
+    ):
+        if (report / f"{name}.csv").exists():
+            for row in pd.read_csv(report / f"{name}.csv").to_dict("records"):
+                model, ratio = (
+                    row.get("model") or row["rule"],
+                    row.get(size, 0) / largest.get(seen, largest["ssb"]),
+                )
+                if row.get("fmsy", 0) > HIGHEST_FMSY or ratio > FARTHEST_SSB:
+                    flagged = f"{model.replace('_', '-')}-reach" in warned
+                    yield f"{model}: Fmsy {row['fmsy']:.3g}, {size} {ratio:.3g} x the largest seen", flagged
+
+
+def sweep(stocks, folder):
+    """Run the `stocks`, by key, in `folder`. Returns rows of stock, kind, step and text."""
+    found = []
+    with (
+        chdir(folder),
+        patch.object(jobs, "log_to"),
+        patch(
+            "matplotlib.figure.Figure.savefig", lambda _, file, **__: isinstance(file, Path) and file.touch()
+        ),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("error", category=RuntimeWarning, module="fishref")
+        for key, stock in stocks.items():
+            write_stock(stock, f"{key}.json")
+        planned = planned_jobs({key: {"path": f"{key}.json"} for key in stocks})
+        book = next(job.params for job in planned if job.rule == "write_book")
+        settings = validate(book.settings)
+        pages = Pages(ROOT / "book", Path("pages"), book.made_by, settings=settings)
+        for key in stocks:
+            steps = {
+                job.rule: lambda job=job: jobs.run_job(job)
+                for job in planned
+                if job.wildcards.get("stock") == key
+            }
+            for path in (ROOT / "book/stock").glob("[!_]*.md"):
+                steps[path.name] = lambda path=path, key=key: pages.write(
+                    f"stock/{path.name}", f"{path.stem}-{key}.md", key=key, stock=settings.stocks[key]
+                )
+            for name, step in steps.items():
+                try:
+                    with patch.object(jobs.logging, "warning") as logged:
+                        step()
+                except Exception:  # so that one run lists every crash
+                    found.append((key, "crash", name, traceback.format_exc(limit=-3)))
+                found += [(key, "not possible", name, str(call.args[1])) for call in logged.call_args_list]
+            if Path("results/reports", key).exists():
+                found += [
+                    (key, "outlier" if flagged else "unflagged outlier", "", text)
+                    for text, flagged in outliers(key)
+                ]
+    return pd.DataFrame(found, columns=["stock", "kind", "step", "text"]).drop_duplicates(
+        ["stock", "kind", "text"]
+    )
+
+
+if __name__ == "__main__":
+    file, folder, *names = sys.argv[1:]
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    catalogue = open_catalogue(file)
+    table = sweep({name: catalogue[name]() for name in names or catalogue}, folder)
+    for row in table.sort_values("kind", kind="stable").itertuples(index=False):
+        print(*row, sep=" | ")
+    print(f"{len(names or catalogue)} stocks:", table["kind"].value_counts().to_dict())
+    sys.exit(int((table["kind"] == "crash").any()))
