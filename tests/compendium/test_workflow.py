@@ -115,7 +115,10 @@ def test_the_slurm_profile_names_real_rules_and_its_groups_can_be_scheduled(chec
 
 def test_a_lack_of_data_leaves_its_reason_but_a_bug_or_a_wrong_setting_fails_the_run(checkout, hake):
     hake.summary().to_csv(checkout.folder / "yearly.csv")
-    config, target = {"stocks": {"yearly": {"path": "yearly.csv"}}}, "results/tables/yearly_stochastic_points.csv"
+    config, target = (
+        {"stocks": {"yearly": {"path": "yearly.csv"}}},
+        "results/tables/yearly_stochastic_points.csv",
+    )
     checkout.run(config, target.replace("tables", "figures").replace("points.csv", "risk.png"))
     assert "needs fishing_mortality at age" in pd.read_csv(checkout.folder / target)["not_possible"].item()
     with (checkout.folder / "src/fishref/analyses/stochastic/tables.py").open("a") as file:
@@ -134,7 +137,9 @@ def test_one_folder_and_one_line_add_an_analysis_to_check_the_report_and_the_boo
         file.write("ANALYSES = (Analysis('span', 'Span of years'),)")
     (checkout.folder / "probe.py").write_text(PROBE)
     environment = {**os.environ, "PYTHONPATH": str(checkout.folder / "src")}
-    printed = subprocess.check_output([sys.executable, "probe.py"], cwd=checkout.folder, env=environment, text=True)
+    printed = subprocess.check_output(
+        [sys.executable, "probe.py"], cwd=checkout.folder, env=environment, text=True
+    )
     assert "yes  span of years" in printed
     for page in ("hake/index.html", "source/span-hake.md"):
         assert "It covers 42 years." in (checkout.folder / page).read_text()
@@ -167,5 +172,7 @@ def test_planning_reads_no_stock_but_follows_every_file_of_a_set(checkout):
     (checkout.folder / "set").mkdir()
     for name in ("index.txt", "canum.txt"):
         (checkout.folder / "set" / name).write_text("not a stock")
-    plan = checkout.run({"stocks": {"cod": {"path": "set/index.txt"}}}, "results/stocks/cod.json", "--dry-run")
+    plan = checkout.run(
+        {"stocks": {"cod": {"path": "set/index.txt"}}}, "results/stocks/cod.json", "--dry-run"
+    )
     assert "input: set/index.txt, set/canum.txt" in plan
