@@ -1,9 +1,12 @@
 PYTHON ?= python3
+MICROMAMBA ?= micromamba
+FISHREF_REFERENCE_DATA ?= ../shared
+STOCKS ?= $(FISHREF_REFERENCE_DATA)/examples/ices-stocks/icesdata.RData
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all quick sources test bench test-slurm lint lock
+.PHONY: all quick sources docs test sweep bench test-slurm test-conda solve-conda lint lock
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -17,6 +20,21 @@ sources: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto
+
+# The manual and the API reference, as results/docs/index.html.
+docs: $(INSTALLED)
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir results/.doctrees docs results/docs
+
+# Every analysis, study and page of each stock in the file STOCKS, at tiny sizes.
+sweep: $(INSTALLED)
+	$(BIN)/python tests/sweep.py '$(STOCKS)' results/sweep
+
+# The quick workflow in a new conda environment. Needs micromamba.
+test-conda:
+	MICROMAMBA='$(MICROMAMBA)' .ci/conda
+
+solve-conda:
+	$(MICROMAMBA) create --quiet --yes --dry-run --prefix '$(CURDIR)/results/conda' --file environment.yml
 
 # Needs root and Slurm: see docs/cluster.md.
 test-slurm: $(INSTALLED)

@@ -24,7 +24,8 @@ def reference():
     """The folder of R oracles and example files, which are not ours to distribute."""
     folder = Path(os.environ.get("FISHREF_REFERENCE_DATA", ROOT.parent / "shared")).resolve()
     if not (folder / "oracles").is_dir():
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        expected = os.environ.get("CI") and os.environ.get("FISHREF_REFERENCE_DATA") != "none"
+        give_up = pytest.fail if expected else pytest.skip
         give_up("no reference data: set FISHREF_REFERENCE_DATA to the folder with oracles/ and examples/")
     return folder
 

@@ -1,9 +1,13 @@
 import ast
+import doctest
+import inspect
 import tomllib
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from numpydoc.docscrape import NumpyDocString
 from packaging.requirements import Requirement
 
 import fishref
@@ -91,3 +95,20 @@ def test_a_spreadsheet_gets_no_formula(tmp_path):
 def test_no_folder_of_the_package_is_crowded():
     assert len(list(PACKAGE.glob("*.py"))) <= 7
     assert max(len(list(marker.parent.glob("*.py"))) for marker in PACKAGE.rglob("__init__.py")) <= 16
+
+
+@pytest.mark.parametrize("name", [name for name in fishref.__all__ if name.islower()])
+def test_a_public_function_documents_its_arguments_and_has_an_example_that_runs(
+    name, root, hake, monkeypatch
+):
+    function = getattr(fishref, name)
+    sections = NumpyDocString(inspect.getdoc(function))
+    described = {each.strip(" *") for entry in sections["Parameters"] for each in entry.name.split(",")}
+    assert described == set(inspect.signature(function).parameters)
+    assert sections["Returns"]
+    monkeypatch.chdir(root)
+    names = {"fishref": fishref, "np": np, "pd": pd, "stock": hake}
+    failed, tried = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(function.__doc__, names, name, None, 0)
+    )
+    assert failed == 0 < tried

@@ -24,21 +24,21 @@ def warn_about_intervals(texts: Iterable[str]) -> None:
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: its nearest match, or else every known name."""
+    """Return the end of an error message: the nearest known name, or else a list of them all."""
     names = list(known)
     nearest = difflib.get_close_matches(str(name), names, n=1)
     return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
 
 
 def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
-    """The option called `name`, or an error that says what `kind` of name was unknown."""
+    """Return `options[name]`, or raise an InputError that says which `kind` of name was unknown."""
     if not isinstance(name, Hashable) or name not in options:
         raise InputError(f"unknown {kind} {name!r}; {suggestion(name, options)}")
     return options[name]
 
 
 def require_kind(name: str, value: object, kind: type, source: str) -> None:
-    """Check an argument that a `source` such as "read_stock" should have made."""
+    """Raise InputError unless `value` is a `kind`. `source` names the function that makes one."""
     if not isinstance(value, kind):
         raise InputError(f"{name} must be a {kind.__name__}, as {source} gives, not {type(value).__name__}")
 
@@ -56,7 +56,7 @@ def require_count(name: str, count: int, least: int = 2) -> None:
 
 
 def obstacle(attempt: Callable[[T], object], data: T) -> str | None:
-    """Why `attempt` refuses the data, or None if it does not."""
+    """Return the message of the InputError that `attempt(data)` raises, or None if it raises none."""
     try:
         attempt(data)
     except InputError as lack:

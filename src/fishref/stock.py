@@ -192,7 +192,9 @@ class Stock:
         return self.between(whole[0], whole[-1])
 
     def __repr__(self) -> str:
-        ages = f", ages {self.ages[0]}-{self.ages[-1]}{'+' * self.plus_group}" if self.ages.size else ""
+        ages = (
+            f", ages {self.ages[0]}-{self.ages[-1]}{'+' if self.plus_group else ''}" if self.ages.size else ""
+        )
         held = ", ".join([*self.tables, *self.series])
         return f"Stock({self.name!r}, {self.years[0]}-{self.years[-1]}{ages}: {held})"
 

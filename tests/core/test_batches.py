@@ -10,7 +10,7 @@ import fishref
 from fishref import compiled
 from fishref.methods.equilibrium.reference_points import solve
 from fishref.methods.per_recruit import yearly_schedules
-from fishref.methods.production.least_squares import _raise
+from fishref.methods.production.least_squares import _fill_powers
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.fitting import fit_pairs
 from fishref.methods.recruitment.history import replay
@@ -58,7 +58,7 @@ def test_production_fits(assert_independent):
 @pytest.mark.parametrize("p", [0, 0.25, 1, 3.5])
 def test_the_vectorised_power_equals_numpy(p):
     x, power = np.r_[1e-300, np.geomspace(1e-20, 1, 5000)], np.empty(5001)
-    _raise(power, np.log(x), float(p))
+    _fill_powers(power, np.log(x), float(p))
     np.testing.assert_allclose(power, x**p, rtol=0, atol=1e-15)
 
 

@@ -57,7 +57,7 @@ def data_checks(quantity: str, values: Floats) -> list[Check]:
 
 
 def fit_check(model: str, warnings: Iterable[str]) -> Check:
-    """A model's own warnings, as one line."""
+    """Return one line of the checklist that joins a model's warnings."""
     text = "; ".join(warnings)
     return Check(f"{label(model)} fit", not text, text or "inside its bounds, with density dependence")
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fishref.cli.options import Columns, Json, Level, column_map, first_last, require_folder
+from fishref.core.wording import only_if
 
 
 def depletion(
@@ -66,8 +67,8 @@ def depletion(
         f"Seasons start in month {first_month}, and months {fitted[0]} to {fitted[1]} are fitted.",
         f"M is {m:g} a year.",
     )
-    assumed = ["no M was given, and the estimates depend on it; set --natural-mortality"] * (
-        natural_mortality is None
+    assumed = only_if(
+        natural_mortality is None, "no M was given, and the estimates depend on it; set --natural-mortality"
     )
     reading = tuple(Check("Reading", False, text) for text in (*table.attrs["warnings"], *assumed))
     findings = Findings({}, reading, notes) | findings

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Context, Exit, Option
 
 from fishref.core.imports import PACKAGE
+from fishref.core.wording import only_if
 from fishref.errors import InputError
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
@@ -25,7 +26,7 @@ def run(
 
     Other arguments, such as a target or --dry-run, go to Snakemake.
     """
-    files = [COMPENDIUM / "config/quick.yaml"] * quick + [configfile] * bool(configfile)
+    files = [*only_if(quick, COMPENDIUM / "config/quick.yaml"), *only_if(configfile, configfile)]
     _check(configfile)
     command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", COMPENDIUM / "Snakefile"]
     if profile:

@@ -38,13 +38,13 @@ def log_to(path: str) -> None:
 
 
 def warn_if_full() -> None:
-    """Name the cause when it is Snakemake's own records, not a job's output, that found no room."""
+    """Print a warning if the disk is full, since Snakemake does not say so of its own records."""
     if shutil.disk_usage(".").free < 2**20:
         print(f"fishref: the disk is full (under 1 MB is left). {RESUME}", file=sys.stderr)
 
 
 def stay_visible() -> None:
-    """Let later runs in this folder see that this process is alive."""
+    """Hold a shared lock, so that a later run in this folder can see that this process is alive."""
     _lock(alone=False)
 
 

@@ -15,7 +15,7 @@ Estimate: TypeAlias = Any
 
 
 def estimate(values: Any) -> Estimate:
-    """One value as a Python scalar, and a batch as a read-only array."""
+    """Return a single value as a Python scalar, and several as a read-only array."""
     array = np.array(values)
     array.flags.writeable = False
     return array.item() if array.ndim == 0 else array

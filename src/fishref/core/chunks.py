@@ -23,7 +23,7 @@ def chunk_rows(name: str) -> range:
 
 
 def normal_rows(rng: np.random.Generator, rows: range, *shape: int) -> Floats:
-    """These `rows` of the (replicate, *shape) standard normal draws that `rng` would give all at once."""
+    """Return only these `rows` of a (replicate, *shape) standard normal draw, whatever the chunk size."""
     for skipped in split(range(rows.start * int(np.prod(shape))), _SKIPPED_AT_ONCE):
         rng.standard_normal(len(skipped))
     return rng.standard_normal((len(rows), *shape))

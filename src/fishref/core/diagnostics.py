@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Estimate, Floats
+from fishref.core.arrays import Estimate, Floats, divide_or_zero
 
 
 def autocorrelation(residuals: Floats) -> Estimate:
     """The lag-1 autocorrelation of (..., year) residuals; zero where they do not vary."""
     centred = residuals - residuals.mean(axis=-1, keepdims=True)
     total = np.vecdot(centred, centred)
-    return np.vecdot(centred[..., 1:], centred[..., :-1]) / (total + (total == 0))
+    return divide_or_zero(np.vecdot(centred[..., 1:], centred[..., :-1]), total)
 
 
 def residual_tests(residuals: Floats) -> pd.DataFrame:

@@ -7,6 +7,8 @@ import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
 
+_TINY = 1e-300  # turns 0 / 0 into 0 where nothing dies, in a form that numba and complex steps both take
+
 
 def survival(f: Estimate, m: Estimate) -> Estimate:
     """The fraction that lives through a year: exp(-(F + M))."""
@@ -16,7 +18,7 @@ def survival(f: Estimate, m: Estimate) -> Estimate:
 def caught_fraction(f: Estimate, m: Estimate) -> Estimate:
     """Baranov's catch equation per fish alive on 1 January: F / Z (1 - exp(-Z)), with Z = F + M."""
     z = f + m
-    return -f * np.expm1(-z) / (z + (z == 0))
+    return -f * np.expm1(-z) / (z + _TINY)
 
 
 def spawning_weight(

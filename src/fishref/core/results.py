@@ -35,7 +35,7 @@ class Result:
 
 
 def flagged(conditions: Mapping[str, Flags | np.bool_ | bool]) -> tuple[str, ...]:
-    """The messages whose condition holds; for a batch, each says in how many replicates."""
+    """Return the messages whose condition holds. For a batch, each says in how many replicates."""
     return tuple(
         message if np.ndim(holds) == 0 else f"{message} ({np.sum(holds):,} of {np.size(holds):,} replicates)"
         for message, holds in conditions.items()

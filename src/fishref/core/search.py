@@ -35,7 +35,7 @@ def minimise(objective: Objective, grid: Floats, values: Floats, tolerance: floa
 
 
 def first_zero(objective: Objective, grid: Floats, values: Floats) -> Floats:
-    """Where each problem first falls to zero, given its (problem, grid) `values`; NaN if it never does."""
+    """Return each problem's first root, bracketed by its (problem, grid) `values`; NaN if it has none."""
     from scipy.optimize import elementwise
 
     after = np.argmax(values <= 0, axis=-1)

@@ -19,6 +19,6 @@ def generator(seed: Seed) -> np.random.Generator:
 
 
 def stream(seed: int, *labels: str | float) -> np.random.Generator:
-    """A stream that depends on `seed` and `labels` alone, so not on which other streams exist."""
+    """Return a random generator that depends only on `seed` and `labels`."""
     digest = hashlib.sha256("/".join(map(str, labels)).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest, "big")])

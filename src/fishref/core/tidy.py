@@ -7,12 +7,12 @@ import pandas as pd
 
 
 def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
-    """The table with constant columns in front, which say where its rows come from."""
+    """Return the table with a constant column in front for each label."""
     return table.assign(**labels)[[*labels, *table.columns]]
 
 
 def stacked(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
-    """For each name, the tables of that name in all `parts`, one under another."""
+    """Concatenate the tables of the same name across `parts`, and return them by name."""
     tables = defaultdict(list)
     for part in parts:
         for name, table in part.items():

@@ -35,7 +35,7 @@ class Schedule:
         )
 
     def numbers(self, f: Estimate) -> Estimate:
-        """Survivors of one recruit at each age under (..., age) `f`; the plus group is over 1 - exp(-Z)."""
+        """Return the survivors of one recruit at each age. The plus group's are divided by 1 - exp(-Z)."""
         surviving = survival(f, self.natural_mortality)
         numbers = np.ones_like(surviving)
         np.cumprod(surviving[..., :-1], axis=-1, out=numbers[..., 1:])
@@ -51,7 +51,7 @@ class Schedule:
         return self._spawners(f, numbers), np.einsum("...a,...a->...", numbers, landed)
 
     def ssb_per_recruit(self, fbar: Estimate) -> Estimate:
-        """The first of `per_recruit`, at less than half the cost."""
+        """Return SSB per recruit alone, which is over twice as fast as `per_recruit`."""
         f = np.asarray(fbar)[..., None] * self.selectivity
         return self._spawners(f, self.numbers(f))
 

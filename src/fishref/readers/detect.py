@@ -36,10 +36,33 @@ def read_stock(
 ) -> Stock:
     """Read a stock from a file or folder in any supported format.
 
-    `name` picks one of several stocks. `columns` maps fishref's names to a table's headings.
-    `fbar_ages`, `plus_group` and `recruitment_age` override what the file says.
+    Parameters
+    ----------
+    path : str or Path
+        The file, folder or archive. Its format is recognised by content.
+    name : str, optional
+        Which stock to read, if the file holds several.
+    fbar_ages : tuple of int, optional
+        The first and last age over which F is averaged. By default, the file's.
+    columns : mapping, optional
+        The table's heading for each quantity that is not recognised, as in `{"ssb": "Spawners"}`.
+    plus_group : bool, optional
+        Whether the last age is a plus group. By default, as the file says.
+    recruitment_age : int, optional
+        Years from spawning to recruitment. By default, the first age.
+
+    Returns
+    -------
+    Stock
+        Its `warnings` list everything that was assumed, mended or left out.
+
+    Examples
+    --------
+    >>> stock = fishref.read_stock("data/southern-hake/at_age.csv", fbar_ages=(1, 7))
+    >>> round(stock.summary()["ssb"][2022])
+    17782
     """
-    with _blaming(path):
+    with _errors_naming(path):
         source = open_source(path, columns)
         stock = _picked(_catalogue(source), name, source)
         if fbar_ages is not None:
@@ -55,16 +78,16 @@ def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -
     """The stocks in a file, which is parsed once. Calling an entry gives what `read_stock` would."""
 
     def read(name: str, build: Callable[[], Stock]) -> Stock:
-        with _blaming(path):
+        with _errors_naming(path):
             return checked(replace(build(), name=name))
 
-    with _blaming(path):
+    with _errors_naming(path):
         stocks = _catalogue(open_source(path, columns))
     return {name: partial(read, name, build) for name, build in stocks.items()}
 
 
 @contextmanager
-def _blaming(path: str | Path) -> Iterator[None]:
+def _errors_naming(path: str | Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -71,7 +71,7 @@ def _sample(name: str, table: Table, sexed: bool) -> FishSample:
         fish[quantity], reasons = _measurements(table, quantity)
         for reason in filter(None, dict.fromkeys(reasons)):
             lines = [table.rows[row].line for row in np.flatnonzero(reasons == reason)]
-            first = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5)
+            first = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
             unusable.append((table.heading(quantity), reason, len(lines), first))
     units = {quantity: table.unit(quantity) for quantity in fish}
     if sexed and "sex" in table:

@@ -43,10 +43,27 @@ class _Monthly(Vocabulary):
 def read_monthly(
     path: str | Path, columns: Mapping[str, str] | None = None, cpue_in: str | None = None
 ) -> pd.DataFrame:
-    """The table that `fit_depletion` takes, with CPUE in numbers. `attrs["warnings"]` says what was assumed.
+    """Read a monthly table of catch and CPUE for `fit_depletion`.
 
-    `cpue_in` says whether the file's CPUE is in "weight" or "numbers". By default it is weight if its
-    heading names a unit of mass or it equals catch over effort.
+    Parameters
+    ----------
+    path : str or Path
+        A table with a year and month, or a date, and with CPUE or effort.
+    columns : mapping, optional
+        The table's heading for each quantity that is not recognised.
+    cpue_in : {"weight", "numbers"}, optional
+        The unit of the file's CPUE. By default it is weight if its heading names a unit of mass, or if it
+        equals catch over effort.
+
+    Returns
+    -------
+    DataFrame
+        `year`, `month`, `catch`, `cpue` in numbers and `weight`. `attrs["warnings"]` says what was assumed.
+
+    Examples
+    --------
+    >>> list(fishref.read_monthly("tests/released/monthly.csv"))
+    ['year', 'month', 'catch', 'cpue', 'weight']
     """
     if cpue_in is not None:
         choose("kind of CPUE", cpue_in, dict.fromkeys(["weight", "numbers"]))

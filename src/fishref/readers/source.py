@@ -106,11 +106,13 @@ def _reading() -> Iterator[None]:
 
 def _files_in(folder: Path) -> dict[str, Callable[[], Source]]:
     with _reading():
-        files = [file for file in sorted(folder.iterdir()) if file.is_file() and not _is_litter(file.name)]
+        files = [
+            file for file in sorted(folder.iterdir()) if file.is_file() and not _is_system_file(file.name)
+        ]
     return {file.name: partial(open_source, file) for file in files}
 
 
-def _is_litter(name: str) -> bool:
+def _is_system_file(name: str) -> bool:
     """Whether an operating system, not the user, put this file in a folder or archive."""
     path = PurePosixPath(name)
     return "__MACOSX" in path.parts or path.name.startswith(".") or path.name in ("Thumbs.db", "desktop.ini")
@@ -145,7 +147,7 @@ def _unpacked(source: Source, layers: int = 0) -> Source:
 def _unzipped(source: Source, layers: int) -> Source:
     """An archive's only file, or else the archive as a folder. Nothing is written to disk."""
     archive = zipfile.ZipFile(io.BytesIO(source.data))
-    members = [m for m in archive.infolist() if not m.is_dir() and not _is_litter(m.filename)]
+    members = [m for m in archive.infolist() if not m.is_dir() and not _is_system_file(m.filename)]
     if not 0 < len(members) <= MAX_MEMBERS:
         raise InputError(f"the archive holds {len(members)} files; fishref reads from 1 to {MAX_MEMBERS}")
     if "xl/workbook.xml" in archive.namelist():

@@ -29,8 +29,21 @@ HEADINGS = {
 def read_indices(path: str | Path) -> tuple[SurveyIndex, ...]:
     """Read the surveys and fleets of a tuning file, per unit of effort.
 
-    `path` is a Lowestoft tuning file or SAM's survey.dat; an index file, folder or zip that leads to one;
-    or a table with the columns fleet, year, age, index, start_fraction and end_fraction.
+    Parameters
+    ----------
+    path : str or Path
+        A Lowestoft tuning file or SAM's survey.dat; an index file, folder or zip that leads to one; or a
+        table with the columns fleet, year, age, index, start_fraction and end_fraction.
+
+    Returns
+    -------
+    tuple of SurveyIndex
+        One for each fleet.
+
+    Examples
+    --------
+    >>> fishref.read_indices("tests/released/survey.csv")
+    (SurveyIndex('survey', 2010-2019, ages 1-4, from 0 to 0.1 of the year),)
     """
     try:
         source = open_source(path)
@@ -72,7 +85,7 @@ def _from_tuning_file(file: File) -> tuple[SurveyIndex, ...]:
         fleets: dict[str, SurveyIndex] = {}
         for start, end in islice(pairwise([*starts, len(lines) + 1]), count):
             name = " ".join(lines[start - 1].text.split()) if start else "fleet"
-            name += f" ({len(fleets) + 1})" * (name in fleets)
+            name += f" ({len(fleets) + 1})" if name in fleets else ""
             fleets[name] = _fleet(name, lines[start : end - 1], doubts)
         return tuple(fleets.values())
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
-from fishref.core.wording import listed
+from fishref.core.wording import listed, only_if
 from fishref.errors import require_count
 from fishref.methods.assessment.inputs import catch_at_age
 from fishref.methods.assessment.xsa_fit import XsaFit, xsa_retrospective
@@ -26,7 +26,7 @@ def analyse_xsa(fit: XsaFit, peels: int | None = None) -> Findings:
         "residuals": fit.residuals,
         "run": pd.DataFrame([run]),
     }
-    checks = [Check("Convergence", True, f"converged in {fit.sweeps} sweeps")] * fit.converged
+    checks = only_if(fit.converged, Check("Convergence", True, f"converged in {fit.sweeps} sweeps"))
     checks += [Check("Fit", False, text) for text in fit.warnings]
     notes = (
         f"Tuned to {listed(fit.residuals['fleet'].unique())}.",

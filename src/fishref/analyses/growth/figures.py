@@ -24,9 +24,9 @@ def growth(fish: pd.DataFrame, curves: pd.DataFrame, units: Mapping[str, str]) -
     for ax, sex in zip(axes.flat, sexes, strict=True):
         for (model, asymptote), curve in curves[curves["sex"] == sex].groupby(["model", "asymptote"]):
             fixed = asymptote == "fixed"
-            name = label(str(model)) + ", fixed Linf" * fixed
+            name = label(str(model)) + (", fixed Linf" if fixed else "")
             index = models.index(model)
-            style = {"color": COLOURS[index], "linestyle": DASHES[index + 2 * fixed]}
+            style = {"color": COLOURS[index], "linestyle": DASHES[index + 2 if fixed else index]}
             ax.plot(curve["age"], curve["length"], label=name, zorder=3, **style)
         _scatter(ax, fish if sex == "all" else fish[fish["sex"] == sex], "age", "length", units)
         ax.set_title("All fish" if sex == "all" else f"{sex.capitalize()}s")

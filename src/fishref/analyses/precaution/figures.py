@@ -17,7 +17,7 @@ def _mark(ax: Axes, limits: pd.DataFrame, names: tuple[str, str], upright: bool 
         dash = "-" if name == names[0] else "--"
         (ax.axvline if upright else ax.axhline)(value, color=GREY, linewidth=1, linestyle=dash)
     side = ax.secondary_xaxis("top") if upright else ax.secondary_yaxis("right")
-    side.set_ticks(list(points), [label(str(name)) for name in points.index], rotation=90 * upright)
+    side.set_ticks(list(points), [label(str(name)) for name in points.index], rotation=90 if upright else 0)
     if not upright:  # the two names face away from each other, since the lines may be close
         for text, value in zip(side.get_yticklabels(), points, strict=True):
             text.set_verticalalignment("bottom" if value == points.max() else "top")

@@ -52,7 +52,7 @@ class Outlook:
 
 
 def analyse_outlook(
-    fit: ProductionFit, catch: pd.Series, asked: Outlook, level: float, seed: int
+    fit: ProductionFit, catch: pd.Series, outlook: Outlook, level: float, seed: int
 ) -> Findings:
     """Tables `metrics`, `retrospective`, `mohns_rho`, `projections` and `risk`, each by `form`.
 
@@ -62,39 +62,43 @@ def analyse_outlook(
     findings, first_year = Findings({}), catch.index[0]
     forms: dict[str, EnvironmentalFit | None] = {"base": None}
     metrics = [{"form": "base", "years": fit.biomass.size - 1, **production_metrics(fit)}]
-    if asked.covariates is not None:
-        selection = asked.max_lag, asked.lags, asked.select, asked.together
-        chosen = choose_covariates(fit, first_year, asked.covariates, *selection)
+    if outlook.covariates is not None:
+        selection = outlook.max_lag, outlook.lags, outlook.select, outlook.together
+        chosen = choose_covariates(fit, first_year, outlook.covariates, *selection)
         base = fit_window(fit, first_year, chosen.years)
-        moved = [fit_effects(base, chosen, form) for form in FORMS]
-        forms |= {each.form: each for each in moved}
-        findings = _environment(moved, asked.covariates.attrs.get("warnings", ()))
+        environmental = [fit_effects(base, chosen, form) for form in FORMS]
+        forms |= {each.form: each for each in environmental}
+        findings = _environment(environmental, outlook.covariates.attrs.get("warnings", ()))
         if chosen.years.size < metrics[0]["years"]:
             metrics.append(
                 {"form": "base, same years", "years": chosen.years.size, **production_metrics(base)}
             )
-        metrics += [{"form": each.form, "years": chosen.years.size, **each.metrics()} for each in moved]
+        metrics += [
+            {"form": each.form, "years": chosen.years.size, **each.metrics()} for each in environmental
+        ]
     parts = []
     for form, each in forms.items():
-        tables = _retrospective(each or fit, first_year, asked)
-        tables |= _projections(fit, catch, each, asked, level, seed)
+        tables = _retrospective(each or fit, first_year, outlook)
+        tables |= _projections(fit, catch, each, outlook, level, seed)
         parts.append({name: labelled(table, form=form) for name, table in tables.items()})
     note = f"The limit of the projections is a biomass of {number(parts[0]['projections']['limit'][0])}"
-    note += ", the lowest seen." if asked.limit is None else "."
+    note += ", the lowest seen." if outlook.limit is None else "."
     start = f"Scenarios begin in {catch.index[-1] + 1}, after the last known catch."
     checks = _rho_checks(fit.model, parts[0]["mohns_rho"], parts[0]["retrospective"])
     risk = parts[0]["risk"]
-    if astray := list(risk.loc[~risk["biomass"].between(risk["lower"], risk["upper"]), "scenario"]):
-        text = f"the fitted curve ends outside the band under {listed(astray)}; the data do not support it"
+    if outside_band := list(risk.loc[~risk["biomass"].between(risk["lower"], risk["upper"]), "scenario"]):
+        text = (
+            f"the fitted curve ends outside the band under {listed(outside_band)}; the data do not support it"
+        )
         checks += (Check(f"{label(fit.model)} projections", False, text),)
     return Findings({"metrics": pd.DataFrame(metrics), **stacked(parts)}, checks, (note, start)) | findings
 
 
 def _retrospective(
-    fit: ProductionFit | EnvironmentalFit, first_year: int, asked: Outlook
+    fit: ProductionFit | EnvironmentalFit, first_year: int, outlook: Outlook
 ) -> dict[str, pd.DataFrame]:
-    peels = min(PEELS, most_peels(fit)) if asked.peels is None else asked.peels
-    refits = production_retrospective(fit, first_year, peels, asked.windows)
+    peels = min(PEELS, most_peels(fit)) if outlook.peels is None else outlook.peels
+    refits = production_retrospective(fit, first_year, peels, outlook.windows)
     return {
         "retrospective": refits,
         "mohns_rho": retrospective_rho(refits).to_frame().T.reset_index(drop=True),
@@ -139,47 +143,47 @@ def _environment(fits: Sequence[EnvironmentalFit], reading: Sequence[str]) -> Fi
 
 
 def _scenarios(
-    fit: ProductionFit, catch: pd.Series, asked: Outlook
+    fit: ProductionFit, catch: pd.Series, outlook: Outlook
 ) -> dict[str, dict[str, Sequence[float] | float]]:
-    """The scenarios asked for, or else no fishing, the last catch and twice that, the last F and Fmsy."""
+    """The scenarios outlook for, or else no fishing, the last catch and twice that, the last F and Fmsy."""
     fmsy = float(fit.fmsy)
-    if not (asked.catch or asked.f or asked.fmsy):
+    if not (outlook.catch or outlook.f or outlook.fmsy):
         mean = fitted_production(fit)[0]
         last = float(catch.iloc[-1])
         rates = {"Last F": catch.iloc[mean.size - 1] / mean[-1]} | (
             {"Fmsy": fmsy} if np.isfinite(fmsy) else {}
         )
         return {"catch": {"No fishing": 0.0, "Last catch": last, "Double catch": 2 * last}, "f": {**rates}}
-    if asked.fmsy and np.isnan(fmsy):
+    if outlook.fmsy and np.isnan(fmsy):
         raise InputError(f"the {fit.model} fit has no Fmsy to multiply; give a catch or an F instead")
 
     def named(kind: str, scenarios: Sequence[Sequence[float]]) -> dict[str, Sequence[float] | float]:
         return {f"{kind} {'/'.join(f'{value:.10g}' for value in each)}": each for each in scenarios}
 
-    multiples = {f"{multiple:g} Fmsy": multiple * fmsy for multiple in asked.fmsy}
-    return {"catch": named("Catch", asked.catch), "f": named("F", asked.f) | multiples}
+    multiples = {f"{multiple:g} Fmsy": multiple * fmsy for multiple in outlook.fmsy}
+    return {"catch": named("Catch", outlook.catch), "f": named("F", outlook.f) | multiples}
 
 
 def _projections(
     fit: ProductionFit,
     catch: pd.Series,
-    moved: EnvironmentalFit | None,
-    asked: Outlook,
+    environmental: EnvironmentalFit | None,
+    outlook: Outlook,
     level: float,
     seed: int,
 ) -> dict[str, pd.DataFrame]:
-    scenarios = _scenarios(fit, catch, asked)
-    names = {sd: f"Mean {sd:+g} SD" if sd else "Mean" for sd in asked.anomalies}
+    scenarios = _scenarios(fit, catch, outlook)
+    names = {sd: f"Mean {sd:+g} SD" if sd else "Mean" for sd in outlook.anomalies}
     table = project_production(
         fit,
         catch.index[0],
         known_catch=catch.iloc[fit.biomass.size - 1 :],
         catch=scenarios["catch"],
         f=scenarios["f"],
-        horizon=asked.horizon,
-        limit=asked.limit,
-        environment=moved,
-        anomalies={name: sd for sd, name in names.items()} if moved else None,
+        horizon=outlook.horizon,
+        limit=outlook.limit,
+        environment=environmental,
+        anomalies={name: sd for sd, name in names.items()} if environmental else None,
         level=level,
         seed=stream(seed, fit.model, "projection"),
     )

@@ -35,7 +35,9 @@ def production_series(stock: Stock, basis: str | None = None) -> tuple[pd.Series
     if basis is None:
         known = summary.reindex(columns=list(BASES)).count()
         if not known.any():
-            index = "; it has only an index, which has no absolute scale" * ("biomass_index" in summary)
+            index = (
+                "; it has only an index, which has no absolute scale" if "biomass_index" in summary else ""
+            )
             raise InputError(f"a production fit needs SSB or total biomass, which {stock.name} lacks{index}")
         # An SSB is often given for one year more, which is no reason to prefer it.
         basis = "biomass" if known["biomass"] >= max(known["ssb"] - 2, 1) else "ssb"

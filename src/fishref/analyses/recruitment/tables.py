@@ -122,7 +122,7 @@ def _curve_tables(fit: RecruitmentFit) -> dict[str, pd.DataFrame]:
 
 
 def _with_points(intervals: pd.DataFrame, points: ReferencePoints) -> pd.DataFrame:
-    """Every reference point as `points` has it, including those that have no interval."""
+    """Add the reference points that have no interval, and take every estimate from `points`."""
     values = points.to_frame().iloc[0]
     if not points.collapse_threshold > 0:
         values = values.drop(["collapse_threshold", "collapse_threshold_msy"])

@@ -5,7 +5,7 @@ from typing import Any
 
 from fishref.analyses.findings import Check, Findings
 from fishref.core.tidy import labelled, stacked
-from fishref.core.wording import listed
+from fishref.core.wording import listed, only_if
 from fishref.methods.equilibrium.limits import limit_points
 from fishref.methods.equilibrium.long_term import resampled_years
 from fishref.methods.equilibrium.stochastic import MODELS, stochastic_reference_points
@@ -57,7 +57,7 @@ def analyse_stochastic(
         "Biology and selectivity are drawn from {}-{}.".format(*points.years),
         f"Advice error has an innovation SD of {f_cv:g} and an autocorrelation of {f_phi:g}.",
         f"Blim is {number(limits.blim)}, {limits.basis}.",
-        *[f"Btrigger is {number(trigger)}, {'as given' if btrigger else 'equal to Bpa'}."] * bool(trigger),
+        *only_if(trigger, f"Btrigger is {number(trigger)}, {'as given' if btrigger else 'equal to Bpa'}."),
     ]
     return Findings(tables, tuple(checks), tuple(notes))
 

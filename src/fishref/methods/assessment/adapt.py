@@ -18,6 +18,7 @@ from fishref.methods.assessment.inputs import (
     align,
     catch_at_age,
     closure_warnings,
+    oldest_true_age,
     with_estimates,
 )
 from fishref.methods.assessment.vpa import LOST_COHORTS, year_back
@@ -69,14 +70,33 @@ def fit_adapt(
 ) -> AdaptFit:
     """Fit the last year's survivors by least squares on ln(index / q N), with a q for each fleet and age.
 
-    F at the oldest true age and in the plus group is `oldest_ratio` times the mean F of the `oldest_ages`
-    ages before. `exact=False` uses Pope's approximation.
+    Parameters
+    ----------
+    stock, indices
+        As in `fit_xsa`.
+    oldest_ages, oldest_ratio : int and float
+        F at the oldest true age and in the plus group is `oldest_ratio` times the mean F of the `oldest_ages`
+        ages before.
+    exact : bool
+        If false, Pope's approximation replaces the catch equation.
+
+    Returns
+    -------
+    AdaptFit
+        Its `survivors` have the standard errors of their logs.
+
+    Examples
+    --------
+    >>> simulated = fishref.read_stock("tests/released/stock-v1.json")
+    >>> survey = fishref.read_indices("tests/released/survey.csv")
+    >>> fishref.fit_adapt(simulated, survey, oldest_ages=1).converged
+    True
     """
     require_count("oldest_ages", oldest_ages, 1)
     rule = int(oldest_ages), require_positive("oldest_ratio", oldest_ratio), bool(exact)
     stock = catch_at_age(stock, "ADAPT")
     catch, m = stock.tables["catch_numbers"], stock.tables["natural_mortality"]
-    oldest = stock.ages.size - 1 - stock.plus_group
+    oldest = oldest_true_age(stock)
     tuning = align(stock, indices, oldest + 1)
     start = np.log(np.maximum(catch[:, 1 : oldest + 1].mean(axis=0), 1e-6 * catch.mean()) * 3)
     # A cohort that was never caught is empty whatever the survivors, and cannot explain an index.

@@ -63,7 +63,7 @@ def estimates(stock: Stock) -> pd.DataFrame:
 
 
 def catch_at_age(stock: Stock, method: str = "XSA") -> Stock:
-    """The stock in the years that have catch and M at every age, of which `method` needs three."""
+    """Cut the stock to the years with catch and M at every age. There must be at least three."""
     require_stock(stock)
     stock = stock.complete(method, "catch_numbers", "natural_mortality")
     if min(stock.years.size, stock.ages.size) < 3:
@@ -72,6 +72,11 @@ def catch_at_age(stock: Stock, method: str = "XSA") -> Stock:
     if not stock.tables["catch_numbers"].any():
         raise InputError(f"{method} needs some catch, but that of {stock.name} is all zero")
     return stock
+
+
+def oldest_true_age(stock: Stock) -> int:
+    """Return the column of the last age that is not a plus group."""
+    return stock.ages.size - (2 if stock.plus_group else 1)
 
 
 def closure_warnings(stock: Stock, consequence: str) -> tuple[str, ...]:
@@ -91,7 +96,7 @@ def with_estimates(stock: Stock, numbers: Floats, f: Floats, method: str) -> Sto
 
 
 def align(stock: Stock, indices: SurveyIndex | Iterable[SurveyIndex], true_ages: int) -> Tuning:
-    """The positive index values that fall in the stock's years and its first `true_ages` ages."""
+    """Put the positive index values on the stock's years and on its first `true_ages` ages."""
     given = list(indices) if isinstance(indices, Iterable) else [indices]
     if not given or not all(isinstance(index, SurveyIndex) for index in given):
         raise InputError("indices must be one or more SurveyIndex objects, such as read_indices gives")

@@ -9,23 +9,41 @@ from fishref.core.compiled import kernel
 from fishref.core.population import next_year, survival
 from fishref.errors import InputError
 from fishref.methods.assessment.cohort import f_from_numbers, numbers_from_catch, step_back
-from fishref.methods.assessment.inputs import catch_at_age, closure_warnings, with_estimates
+from fishref.methods.assessment.inputs import catch_at_age, closure_warnings, oldest_true_age, with_estimates
 from fishref.stock import Stock
 
 LOST_COHORTS = "cohorts that end then are taken to have died out, so the numbers are too low; use XSA"
 
 
 def backward_vpa(stock: Stock, terminal_f: Estimate = None, *, exact: bool = True) -> Stock:
-    """The stock rebuilt from F in the last year, at the oldest true age and in the plus group.
+    """Rebuild a stock from its catches, and from F in the last year and at the oldest ages.
 
-    `terminal_f` is a number, a value by age or a (year, age) table, of which only those cells are read; by
-    default the stock's own F. The plus group's numbers follow from its catch and its F. A cohort with no
-    catch in its last cell is taken to have died out there.
-    `exact=False` uses Pope's approximation, N = N' exp(M) + C exp(M / 2).
+    The plus group's numbers follow from its catch and its F. A cohort with no catch in its last cell is taken
+    to have died out there.
+
+    Parameters
+    ----------
+    stock : Stock
+        It needs catch and M at age.
+    terminal_f : float or array, optional
+        A number, a value by age or a (year, age) table. Only the last year, the oldest true age and the plus
+        group are read. By default, the stock's own F.
+    exact : bool
+        If false, use Pope's approximation, N = N' exp(M) + C exp(M / 2).
+
+    Returns
+    -------
+    Stock
+        With the estimated numbers and F.
+
+    Examples
+    --------
+    >>> round(fishref.backward_vpa(stock, terminal_f=0.2).summary()["fbar"][2023].item(), 3)
+    0.2
     """
     stock = catch_at_age(stock, "VPA")
     catch, m = stock.tables["catch_numbers"], stock.tables["natural_mortality"]
-    oldest, edges = stock.ages.size - 1 - stock.plus_group, np.zeros(catch.shape, bool)
+    oldest, edges = oldest_true_age(stock), np.zeros(catch.shape, bool)
     edges[-1] = edges[:, oldest:] = True
     f = _edge_values(stock, "fishing_mortality", terminal_f, edges)
     if (faults := np.argwhere(edges & (f == 0) & (catch > 0))).size:
@@ -46,10 +64,25 @@ def year_back(numbers: Floats, f: Floats, survivors: Floats, catch: Floats, m: F
 
 
 def forward_vpa(stock: Stock, initial_numbers: Estimate = None, *, exact: bool = True) -> Stock:
-    """The stock rebuilt from its numbers in the first year and at the first age.
+    """Rebuild a stock from its catches, and from its numbers in the first year and at the first age.
 
-    Only those cells of the (year, age) `initial_numbers` are read; by default they are the stock's own.
-    The plus group gathers its survivors. Where a catch exceeds its cohort, the rest of the cohort is NaN.
+    Parameters
+    ----------
+    stock, exact
+        As in `backward_vpa`.
+    initial_numbers : array, optional
+        A (year, age) table, of which only the first year and age are read. By default, the stock's own.
+
+    Returns
+    -------
+    Stock
+        The plus group gathers its survivors. Where a catch exceeds its cohort, the rest of that cohort is
+        NaN.
+
+    Examples
+    --------
+    >>> fishref.forward_vpa(stock.between(1982, 1985)).origin
+    'VPA estimates'
     """
     stock = catch_at_age(stock, "VPA")
     catch, m = stock.tables["catch_numbers"], stock.tables["natural_mortality"]

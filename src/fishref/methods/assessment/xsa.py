@@ -67,7 +67,7 @@ class XsaControl:
         Only catches give XSA its scale, so its numbers then say little about the stock's size.
         """
         weights = self.taper(catch.shape[-2])
-        return ~catch.any(axis=-1) @ weights > weights.sum() / 2
+        return np.where(catch.any(axis=-1), 0, weights).sum(axis=-1) > weights.sum() / 2
 
 
 class XsaRun(NamedTuple):
@@ -83,19 +83,19 @@ Solver = Callable[[Floats, Floats], tuple[Floats, Floats, int, float, Floats, Fl
 
 
 def solver(natural_mortality: Floats, timing: Floats, first_age: int, control: XsaControl) -> Solver:
-    """`iterate` as a function of one replicate's catch and indices, with all that they share worked out."""
-    m, (start, end) = _own(natural_mortality), _own(timing).reshape(-1, 2).T
+    """Return a function that runs XSA on one replicate's catch and indices."""
+    m, (start, end) = _contiguous_copy(natural_mortality), _contiguous_copy(timing).reshape(-1, 2).T
     years, ages = m.shape
     if ages < 3:
         raise InputError(f"XSA needs two true ages and a plus group, but there are {ages} ages")
     # FLXSA gives an instant after 1 January this length.
-    spans = np.column_stack([start, end + 1e-5 * ((start == end) & (end > 0))])
+    spans = np.column_stack([start, np.where((start == end) & (end > 0), end + 1e-5, end)])
     half, taper = np.exp(m / 2), control.taper(years)
     rules = Rules(
         tol=float(control.tol),
         maxit=int(control.maxit),
         min_nse=float(control.min_nse),
-        f_weight=float(control.shk_f / control.fse**2),
+        f_weight=1 / control.fse**2 if control.shk_f else 0.0,
         rage=int(control.rage - first_age),
         qage=int(np.clip(control.qage - first_age, 0, ages - 2)),
         shk_n=bool(control.shk_n),
@@ -103,10 +103,12 @@ def solver(natural_mortality: Floats, timing: Floats, first_age: int, control: X
         shk_ages=int(control.shk_ages),
         vpa=bool(control.vpa),
     )
-    return lambda catch, indices: iterate(_own(catch), m, half, _own(indices), spans, taper, rules)
+    return lambda catch, indices: iterate(
+        _contiguous_copy(catch), m, half, _contiguous_copy(indices), spans, taper, rules
+    )
 
 
-def _own(values: Floats) -> Floats:
+def _contiguous_copy(values: Floats) -> Floats:
     """A writable copy in C order, since numba compiles again for every other kind of array."""
     return np.array(values, dtype=float, order="C")
 

@@ -47,11 +47,29 @@ class XsaFit(Assessment):
 
 
 def fit_xsa(stock: Stock, indices: SurveyIndex | Iterable[SurveyIndex], **options: Any) -> XsaFit:
-    """Extended survivors analysis of the stock's catch at age, whose last age is taken for a plus group.
+    """Estimate numbers and F at age by extended survivors analysis (Shepherd 1999).
 
-    The options and their defaults are FLXSA's: tol=1e-9, maxit=30, min_nse=0.3, fse=0.5, rage=0, qage=10,
-    shk_n=True, shk_f=True, shk_yrs=5, shk_ages=5, tsrange=20, tspower=3 and vpa=False.
-    Thirty sweeps are often too few: see `converged` and `warnings`.
+    Parameters
+    ----------
+    stock : Stock
+        It needs catch and M at age. Its last age is taken for a plus group.
+    indices : SurveyIndex or iterable of them
+        As `read_indices` gives.
+    **options
+        FLXSA's, with its defaults: tol=1e-9, maxit=30, min_nse=0.3, fse=0.5, rage=0, qage=10, shk_n=True,
+        shk_f=True, shk_yrs=5, shk_ages=5, tsrange=20, tspower=3 and vpa=False.
+
+    Returns
+    -------
+    XsaFit
+        Thirty sweeps are often too few: see its `converged` and `warnings`.
+
+    Examples
+    --------
+    >>> simulated = fishref.read_stock("tests/released/stock-v1.json")
+    >>> fit = fishref.fit_xsa(simulated, fishref.read_indices("tests/released/survey.csv"), maxit=500)
+    >>> fit.numbers.shape
+    (20, 5)
     """
     for name in options:
         choose("XSA option", name, {field.name: field for field in fields(XsaControl)})
@@ -159,7 +177,27 @@ class XsaRetrospective(Result):
 
 
 def xsa_retrospective(fit: XsaFit, peels: int = 5) -> XsaRetrospective:
-    """Refit without the last 1 to `peels` years. A peel that cannot be fitted leaves rho NaN."""
+    """Repeat an XSA without its last years.
+
+    Parameters
+    ----------
+    fit : XsaFit
+        Its options and indices are kept.
+    peels : int
+        How many years to remove, one by one.
+
+    Returns
+    -------
+    XsaRetrospective
+        The `series` by peel, and Mohn's `rho`, which is NaN if a peel cannot be fitted.
+
+    Examples
+    --------
+    >>> simulated = fishref.read_stock("tests/released/stock-v1.json")
+    >>> fit = fishref.fit_xsa(simulated, fishref.read_indices("tests/released/survey.csv"), maxit=500)
+    >>> list(fishref.xsa_retrospective(fit, peels=2).rho.index)
+    ['ssb', 'fbar', 'recruitment']
+    """
     require_count("peels", peels, 1)
     years = fit.stock.years
     if peels > years.size - 3:
@@ -172,8 +210,8 @@ def xsa_retrospective(fit: XsaFit, peels: int = 5) -> XsaRetrospective:
             )
         except InputError as lack:
             warnings.append(f"the peel to {years[-1 - peel]} failed: {lack}")
-    if moving := sum(not each.converged for peel, each in fits.items() if peel):
-        warnings.append(f"{moving} of {peels} peels have not converged")
+    if unconverged := sum(not each.converged for peel, each in fits.items() if peel):
+        warnings.append(f"{unconverged} of {peels} peels have not converged")
     series = pd.concat(
         labelled(each.stock.summary().filter(TRACKED).reset_index(), peel=peel, converged=each.converged)
         for peel, each in fits.items()

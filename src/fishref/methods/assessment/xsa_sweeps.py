@@ -230,7 +230,8 @@ def _shrink_to_f(sums: Floats, f: Floats, catch: Floats, m: Floats, closed: Flag
         oldest, total, count = a == ages - 1, 0.0, 0
         for back in range(1, 1 + (min(rules.shk_ages, a) if oldest else min(rules.shk_yrs, y))):
             neighbour = f[y, a - back] if oldest else f[y - back, a]
-            total, count = total + neighbour, count + (neighbour > 0)
+            if neighbour > 0:
+                total, count = total + neighbour, count + 1
         if count and catch[y, a] > 0:
             target = math.log(catch[y, a] / caught(total / count, m[y, a])) - total / count - m[y, a]
             sums[cohort, 0] += rules.f_weight * (target - later_m)

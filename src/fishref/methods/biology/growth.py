@@ -116,12 +116,29 @@ class _Search(NamedTuple):
 def fit_growth(
     age: ArrayLike, length: ArrayLike, model: str = "von-bertalanffy", linf: float | None = None
 ) -> GrowthFit:
-    """Fit "von-bertalanffy" or "gompertz" by maximum likelihood, with ln length normal about the curve.
+    """Fit length at age by maximum likelihood, with ln length normal about the curve.
 
-    Give one age and length a fish, in any units. `linf` fixes the asymptote. Standard errors are those of the
-    linearised model, with the residual variance on n - p degrees of freedom, as from R's nls.
+    Parameters
+    ----------
+    age, length : array
+        One of each a fish, in any units. Fish with a NaN are left out.
+    model : {"von-bertalanffy", "gompertz"}
+        The form of the curve.
+    linf : float, optional
+        Fixes the asymptote.
+
+    Returns
+    -------
+    GrowthFit
+        Its standard errors are those of the linearised model, on n - p degrees of freedom, as from R's nls.
+
+    Examples
+    --------
+    >>> age = np.arange(1, 11)
+    >>> round(fishref.fit_growth(age, 80 * (1 - np.exp(-0.3 * age))).linf, 3)
+    80.0
     """
-    free = choose("growth model", model, PARAMETERS)[linf is not None :]
+    free = tuple(name for name in choose("growth model", model, PARAMETERS) if name != "linf" or linf is None)
     linf = None if linf is None else require_positive("linf", linf)
     (ages, lengths), left_out = measured(age=age, length=length)
     distinct, group, counts = np.unique(ages, return_inverse=True, return_counts=True)

@@ -44,7 +44,23 @@ class LengthWeightFit(Result):
 
 
 def fit_length_weight(length: ArrayLike, weight: ArrayLike) -> LengthWeightFit:
-    """Regress ln weight on ln length, given one of each a fish."""
+    """Fit W = a L^b by regressing ln weight on ln length.
+
+    Parameters
+    ----------
+    length, weight : array
+        One of each a fish, in any units. Fish with a NaN are left out.
+
+    Returns
+    -------
+    LengthWeightFit
+        It includes a test that b is 3.
+
+    Examples
+    --------
+    >>> round(fishref.fit_length_weight([10, 20, 40], [10, 80, 640]).b, 3)
+    3.0
+    """
     values, left_out = measured(length=length, weight=weight)
     x, y = np.log(values)
     if x.size < 3 or np.ptp(x) == 0:

@@ -15,6 +15,7 @@ from scipy.optimize import elementwise
 
 from fishref.core.arrays import Floats, estimate
 from fishref.core.results import Result
+from fishref.core.wording import only_if
 from fishref.errors import InputError, require_positive
 
 Schedule = Callable[..., ArrayLike]
@@ -47,10 +48,33 @@ def solve_renewal(
     step: float = 0.05,
     density_dependent: bool = False,
 ) -> RenewalSolution:
-    """Follow the density `initial(ages)` to time `horizon`. Nobody outlives `max_age`.
+    """Follow a population's density at age through continuous time.
 
-    `mortality` and `fertility` take an array of ages, and also the total number if `density_dependent`.
     Survival uses the midpoint rule and integrals the trapezoid rule, so the error falls as `step` squared.
+
+    Parameters
+    ----------
+    initial : callable
+        The density at time 0, as a function of an array of ages.
+    mortality, fertility : callable
+        Rates, as functions of an array of ages.
+    max_age, horizon : float
+        Nobody outlives `max_age`, and the run ends at time `horizon`.
+    step : float
+        The step in both age and time.
+    density_dependent : bool
+        Whether the rates also take the total number, as a second argument.
+
+    Returns
+    -------
+    RenewalSolution
+        The (time, age) `density`, and `births` and `total` at each `time`.
+
+    Examples
+    --------
+    >>> run = fishref.solve_renewal(lambda age: np.exp(-age), lambda age: 1, lambda age: 1, 20, 5)
+    >>> print(f"{run.total[-1]:.2f}")
+    1.00
     """
     steps = [_steps("max_age", max_age, step), _steps("horizon", horizon, step)]
     if steps[0] * steps[1] > MOST_NODES:
@@ -59,7 +83,7 @@ def solve_renewal(
     weights = np.r_[0.5, np.ones(age.size - 2), 0.5] * step
 
     def rate(name: str, schedule: Schedule, at: Floats, total: float) -> Floats:
-        return _values(name, schedule, at, *[total] * density_dependent)
+        return _values(name, schedule, at, *only_if(density_dependent, total))
 
     def advance(now: Floats, total: float) -> Floats:
         guess = total  # of the next total, on which the rates may depend
@@ -92,7 +116,25 @@ def solve_renewal(
 
 
 def euler_lotka_rate(mortality: Schedule, fertility: Schedule, max_age: float) -> float:
-    """The long-run growth rate: the root r of 1 = integral of beta(a) survival(a) exp(-r a) da."""
+    """Give the long-run growth rate r, the root of 1 = integral of fertility x survival x exp(-r a) da.
+
+    Parameters
+    ----------
+    mortality, fertility : callable
+        Rates, as functions of an array of ages.
+    max_age : float
+        The age that nobody outlives.
+
+    Returns
+    -------
+    float
+        Per unit of age.
+
+    Examples
+    --------
+    >>> round(fishref.euler_lotka_rate(lambda age: 0.2, lambda age: 0.5, 100), 3)
+    0.3
+    """
     age = np.linspace(0, require_positive("max_age", max_age), EULER_LOTKA_NODES)
     hazard = cumulative_simpson(_values("mortality", mortality, age), x=age, initial=0)
     with np.errstate(divide="ignore"):

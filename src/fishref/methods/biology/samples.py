@@ -40,9 +40,27 @@ def outlier_warning(residuals: Floats) -> tuple[str, ...]:
 
 
 def fit_by_sex(fit: Callable[..., T], sex: ArrayLike, *columns: ArrayLike, **settings: Any) -> dict[str, T]:
-    """`fit` for each label in `sex`, as in `fit_by_sex(fit_growth, sex, age, length, model="gompertz")`.
+    """Apply a fit to each sex.
 
-    Fish whose label is missing are left out.
+    Parameters
+    ----------
+    fit : callable
+        Such as `fit_growth`.
+    sex : array
+        One label a fish. Fish whose label is missing are left out.
+    *columns, **settings
+        The arguments of `fit`.
+
+    Returns
+    -------
+    dict
+        The fit for each label.
+
+    Examples
+    --------
+    >>> length = np.array([10, 20, 40, 10, 20, 40])
+    >>> list(fishref.fit_by_sex(fishref.fit_length_weight, list("FFFMMM"), length, length**3))
+    ['F', 'M']
     """
     labels = pd.Series(np.ravel(np.asarray(sex, dtype=object)))
     if any(np.shape(column) != labels.shape for column in columns):

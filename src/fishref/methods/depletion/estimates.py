@@ -27,7 +27,7 @@ class Estimates:
 
 def months_fished(closed: Flags) -> Floats:
     """How many open months of its season came before each (season, month)."""
-    return np.cumsum(~closed, axis=1, dtype=float) - ~closed
+    return np.cumsum(np.pad(~closed[:, :-1], [(0, 0), (1, 0)]), axis=1, dtype=float)
 
 
 def regressions(log_cpue: Floats, elapsed: Floats = MONTHS - 1) -> tuple[Floats, Floats, Floats]:
@@ -36,7 +36,7 @@ def regressions(log_cpue: Floats, elapsed: Floats = MONTHS - 1) -> tuple[Floats,
     count, y = seen.sum(axis=1), np.nan_to_num(log_cpue)
     with np.errstate(divide="ignore", invalid="ignore"):
         middle = np.vecdot(seen, elapsed) / count
-        centred = (elapsed - middle[:, None]) * seen
+        centred = np.where(seen, elapsed - middle[:, None], 0)
         spread = np.vecdot(centred, centred)
         z = -np.vecdot(centred, y) / spread
         return y.sum(axis=1) / count + z * middle, z, np.stack([1 / count + middle**2 / spread, 1 / spread])
@@ -77,8 +77,8 @@ def catch_rate(
         "fitted_cpue": np.exp(line),
         "fitted_catch": np.full_like(line, np.nan),
         "numbers": np.full_like(line, np.nan),
-        "f": f[:, None] * fished,
-        "f_se": f_se[:, None] * fished,
+        "f": np.where(fished, f[:, None], 0.0),
+        "f_se": np.where(fished, f_se[:, None], 0.0),
     }
     cautions: dict[str, Estimate] = {
         "without catch, initial numbers are only relative, in the unit of CPUE": True,
@@ -93,7 +93,7 @@ def catch_rate(
 
 
 def population(model: Model, fitted: Flags) -> Estimates:
-    """The other models, with errors by the delta method."""
+    """Fit one of the three population models, with standard errors by the delta method."""
     objective, x, converged = optimise(model)
     residuals, jacobian = model.residuals(x)
     dispersion = _dispersion(residuals, x.size)
@@ -108,7 +108,7 @@ def population(model: Model, fitted: Flags) -> Estimates:
         return np.linalg.norm(derivatives @ root, axis=-1)
 
     log_f, d_log_f, log_numbers, d_log_numbers = model.state(x)
-    f = np.exp(log_f) * ~model.closed
+    f = np.where(model.closed, 0, np.exp(log_f))
     d_f, share = f[..., None] * d_log_f, fitted / fitted.sum()
     values = {
         "initial_numbers": (np.exp(np.minimum(log_numbers[:, 0], 700)), error(d_log_numbers[:, 0])),

@@ -82,17 +82,46 @@ def fit_depletion(
 ) -> DepletionFit:
     """Estimate each season's abundance from the fall of its CPUE, after Maunder and others (2015).
 
-    `table` has `year`, calendar `month`, `catch`, `cpue` in numbers, and mean `weight` in the catch's unit.
-    `model` is "catch-rate", "depletion", "selectivity" or "f-deviations"; in the last two, `dome` adds a
-    falling limb to selectivity. `natural_mortality` is per year. Seasons start in `first_month`, and CPUE is
-    fitted from the first to the last of `months`. So is catch, with a log-scale `catch_sd` of 0.2, except
-    that "f-deviations" fits all months at 0.05 and penalises ln F's deviations with `f_sd`.
+    Parameters
+    ----------
+    table : DataFrame
+        `year`, calendar `month`, `catch`, `cpue` in numbers, and mean `weight` in the catch's unit. A month
+        whose catch is zero is closed.
+    model : {"catch-rate", "depletion", "selectivity", "f-deviations"}
+        From the simplest to the richest.
+    natural_mortality : float
+        M, per year.
+    first_month : int
+        The calendar month in which a season starts.
+    months, catch_months : tuple of int
+        The first and last calendar month whose CPUE, and whose catch, is fitted. Catch follows `months` by
+        default, but "f-deviations" fits it in all.
+    cpue_sd, catch_sd : float
+        Log-scale SDs. That of catch is 0.2 by default, or 0.05 for "f-deviations".
+    f_sd : float
+        The SD of the monthly deviations in ln F.
+    dome : bool
+        Whether selectivity falls again, in the last two models.
+    level : float
+        The nominal coverage of the intervals.
+
+    Returns
+    -------
+    DepletionFit
+        A season that cannot be estimated is NaN, and `missing` gives the reason.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_depletion(fishref.read_monthly("tests/released/monthly.csv"))
+    >>> fit.depletion.round(2).to_dict()
+    {2001: 0.02}
     """
     choose("depletion model", model, dict.fromkeys(MODELS))
     require_level(level)
     deviations, selective = model == "f-deviations", model in MODELS[2:]
     if dome and not selective:
         raise InputError(f"dome applies to the selectivity and f-deviations models, not to {model}")
+    f_sd = require_size("f_sd", f_sd)
     m = require_size("natural_mortality", natural_mortality) / 12
     every = lay_out(table, first_month)
     fitted = every.within("months", months)
@@ -111,8 +140,8 @@ def fit_depletion(
             natural_mortality=m,
             cpue_sd=cpue_sd,
             catch_sd=usual_sd if catch_sd is None else require_positive("catch_sd", catch_sd),
-            limbs=selective + bool(dome),
-            f_sd=require_size("f_sd", f_sd) * deviations,
+            limbs=2 if dome else int(selective),
+            f_sd=f_sd if deviations else 0.0,
         )
         found = population(dynamics, fitted)
         vague = ~(found.values["initial_numbers"][1] < _VAGUE)
@@ -122,7 +151,7 @@ def fit_depletion(
     unweighed = "the table has no column `weight`, so the catch is taken to be in numbers"
     notes = flagged({unweighed: model != "catch-rate" and "weight" not in pd.DataFrame(table)})
     return DepletionFit(
-        model=model + " with a dome" * bool(dome),
+        model=f"{model} with a dome" if dome else model,
         level=level,
         estimates=_season_table(found, seasons, known, every, level),
         monthly=_monthly_table(found, seasons, known, every, fitted),
@@ -167,7 +196,7 @@ def _by_reason(missing: Mapping[int, str]) -> list[str]:
 
 
 def _gaps(seasons: Seasons, fitted: Flags, model: str) -> tuple[str, ...]:
-    """What was done about missing months and zero catches."""
+    """Return warnings that name the seasons with missing months or zero catches."""
     gaps = {
         "months without CPUE are not fitted": ~(seasons.cpue > 0) & fitted,
         "months with a zero catch are closed, with F = 0": seasons.catch == 0,

@@ -64,7 +64,7 @@ class Model:
             "limbs": 2 * self.limbs,
             "numbers": seasons,
             "f": seasons,
-            "u": 12 * seasons * (self.f_sd > 0),
+            "u": 12 * seasons if self.f_sd else 0,
         }
         ends = np.cumsum(list(sizes.values()))
         return {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
@@ -83,7 +83,7 @@ class Model:
         if self.f_sd:
             log_f += self.f_sd * parameters[parts["u"]].reshape(shape)
             d_log_f += self.f_sd * unit[parts["u"]].reshape(*shape, -1)
-        f = np.exp(log_f) * ~self.closed
+        f = np.where(self.closed, 0, np.exp(log_f))
         log_numbers = parameters[parts["numbers"], None] - (f + self.natural_mortality) @ _EARLIER.T
         return State(
             log_f, d_log_f, log_numbers, unit[parts["numbers"], None] - (_EARLIER * f[:, None]) @ d_log_f

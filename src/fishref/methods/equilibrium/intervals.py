@@ -34,12 +34,35 @@ def reference_point_intervals(
     replicates: int = 1000,
     years: tuple[int, int] | None = None,
 ) -> pd.DataFrame:
-    """`estimate`, `lower` and `upper` by quantity, and the replicates that `failed` to give it a value.
+    """Give intervals that carry recruitment noise, for one curve's parameters and reference points.
 
-    The stock's fishing history is replayed with recruits drawn about the fitted curve, with the residuals'
-    SD and autocorrelation, so that recruits feed back into later SSB. Each replicate is refitted, and the
-    limits are bias-corrected percentiles. `years` are those of the biology, as in `reference_points`.
-    An interval that misses the estimate is stretched to it, with a warning, also in `.attrs["warnings"]`.
+    The stock's fishing history is replayed with recruits drawn about the fitted curve, with the residuals' SD
+    and autocorrelation, so that recruits feed back into later SSB. Each replicate is refitted, and the limits
+    are bias-corrected percentiles.
+
+    Parameters
+    ----------
+    stock, fit, years
+        As in `reference_points`. The stock also needs numbers at age.
+    level : float
+        The nominal coverage of the intervals.
+    seed : int or Generator, optional
+        Makes the draws repeatable.
+    replicates : int
+        How many histories to replay.
+
+    Returns
+    -------
+    DataFrame
+        By quantity: `estimate`, `lower`, `upper`, and the replicates that `failed` to give it a value. An
+        interval that misses its estimate is stretched to it, with an IntervalWarning that is also kept in
+        `attrs["warnings"]`.
+
+    Examples
+    --------
+    >>> limits = fishref.reference_point_intervals(stock, fishref.fit_recruitment(stock), seed=1)
+    >>> limits.loc["fmsy", ["lower", "upper"]].round(1).tolist()
+    [0.4, 0.5]
     """
     summarise = partial(ranked_points, yearly_schedules(stock, years).mean())
     require_fit(fit)
@@ -51,7 +74,7 @@ def reference_point_intervals(
 def parameter_intervals(
     fit: RecruitmentFit, level: float, seed: Seed, replicates: int = 1000
 ) -> pd.DataFrame:
-    """The same for the curve's parameters alone, with SSB held as assessed: all that yearly series allow."""
+    """Return intervals for the curve's parameters alone, with SSB held as assessed. They need no ages."""
 
     def simulate(curve: Curve, noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
         recruits = curve[:, None].recruits(fit.ssb) * noise(fit.ssb.size)
@@ -61,7 +84,7 @@ def parameter_intervals(
 
 
 def resimulation(stock: Stock, spawning_years: Ints) -> Simulation:
-    """Replays of the stock that give its pairs for `spawning_years`."""
+    """Return a function that replays the stock's history and gives its pairs for `spawning_years`."""
     window = stock.between(spawning_years[0], spawning_years[-1] + stock.lag)
     window = window.complete("simulating the stock", "numbers", *DYNAMICS)
     fitted = np.flatnonzero(np.isin(window.years[: window.years.size - stock.lag], spawning_years))
@@ -132,19 +155,19 @@ def batch_intervals(
 
 
 def usable(ssb: Floats, recruits: Floats) -> Flags:
-    """The replicates whose stock neither died out nor overflowed."""
+    """Return which replicates have a stock that neither died out nor overflowed."""
     return np.all((ssb > 1e-30) & (recruits > 1e-30) & (ssb + recruits < 1e30), axis=-1)
 
 
 def _parameters(fit: RecruitmentFit) -> pd.DataFrame:
-    """The curve's parameters. In a line or a power law, those that only a search's end fixed are infinite."""
+    """Return the curve's parameters, with infinity for those that the data do not bound."""
     table = pd.DataFrame({name: np.ravel(values) for name, values in vars(fit.curve).items()})
     table.loc[np.ravel(fit.curve.unbounded(fit.ssb, fit.density_dependent)), ["a", "b"]] = np.inf
     return table
 
 
 def ranked_points(schedule: Schedule, fit: RecruitmentFit) -> pd.DataFrame:
-    """Parameters and reference points. One that does not exist is put at the end to which it ran off."""
+    """Return parameters and reference points, with zero or infinity for a point that does not exist."""
     points = solve(schedule, fit.curve, fit.density_dependent).to_frame()[POINTS]
     unlimited = ~np.ravel(fit.density_dependent)
     viable = points["ssb_virgin"].notna()

@@ -32,11 +32,29 @@ class LimitPoints(Result):
 def limit_points(
     stock: Stock, blim: float | None = None, years: tuple[int, int] | None = None
 ) -> LimitPoints:
-    """Blim, Bpa = 1.39 Blim, Flim, and Fpa = Flim / 1.39, where 1.39 is exp(1.645 x 0.2).
+    """Give Blim, Bpa = 1.39 Blim, Flim and Fpa = Flim / 1.39, where 1.39 is exp(1.645 x 0.2).
 
-    Unless given, Blim is the break of a segmented curve fitted within the SSB seen. That is the lowest SSB
-    where recruitment never fell. Flim is the F whose equilibrium SSB is Blim, on the median segmented curve
-    that breaks there. `years` are those of the biology, as in `reference_points`.
+    Flim is the F whose equilibrium SSB is Blim, on the median segmented curve that breaks at Blim.
+
+    Parameters
+    ----------
+    stock : Stock
+        Without data at age, only Blim and Bpa exist.
+    blim : float, optional
+        By default, the break of a segmented curve fitted within the SSB seen. That is the lowest SSB if
+        recruitment never fell.
+    years : tuple of int, optional
+        The years of the biology, as in `reference_points`.
+
+    Returns
+    -------
+    LimitPoints
+        It has `blim`, `bpa`, `flim` and `fpa`, and the `basis` of Blim.
+
+    Examples
+    --------
+    >>> round(fishref.limit_points(stock, blim=6000).bpa)
+    8337
     """
     require_stock(stock)
     if years is not None:

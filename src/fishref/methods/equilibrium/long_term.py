@@ -105,12 +105,12 @@ class Simulation:
         for rows, curve in curves:
             recruits[:, rows] = curve.recruits(ssb.take(rows, axis=-1).astype(float))
         recruits *= self.deviations[:, year]
-        return np.minimum(recruits, CEILING * self.first_recruits) * (
-            recruits > EXTINCT * self.first_recruits
+        return np.where(
+            recruits > EXTINCT * self.first_recruits, np.minimum(recruits, CEILING * self.first_recruits), 0
         )
 
     def _yields(self, year: int, caught: Estimate) -> tuple[Estimate, Estimate]:
-        """Catch and landings. EqSim weighs them by another year's draw, which under the rule lowers Fmsy."""
+        """Return catch and landings. As in EqSim, they take the weights drawn for the next year."""
         other = (year + 1) % self.deviations.shape[1]
         rows = self.biology_year[:, other]
         landed = _drawn(self.fishery.landed_fraction, self.fishery_year[:, other])
@@ -128,7 +128,7 @@ def _total(numbers: Estimate, weights: Estimate) -> Estimate:
 
 
 def resampled_years(stock: Stock, years: tuple[int, int] | None) -> tuple[int, int]:
-    """Those of `years` with full data. By default five, ending before the stock's last and least certain."""
+    """Return the first and last year with full data in `years`; by default the five before the last."""
     require_stock(stock)
     if years is not None:
         stock = stock.between(*span("years", years))
@@ -175,6 +175,6 @@ def simulation(
 
 
 def _filled(weights: Floats) -> Floats:
-    """A zero weight means that none were weighed, so it takes the age's mean in the other years."""
+    """Replace each zero weight, which means that no fish were weighed, by that age's mean."""
     known = weights > 0
     return np.where(known, weights, weights.sum(axis=0) / np.maximum(known.sum(axis=0), 1))

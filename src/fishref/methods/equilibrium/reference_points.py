@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishref.core.arrays import Estimate, Flags, Floats, estimate
+from fishref.core.arrays import Estimate, Flags, Floats, divide_or_zero, estimate
 from fishref.core.compiled import over_replicates
 from fishref.core.results import Result, flagged
 from fishref.core.search import Objective, first_zero, minimise
@@ -56,9 +56,27 @@ class ReferencePoints(Result):
 def reference_points(
     stock: Stock, fit: RecruitmentFit, years: tuple[int, int] | None = None
 ) -> ReferencePoints:
-    """Solve the reference points of a fitted curve, with FLBRP's conventions.
+    """Solve the equilibrium reference points of a fitted curve, with FLBRP's conventions.
 
-    Biology and selectivity are means over `years` (first, last), by default the stock's last three.
+    Parameters
+    ----------
+    stock : Stock
+        It needs F, M, weight and maturity at age.
+    fit : RecruitmentFit
+        One fit, a batch or a posterior.
+    years : tuple of int, optional
+        The first and last year over which biology and selectivity are averaged. By default, the last three.
+
+    Returns
+    -------
+    ReferencePoints
+        Yield is landings, and F is Fbar per year.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_recruitment(stock, "beverton-holt")
+    >>> round(fishref.reference_points(stock, fit).fmsy, 2)
+    0.29
     """
     schedule = yearly_schedules(stock, years).mean()
     require_fit(fit)
@@ -68,13 +86,30 @@ def reference_points(
 def equilibrium_curves(
     stock: Stock, fit: RecruitmentFit, fbar: ArrayLike, years: tuple[int, int] | None = None
 ) -> pd.DataFrame:
-    """SSB and landings per recruit (`spr`, `ypr`) and equilibrium `ssb`, `recruitment` and `landings`.
+    """Give the equilibrium that each constant F leads to.
 
-    There is one row for each `fbar`. Without density dependence only the first two exist.
+    Parameters
+    ----------
+    stock, fit, years
+        As in `reference_points`.
+    fbar : float or array
+        Values of Fbar, per year.
+
+    Returns
+    -------
+    DataFrame
+        For each `fbar`: SSB and landings per recruit (`spr`, `ypr`), `ssb`, `recruitment` and `landings`.
+        Without density dependence the last three are NaN.
+
+    Examples
+    --------
+    >>> curves = fishref.equilibrium_curves(stock, fishref.fit_recruitment(stock), [0, 0.3])
+    >>> curves["landings"].round(-2).tolist()
+    [0.0, 14400.0]
     """
     require_fit(fit)
     rates = np.array([require_size("fbar", value) for value in np.ravel(fbar).tolist()])
-    curve = _regulated(fit.curve, fit.density_dependent)
+    curve = _nan_without_equilibrium(fit.curve, fit.density_dependent)
     return pd.DataFrame({"fbar": rates, **equilibrium(yearly_schedules(stock, years).mean(), curve, rates)})
 
 
@@ -82,7 +117,7 @@ def equilibrium(schedule: Schedule, curve: Curve, fbar: Estimate) -> dict[str, E
     """The state that a constant `fbar` leads to: recruits = SSB / spr and landings = recruits x ypr."""
     spr, ypr = schedule.per_recruit(fbar)
     ssb = curve.equilibrium_ssb(spr)
-    recruits = ssb / (spr + (spr == 0))
+    recruits = divide_or_zero(ssb, spr)
     return {"spr": spr, "ypr": ypr, "ssb": ssb, "recruitment": recruits, "landings": recruits * ypr}
 
 
@@ -90,7 +125,7 @@ def solve(
     schedule: Schedule, fitted: Curve, density_dependent: Estimate = True, central: str = "median"
 ) -> ReferencePoints:
     """The reference points of one curve or a batch of them."""
-    regulated = _regulated(fitted, density_dependent)
+    regulated = _nan_without_equilibrium(fitted, density_dependent)
     shape = np.shape(regulated.a)
     curve = regulated[np.ones(shape, dtype=bool)]
     spr0 = float(schedule.ssb_per_recruit(0.0))
@@ -100,7 +135,7 @@ def solve(
     values = {name: value.reshape(shape) for name, value in batch.items()} | _per_recruit_points(schedule)
     virgin = values["ssb_virgin"]
     values["ssb_virgin"] = np.where(virgin > 0, virgin, np.nan)
-    causes = _causes(values, virgin)
+    causes = _missing_reasons(values, virgin)
     return ReferencePoints(
         model=curve.name,
         central=central,
@@ -135,14 +170,14 @@ def _curve_points(schedule: Schedule, curve: Curve, spr0: float) -> dict[str, np
     }
 
 
-def _regulated(curve: Curve, density_dependent: Estimate) -> Curve:
-    """The curve, NaN where nothing limits the stock and so it has no equilibrium."""
+def _nan_without_equilibrium(curve: Curve, density_dependent: Estimate) -> Curve:
+    """Return the curve with NaN parameters wherever it has no density dependence."""
     parameters = np.broadcast_arrays(*vars(curve).values())
     return type(curve)(*(np.where(density_dependent, parameter, np.nan) for parameter in parameters))
 
 
 def _peak(height: Objective, on_grid: Floats) -> Floats:
-    """The F at which each (problem, grid) curve is highest; NaN if it never comes down again."""
+    """Return the F that maximises each (problem, grid) curve; NaN if the curve has no interior peak."""
     peaks = on_grid.max(axis=-1) > on_grid[:, -1] * (1 + 1e-9)
     f = minimise(lambda f, rows: -height(f, rows), _F_GRID, np.where(peaks[:, None], -on_grid, 0))
     return np.where(peaks, f, np.nan)
@@ -168,7 +203,9 @@ def _per_recruit_points(schedule: Schedule) -> dict[str, Floats]:
     }
 
 
-def _causes(values: Mapping[str, Floats], virgin: Floats) -> list[tuple[str, tuple[str, ...], Flags]]:
+def _missing_reasons(
+    values: Mapping[str, Floats], virgin: Floats
+) -> list[tuple[str, tuple[str, ...], Flags]]:
     """Each reason for a point to be missing, the points it takes away, and where it holds."""
     absent, viable = {name: np.isnan(value) for name, value in values.items()}, virgin > 0
     every = (*_MSY, "fcrash", "ssb_virgin", *_CURVE)

@@ -100,14 +100,49 @@ def stochastic_reference_points(
     horizon: int = 200,
     seed: Seed = None,
 ) -> StochasticReferencePoints:
-    """Fmsy, the range of F that gives 95% of MSY, and Fp05 and F50, where P(SSB < Blim) is 5% and 50%.
+    """Find Fmsy, its range, Fp05 and F50 by long simulations, as EqSim does.
 
     Each replicate takes the best of `models` for one resample of the stock-recruitment pairs, and is fished
-    for `horizon` years at each target in `fbar`, by default a grid that suits the stock. Each year draws its
-    biology from `years` and its selectivity from `selectivity_years` or else the same; by default, the five
-    before the last. ln F has AR(1) error of innovation SD `f_cv` and autocorrelation `f_phi`, and under
-    `btrigger` F falls in proportion to SSB. Recruitment's autocorrelation is estimated unless `rho` is given.
-    `blim` defaults to that of `limit_points`, and `break_point` fixes the break of the segmented curve.
+    at each target F. The range gives 95% of MSY. At Fp05 and F50, SSB is under Blim in 5% and 50% of years.
+
+    Parameters
+    ----------
+    stock : Stock
+        It needs SSB, recruitment, and F, M, weight and maturity at age.
+    models : str or sequence of str
+        The recruitment curves to average over.
+    blim : float, optional
+        The limit SSB. By default, that of `limit_points`.
+    btrigger : float, optional
+        Below this SSB, F falls in proportion to SSB. By default there is no such rule.
+    years, selectivity_years : tuple of int, optional
+        Each simulated year draws its biology from `years`, by default the five before the last, and its
+        selectivity from `selectivity_years`, by default the same.
+    f_cv, f_phi : float
+        The innovation SD and the autocorrelation of the advice error in ln F.
+    rho : float, optional
+        The autocorrelation of recruitment. By default it is estimated for each replicate.
+    break_point : float, optional
+        Fixes the break of the segmented curve.
+    statistic : {"median", "mean"}
+        Which statistic of landings the MSY points follow.
+    fbar : array, optional
+        Ten or more target Fs. By default, 40 that suit the stock.
+    replicates, horizon : int
+        How many stocks to simulate, and for how many years. The last 50 are summarised.
+    seed : int or Generator, optional
+        Makes the draws repeatable.
+
+    Returns
+    -------
+    StochasticReferencePoints
+        A point that does not exist is NaN, and `missing` gives the reason.
+
+    Examples
+    --------
+    >>> points = fishref.stochastic_reference_points(stock, blim=6000, replicates=100, seed=1)
+    >>> round(points.fmsy, 1)
+    0.3
     """
     choose("statistic", statistic, dict.fromkeys(["median", "mean"]))
     require_count("replicates", replicates)
@@ -131,7 +166,7 @@ def stochastic_reference_points(
         f_phi=f_phi,
         btrigger=0.0 if btrigger is None else require_size("btrigger", btrigger),
     )
-    curves = scan(runs, _suited_grid(runs, blim, statistic) if fbar is None else _checked_grid(fbar), blim)
+    curves = scan(runs, _default_grid(runs, blim, statistic) if fbar is None else _checked_grid(fbar), blim)
     points, missing = read_points(curves, statistic)
     unlimited = ~draws["density_dependent"].to_numpy()
     levelling = [name for name, kind in CURVES.items() if kind.always_levels_off]
@@ -188,7 +223,7 @@ def read_points(curves: pd.DataFrame, statistic: str) -> tuple[dict[str, float],
 
 
 def _msy_points(f: Floats, landings: Floats, ssb: Floats) -> dict[str, float | str]:
-    """Each point, or why there is none."""
+    """Return Fmsy, its range, MSY and SSBmsy. A point that does not exist is a string that says why."""
     if not landings.any():
         return dict.fromkeys(_MSY, "no F gives any long-term landings")
     fine = np.linspace(f[0], f[-1], 5000)
@@ -218,8 +253,8 @@ def _f_at_risk(f: Floats, risk: Floats, level: float) -> float | str:
     return float(np.interp(level, risk[step], f[step]))
 
 
-def _suited_grid(runs: Simulation, blim: float, statistic: str) -> Floats:
-    """40 targets that reach past every point that a small pilot run finds, closer together where F is low."""
+def _default_grid(runs: Simulation, blim: float, statistic: str) -> Floats:
+    """Return 40 target Fs that span the points found by a small pilot run, closer together at low F."""
     pilot = scan(runs.head(100), _PILOT, blim)
     landings = pilot[f"landings_{statistic}"]
     wanted = (landings >= 0.9 * landings.max()) & (landings > 0) | (pilot["p_below"] < 0.6)

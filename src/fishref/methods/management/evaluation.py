@@ -57,7 +57,7 @@ class StrategyEvaluation:
 
 
 def evaluable(stock: Stock) -> Stock:
-    """The years of the stock from which an operating model can start."""
+    """Cut the stock to the years with numbers, F, M, weight and maturity. There must be at least ten."""
     require_stock(stock)
     stock = stock.complete("a strategy evaluation", "numbers", *DYNAMICS)
     if stock.years.size < max(FEWEST_YEARS, stock.lag) or stock.ages.size < FEWEST_AGES:
@@ -83,13 +83,48 @@ def evaluate_strategies(
     seed: Seed = None,
     progress: Callable[[str], object] = str,
 ) -> StrategyEvaluation:
-    """Run each named rule in a closed loop, with XSA refitted in every year of every replicate.
+    """Run harvest rules in a closed loop, with XSA refitted in every year of every replicate.
 
-    The true stock goes on from `stock` as assessed. Recruits vary about the median of `fit`, with log-scale
-    SD `sigma` (by default the fit's) and autocorrelation `rho`. Catches at age and a survey are sampled with
-    these CVs. A TAC that needs an Fbar above `max_f` is not met. `perfect` gives the rules the true stock
-    instead, as a control. `xsa` holds options of `fit_xsa`. Runs with one seed share their random numbers.
-    A range of `replicates` runs only those. `progress` is told each rule's name.
+    Parameters
+    ----------
+    stock : Stock
+        The true stock goes on from its last numbers and F at age.
+    fit : RecruitmentFit
+        True recruits vary about its median curve.
+    rules : mapping
+        By name, functions from a Perception to Fbar.
+    replicates : int or range
+        How many stocks to simulate, or which of them.
+    years : int
+        How many years to simulate.
+    blim : float, optional
+        The SSB against which risk is counted. By default, that of `limit_points`.
+    index_cv, catch_cv : float
+        The sampling error of the survey, and of the catch at age.
+    sigma, rho : float
+        The log-scale SD of recruitment, by default the fit's, and its autocorrelation.
+    max_f : float
+        The highest Fbar that the fleet can reach. A TAC that needs more is not met.
+    perfect : bool
+        A control, in which the rules see the true stock with no lag.
+    xsa : mapping, optional
+        Options of `fit_xsa`, for the managers' assessment.
+    seed : int or Generator, optional
+        Runs with one seed share their random numbers.
+    progress : callable
+        It is told each rule's name.
+
+    Returns
+    -------
+    StrategyEvaluation
+        The simulated `series`, and their `performance`.
+
+    Examples
+    --------
+    >>> fit, rules = fishref.fit_recruitment(stock), {"mine": fishref.target_rule(0.25)}
+    >>> result = fishref.evaluate_strategies(stock, fit, rules, replicates=5, years=8, seed=1)
+    >>> result.performance["period"].tolist()
+    ['short', 'medium']
     """
     if not (isinstance(replicates, range) and replicates and replicates.step == 1 and replicates.start >= 0):
         require_count("replicates", replicates, 1)  # type: ignore[arg-type]

@@ -53,7 +53,7 @@ class Fishery:
         return next_year(numbers * survival(f, self.schedule.natural_mortality), self.schedule.plus_group)
 
     def fbar_for(self, tac: Floats, numbers: Floats, selectivity: Floats) -> Floats:
-        """The Fbar that takes each replicate's TAC, or `max_f` where no less will do."""
+        """Return the Fbar that catches each replicate's TAC, or `max_f` if that is not enough."""
         selectivity = np.broadcast_to(selectivity, numbers.shape)
 
         def shortfall(fbar: Floats, rows: Ints | slice) -> Floats:

@@ -101,13 +101,15 @@ class Loop:
         return Managers(data, self.fishery, stock.fbar, int(stock.ages[0]), self.control)
 
     def _recruited(self, numbers: Floats, last_f: Floats, ssb: list[Floats], step: int) -> Floats:
-        lag, luck = self.stock.lag, self.noise.recruits[:, step]
+        lag, deviations = self.stock.lag, self.noise.recruits[:, step]
         if lag:
-            numbers[:, 0] = self.curve.recruits(ssb[-lag]) * luck
+            numbers[:, 0] = self.curve.recruits(ssb[-lag]) * deviations
         else:
             # This year's F depends on the recruits, so last year's stands in for any F before spawning.
             weights = self.fishery.spawning_weights(last_f)
-            numbers[:, 0] = same_year_recruits(self.curve, np.vecdot(numbers, weights), weights[:, 0], luck)
+            numbers[:, 0] = same_year_recruits(
+                self.curve, np.vecdot(numbers, weights), weights[:, 0], deviations
+            )
         return numbers
 
     def _perfect_advice(self, rule: Rule, year: int, numbers: Floats, last_f: Floats, last: Advice) -> Advice:

@@ -25,7 +25,7 @@ class Data:
     natural_mortality: Floats
 
     def with_year(self, catch: Floats, index: Floats, natural_mortality: Floats) -> "Data":
-        """The data one year on."""
+        """Return the data with one more year added, keeping only the last ASSESSED_YEARS."""
         added = zip(vars(self).values(), (catch, index, natural_mortality), strict=True)
         joined = (np.concatenate([old, new[..., None, :]], axis=-2) for old, new in added)
         return Data(*(values[..., -ASSESSED_YEARS:, :] for values in joined))
@@ -52,7 +52,7 @@ class Advice:
 
 
 def apply_rule(rule: Rule, seen: Perception) -> Floats:
-    """The rule's Fbar, checked."""
+    """Return the Fbar that the rule advises for each replicate, which must be zero or more."""
     advised = np.asarray(rule(seen), dtype=float)
     if advised.shape not in ((), seen.ssb.shape) or not np.all(advised >= 0):
         raise InputError(
@@ -122,7 +122,10 @@ class Managers:
         return Advice(self.fbar, np.where(self.failed, sampled, catch))
 
     def advise(self, rule: Rule, year: int, standing: Advice) -> Advice:
-        """Advice for `year`, once the `standing` TAC is taken the year before. A failed fit renews it."""
+        """Return the advice for `year`, assuming that the `standing` TAC is caught in the year before.
+
+        Where the assessment failed, the standing advice is renewed.
+        """
         fishery = self.fishery
         f = fishery.fbar_for(standing.tac, self.numbers, self.selectivity)[:, None] * self.selectivity
         numbers = self._next(self.numbers, f)

@@ -32,10 +32,28 @@ Rule = Callable[[Perception], ArrayLike]
 
 
 def target_rule(target: float, max_change: float = 0.1) -> Rule:
-    """García's rule: F moves towards `target` by at most the fraction `max_change` a year.
+    """Make García's harvest rule, in which F moves towards a target in limited steps.
 
     A limit on relative change would keep a closed fishery closed. So after an F under 1% of the target, the
-    limit does not apply, and the fishery reopens at the target.
+    fishery reopens at the target.
+
+    Parameters
+    ----------
+    target : float
+        The target Fbar, per year.
+    max_change : float
+        The largest change in a year, as a fraction.
+
+    Returns
+    -------
+    callable
+        A rule for `evaluate_strategies`.
+
+    Examples
+    --------
+    >>> seen = fishref.Perception(2030, *np.array([[20_000], [0.5], [0.5], [9000]]))
+    >>> fishref.target_rule(0.25)(seen).tolist()
+    [0.45]
     """
     require_size("the target F", target)
     require_positive("max_change", max_change)
@@ -48,7 +66,26 @@ def target_rule(target: float, max_change: float = 0.1) -> Rule:
 
 
 def ices_rule(fmsy: float, btrigger: float) -> Rule:
-    """The ICES MSY rule: F = Fmsy min(1, SSB / Btrigger)."""
+    """Make the ICES MSY rule, F = Fmsy min(1, SSB / Btrigger).
+
+    Parameters
+    ----------
+    fmsy : float
+        Fbar, per year.
+    btrigger : float
+        The SSB below which F is cut.
+
+    Returns
+    -------
+    callable
+        A rule for `evaluate_strategies`.
+
+    Examples
+    --------
+    >>> seen = fishref.Perception(2030, *np.array([[4000], [0.5], [0.5], [9000]]))
+    >>> fishref.ices_rule(0.25, btrigger=8000)(seen).tolist()
+    [0.125]
+    """
     require_positive("fmsy", fmsy)
     require_positive("btrigger", btrigger)
     return lambda seen: fmsy * np.minimum(1, seen.ssb / btrigger)

@@ -14,6 +14,7 @@ from scipy.special import boxcox
 from fishref.core.arrays import Estimate, Floats
 from fishref.core.results import Result, flagged
 from fishref.core.seeds import Seed, generator
+from fishref.core.wording import only_if
 from fishref.errors import InputError, choose, require_count
 from fishref.methods.production.fitting import SHAPES, ProductionFit, fit_unchecked
 from fishref.methods.production.lags import SELECTIONS, common_years, correlations, lagged, surrogate_p_value
@@ -90,7 +91,7 @@ class EnvironmentalFit(Result):
 
 
 def fit_window(fit: ProductionFit, first_year: int, years: pd.Index) -> ProductionFit:
-    """The same model on the production of `years`, where the fit's own data begin in `first_year`."""
+    """Refit the model to the production of `years` only. The fit's data begin in `first_year`."""
     start, stop = years[0] - first_year, years[-1] - first_year + 1
     return fit_unchecked(fit.biomass[start : stop + 1], fit.catch[start:stop], fit.model)
 
@@ -106,10 +107,38 @@ def fit_environment(
     select: str = "correlation",
     together: bool = False,
 ) -> EnvironmentalFit:
-    """Refit a production model, whose data begin in `first_year`, with `covariates` indexed by year.
+    """Refit a production model with environmental covariates.
 
-    Each variable takes its lag from `lags`, or else the one up to `max_lag` that best follows the residuals,
-    by "correlation" or "ar-aic". The best variable is used, or all of them `together`.
+    Parameters
+    ----------
+    fit : ProductionFit
+        A fit to one series.
+    first_year : int
+        The year of the first biomass.
+    covariates : DataFrame
+        One column a variable, indexed by year. Each is standardised to X.
+    form : {"additive", "multiplicative"}
+        Whether X adds c X B to production, or multiplies it by exp(c X).
+    max_lag : int
+        The longest lag tried, in years.
+    lags : mapping, optional
+        A fixed lag for some variables.
+    select : {"correlation", "ar-aic"}
+        How the variable and lag that best follow the residuals are found.
+    together : bool
+        Whether to use every variable, and not only the best.
+
+    Returns
+    -------
+    EnvironmentalFit
+        It has the effects `c`, the reference points at X = 0, and `metrics()`.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_production(stock.summary()["biomass"], stock.summary()["catch"])
+    >>> simulated = pd.DataFrame({"wave": np.sin(np.arange(45))}, index=range(1979, 2024))
+    >>> fishref.fit_environment(fit, 1982, simulated).covariates.tries
+    4
     """
     choose("form", form, FORMS)
     chosen = choose_covariates(fit, first_year, covariates, max_lag, lags or {}, select, together)
@@ -189,7 +218,7 @@ def fit_effects(base: ProductionFit, covariates: Covariates, form: str) -> Envir
         return y - FORMS[form](_curve(x, r, bend, p), x, anomalies @ parameters[:count])
 
     bounds = [(-LARGEST_EFFECT, LARGEST_EFFECT)] * count + [R_BOUNDS, (0 if shape else -np.inf, np.inf)]
-    lower, upper = np.transpose(bounds + [P_BOUNDS] * bool(np.isnan(shape)))
+    lower, upper = np.transpose(bounds + only_if(np.isnan(shape), P_BOUNDS))
     starts = [np.clip([*[0] * count, *start][: lower.size], lower, upper) for start in _starts(base, scale)]
     with np.errstate(over="ignore"):
         trials = [

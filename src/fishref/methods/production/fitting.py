@@ -94,12 +94,29 @@ class ProductionFit(Result):
 
 
 def fit_production(biomass: ArrayLike, catch: ArrayLike, model: str = "pella-tomlinson") -> ProductionFit:
-    """Fit surplus production B(t+1) - B(t) + C(t) to mean biomass by least squares.
+    """Fit surplus production, B(t+1) - B(t) + C(t), to mean biomass by least squares.
 
-    `biomass` is taken on 1 January and `catch` over the year, in one unit, as (..., year) arrays; biomass
-    may run one year longer. `model` is "schaefer", "pella-tomlinson" or "fox". The fit is the global
-    optimum with r in [0.05, 2], p in [0.25, 3.5] and K > 0, which are knobi's bounds. Series indexed by
-    year must start together and run on without a gap.
+    The fit is the global optimum with r in [0.05, 2], p in [0.25, 3.5] and K > 0, which are knobi's bounds.
+
+    Parameters
+    ----------
+    biomass : array
+        Biomass on 1 January, as (..., year). It may run one year longer than `catch`.
+    catch : array
+        Catch over the year, in the same unit. Series indexed by year must start together, and have no gap.
+    model : {"pella-tomlinson", "schaefer", "fox"}
+        The form of the curve.
+
+    Returns
+    -------
+    ProductionFit
+        One fit, or one for each leading index.
+
+    Examples
+    --------
+    >>> series = stock.summary()
+    >>> round(fishref.fit_production(series["biomass"], series["catch"]).msy, -2)
+    14700.0
     """
     biomass, catch = _column(biomass), _column(catch)
     _require_same_years(biomass=biomass, catch=catch)
@@ -175,12 +192,12 @@ def _at_bounds(name: str, values: Floats, bounds: tuple[float, float]) -> dict[s
 
 
 def _column(values: ArrayLike) -> ArrayLike:
-    """A table of one column is one series, not many replicates of one year."""
+    """Treat a DataFrame of one column as a series, and not as many replicates of one year."""
     return values.iloc[:, 0] if isinstance(values, pd.DataFrame) and values.shape[1] == 1 else values
 
 
 def _require_same_years(**series: ArrayLike) -> None:
-    """Values are paired by position, so an index of years must agree with that."""
+    """Raise InputError unless the series' indices of years agree, since values are paired by position."""
     first = {}
     for name, values in series.items():
         if isinstance(values, pd.Series) and _holds_years(values.index):

@@ -85,5 +85,5 @@ def percentile_intervals(fits: pd.DataFrame, level: float) -> pd.DataFrame:
 
 
 def _unlimited(estimates: Floats) -> Floats:
-    """Bmsy and MSY grow without limit as K does. Leaving those cases out would pull the upper limits down."""
+    """Set Bmsy and MSY to infinity where K is. Dropping those fits would bias the upper limits down."""
     return np.where(np.isinf(estimates[..., _K, None]) & _SIZES, np.inf, estimates)

@@ -25,7 +25,7 @@ def lagged(covariates: pd.DataFrame, lags: Mapping[str, Sequence[int]], years: p
 
 
 def common_years(candidates: pd.DataFrame) -> pd.DataFrame:
-    """The `lagged` columns over the years that all of them cover, so that they compete on equal terms."""
+    """Cut the lagged covariates to the years that all of them cover, so that they can be compared."""
     known = candidates.index[np.isfinite(candidates).all(axis=1)]
     if known.size < FEWEST_YEARS:
         raise InputError(
@@ -87,9 +87,9 @@ def by_correlation(residuals: Floats, candidates: pd.DataFrame) -> tuple[pd.Data
 
 
 def by_ar_aic(residuals: Floats, candidates: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
-    """Also the `aic` of an AR model of the residuals with each candidate as a regressor, which is the loss.
+    """Return each candidate's correlation and the AIC of an AR model that has it as a regressor.
 
-    The order is the last lag whose partial autocorrelation reaches 1.96 / sqrt(n), up to n / 4.
+    The AR order is the last lag whose partial autocorrelation reaches 1.96 / sqrt(n), up to n / 4.
     """
     from statsmodels.tsa.arima.model import ARIMA
     from statsmodels.tsa.stattools import pacf

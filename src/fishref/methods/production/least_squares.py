@@ -71,7 +71,7 @@ def _profile(
 
 
 @kernel
-def _raise(power: Floats, log_x: Floats, p: float) -> None:
+def _fill_powers(power: Floats, log_x: Floats, p: float) -> None:
     """Fill `power` with x^p, for x up to 1, to within 1e-15. Unlike exp, this vectorises.
 
     It takes the series of x^(p / 256) - 1, and squares the power eight times.
@@ -91,12 +91,12 @@ def _raise(power: Floats, log_x: Floats, p: float) -> None:
 def _profile_at(
     x: Floats, y: Floats, log_x: Floats, power: Floats, p: float
 ) -> tuple[float, float, float, float]:
-    _raise(power, log_x, p)
+    _fill_powers(power, log_x, p)
     return _profile(x, y, log_x, power, p)
 
 
 @kernel
-def _bottom(
+def _local_minimum(
     x: Floats,
     y: Floats,
     log_x: Floats,
@@ -137,7 +137,7 @@ def _fine_search(x: Floats, y: Floats, log_x: Floats, power: Floats, low: float)
         elif R_BOUNDS[0] + _P_TOLERANCE < p * a < R_BOUNDS[1] - _P_TOLERANCE:
             slope = 0.0  # flat, but for rounding
         if slope_before < 0 < slope:
-            best = _lower(best, _bottom(x, y, log_x, power, p_before, p, slope_before, slope))
+            best = _lower(best, _local_minimum(x, y, log_x, power, p_before, p, slope_before, slope))
         p_before, slope_before = p, slope
     return best
 
@@ -155,7 +155,7 @@ def _best_shape(x: Floats, y: Floats, log_x: Floats, work: Floats) -> Curve:
         rss, slope, a, b = _profile(x, y, log_x, power, p)
         best = _lower(best, (rss, p, a, b))
         if slope_before < 0 < slope:
-            best = _lower(best, _bottom(x, y, log_x, scratch, p - _P_STEP, p, slope_before, slope))
+            best = _lower(best, _local_minimum(x, y, log_x, scratch, p - _P_STEP, p, slope_before, slope))
         if b * b_before == 0:
             best = _lower(best, _fine_search(x, y, log_x, scratch, p - _P_STEP))
         slope_before, b_before = slope, b

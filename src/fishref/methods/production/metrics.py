@@ -44,7 +44,24 @@ def fit_metrics(observed: Floats, fitted: Floats, parameters: int) -> dict[str, 
 
 
 def production_metrics(fit: ProductionFit) -> dict[str, float]:
-    """A fit's `ser`, `rmse`, `r2`, `adjusted_r2`, `aic` and `mape`."""
+    """Measure how well a production curve fits.
+
+    Parameters
+    ----------
+    fit : ProductionFit
+        A fit to one series.
+
+    Returns
+    -------
+    dict
+        `ser`, `rmse`, `r2`, `adjusted_r2`, `aic`, and `mape` as a fraction.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_production(stock.summary()["biomass"], stock.summary()["catch"])
+    >>> list(fishref.production_metrics(fit))
+    ['ser', 'rmse', 'r2', 'adjusted_r2', 'aic', 'mape']
+    """
     _, surplus, fitted = fitted_production(fit)
     return fit_metrics(surplus, fitted, curve_parameters(fit.model))
 

@@ -66,7 +66,7 @@ def posterior_draws(
     growth = observed_production(biomass, catch)[1] / biomass[:-1]
     timings = np.stack([start, _expected_mid_year(start, growth, catch[: start.size] / scale)])
     grid = (
-        _resolved(timings, start, growth)
+        _narrowed_grid(timings, start, growth)
         if np.isnan(shape)
         else _Grid(timings, start, growth, np.array([shape]))
     )
@@ -118,8 +118,8 @@ def _whitened(first: Floats, second: Floats) -> Floats:
     return np.vecdot(first, second)[..., None] - lagged[..., None] * _RHO + inner[..., None] * _RHO**2
 
 
-def _resolved(timings: Floats, start: Floats, growth: Floats) -> _Grid:
-    """The grid on p, narrowed until the posterior covers at least half of it."""
+def _narrowed_grid(timings: Floats, start: Floats, growth: Floats) -> _Grid:
+    """Return the posterior on a grid of p, narrowed until the posterior covers at least half of it."""
     low, high = P_BOUNDS
     for _ in range(12):
         grid = _Grid(timings, start, growth, np.geomspace(low, high, _SHAPES))

@@ -29,7 +29,7 @@ _HALVINGS = 42
 
 @dataclass(frozen=True)
 class _Dynamics:
-    """One fitted stock, or a batch of possible ones: (draw, covariate) `c` and (year, draw) `errors`."""
+    """The fitted dynamics or posterior draws, with (draw, covariate) `c` and (year, draw) `errors`."""
 
     curve: Callable[[Floats], Floats]
     form: str
@@ -37,8 +37,8 @@ class _Dynamics:
     errors: Floats
 
     def surplus(self, mean: Floats, start: Floats, year: int, anomalies: Floats) -> Floats:
-        moved = FORMS[self.form](self.curve(mean), mean, self.c @ anomalies[year])
-        return np.asarray(moved + start * self.errors[year])
+        environmental = FORMS[self.form](self.curve(mean), mean, self.c @ anomalies[year])
+        return np.asarray(environmental + start * self.errors[year])
 
 
 def project_production(
@@ -56,20 +56,51 @@ def project_production(
     draws: int = 2000,
     known_catch: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """Project from the last biomass of a fit whose data begin in `first_year`, by named scenario.
+    """Project a production fit from its last biomass, under named scenarios.
 
-    Each year solves B' = B + SP(x) - C, where x = (B + B') / 2 and C is a `catch` or `f` x. A scenario is a
-    number, or a value a year, of which the last is held. A stock that cannot supply the catch is gone.
-    Scenarios begin after the `known_catch`, whose first value is for the last biomass's year. `horizon`
-    counts those years too, and grows if a scenario would not fit in the rest. Without `known_catch` they
-    begin in that year, as in knobi, with a warning if the fit holds a catch for it.
+    Each year solves B' = B + SP(x) - C, where x = (B + B') / 2. A stock that cannot supply the catch is gone.
 
-    With an `environment`, each is crossed with `anomalies`: the covariates in SDs from their means, as a
-    number, or by year or (year, covariate) of effect. They fill only the years that the data do not.
+    Parameters
+    ----------
+    fit : ProductionFit
+        A fit to one series.
+    first_year : int
+        The year of the first biomass.
+    catch, f : mapping, optional
+        Scenarios of catch, and of F = C / x, by name. Each is a number, or a value a year of which the last
+        is held.
+    horizon : int
+        Years to project, those of `known_catch` included. It grows if a scenario would not fit.
+    limit : float, optional
+        The biomass against which risk is measured. By default, the lowest seen.
+    environment : EnvironmentalFit, optional
+        Each scenario is then crossed with `anomalies`.
+    anomalies : mapping, optional
+        The covariates in SDs from their means: a number, or by year or (year, covariate) of effect. They fill
+        only the years that the data do not.
+    level : float
+        The nominal coverage of the intervals.
+    seed : int or Generator, optional
+        Makes the draws repeatable.
+    draws : int
+        How many posterior curves make the band.
+    known_catch : float or array, optional
+        Catches already taken, from the last biomass's year on. Scenarios begin after them. Without it they
+        begin in that year, as in knobi, with a warning if the fit holds a catch for it.
 
-    `biomass` (on 1 January), `mean_biomass`, `production`, `catch` and `f` follow the fitted curve. `lower`,
-    `median` and `upper` biomass carry parameter and process error. `p_below` is the chance of being under
-    `limit` (by default the lowest biomass seen), and `p_ever_below` of having been so since the start.
+    Returns
+    -------
+    DataFrame
+        By scenario and year. `biomass` (on 1 January), `mean_biomass`, `production`, `catch` and `f` follow
+        the fitted curve. `lower`, `median` and `upper` carry parameter and process error. `p_below` is the
+        chance of being under `limit`, and `p_ever_below` of having been so since the start.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_production(stock.summary()["biomass"], stock.summary()["catch"])
+    >>> path = fishref.project_production(fit, 1982, catch={"quota": 9000}, known_catch=9910, seed=1)
+    >>> path["catch"][:3].tolist()
+    [9910.0, 9000.0, 9000.0]
     """
     fitted_production(fit)
     require_level(level)
@@ -90,7 +121,11 @@ def project_production(
             path, caught = (part[:, 0] for part in _run(central, fit.biomass, *removals, values))
             paths, _ = _run(posterior, fit.biomass, *removals, values)
             table = pd.DataFrame(
-                {"year": years, **_course(path, caught), **_risk(paths, limit, level, fit.biomass.max())}
+                {
+                    "year": years,
+                    **_central_path(path, caught),
+                    **_risk(paths, limit, level, fit.biomass.max()),
+                }
             )
             tables.append(labelled(table, scenario=name, environment=climate))
     return pd.concat(tables, ignore_index=True).assign(
@@ -159,19 +194,29 @@ def _environments(
 
 
 def _dynamics(
-    fit: ProductionFit, moved: EnvironmentalFit | None, years: pd.Index, count: int, rng: np.random.Generator
+    fit: ProductionFit,
+    environmental: EnvironmentalFit | None,
+    years: pd.Index,
+    count: int,
+    rng: np.random.Generator,
 ) -> tuple[_Dynamics, _Dynamics]:
     """Return the point estimate's dynamics and `count` posterior draws of them."""
-    best = moved or fit
+    best = environmental or fit
     curve = partial(production, r=best.r, K=best.K, p=best.p)
     biomass, catch, form, gap = fit.biomass, fit.catch, "additive", 0
     c, c_draws = np.zeros((1, 0)), np.zeros((count, 0))
-    if moved:
+    if environmental:
         # The curve is drawn from the history with the fitted effect taken out, and the effect apart from it.
-        mean = fitted_production(moved.base)[0]
-        biomass, catch = moved.base.biomass, moved.base.catch - (moved.fitted - curve(mean))
-        form, gap = moved.form, years[0] - 1 - moved.covariates.years[-1]
-        c, c_draws = moved.c[None], rng.multivariate_normal(moved.c, moved.covariance, count)
+        mean = fitted_production(environmental.base)[0]
+        biomass, catch = (
+            environmental.base.biomass,
+            environmental.base.catch - (environmental.fitted - curve(mean)),
+        )
+        form, gap = environmental.form, years[0] - 1 - environmental.covariates.years[-1]
+        c, c_draws = (
+            environmental.c[None],
+            rng.multivariate_normal(environmental.c, environmental.covariance, count),
+        )
     drawn = posterior_draws(biomass, catch, SHAPES[fit.model], count, rng)
     errors = [drawn.last_error]
     for shock in rng.standard_normal((gap + years.size - 1, count)):
@@ -192,8 +237,8 @@ def _run(
         start = np.where(alive, biomass[-1], history[-1])  # a stand-in, since no curve is defined at zero
         surplus = partial(dynamics.surplus, start=start, year=year, anomalies=anomalies)
         end, caught = _step(surplus, start, catch[year], f[year], _CEILING * history.max())
-        biomass.append(end * alive)
-        taken.append(caught * alive)
+        biomass.append(np.where(alive, end, 0))
+        taken.append(np.where(alive, caught, 0))
     return np.array(biomass), np.array(taken)
 
 
@@ -226,7 +271,7 @@ def _step(
     return np.where(collapsed, 0, far), np.where(collapsed, everything, catch + f * (start + far) / 2)
 
 
-def _course(biomass: Floats, catch: Floats) -> dict[str, Floats]:
+def _central_path(biomass: Floats, catch: Floats) -> dict[str, Floats]:
     mean, surplus = observed_production(biomass, catch)
     f = np.divide(catch, mean, out=np.zeros_like(mean), where=mean > 0)
     yearly = {"mean_biomass": mean, "production": surplus, "catch": catch, "f": f}

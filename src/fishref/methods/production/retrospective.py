@@ -15,7 +15,7 @@ POINTS = ["r", "K", "p", "bmsy", "fmsy", "msy"]
 
 
 def most_peels(fit: ProductionFit | EnvironmentalFit) -> int:
-    """How many years can go while a degree of freedom is left."""
+    """Return the most years that can be removed while the fit keeps a degree of freedom."""
     base, effects = (fit.base, fit.c.size) if isinstance(fit, EnvironmentalFit) else (fit, 0)
     return fitted_production(base)[0].size - curve_parameters(fit.model) - effects - 1
 
@@ -26,10 +26,29 @@ def production_retrospective(
     peels: int = 5,
     windows: Sequence[tuple[int, int]] = (),
 ) -> pd.DataFrame:
-    """The full fit, refits without the last 1 to `peels` years, and refits on (first, last) `windows`.
+    """Refit a production model without its last years, and on other windows.
 
-    Years are those of production, and the stock's begin in `first_year`. `peel` is 0 for the full fit and
-    missing for a window. An environmental fit keeps its lags and standardisation.
+    Parameters
+    ----------
+    fit : ProductionFit or EnvironmentalFit
+        An environmental fit keeps its lags and standardisation.
+    first_year : int
+        The year of the first biomass.
+    peels : int
+        How many years to remove, one by one.
+    windows : sequence of tuple of int
+        Further spans of production years, as (first, last).
+
+    Returns
+    -------
+    DataFrame
+        One row a fit. `peel` is 0 for the full fit, and missing for a window.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_production(stock.summary()["biomass"], stock.summary()["catch"])
+    >>> fishref.production_retrospective(fit, 1982, peels=2)["last_year"].tolist()
+    [2022, 2021, 2020]
     """
     require_count("peels", peels, 0)
     spare = most_peels(fit)
@@ -53,18 +72,36 @@ def production_retrospective(
 def _refit(fit: ProductionFit | EnvironmentalFit, first_year: int, years: pd.Index) -> dict[str, object]:
     effects = {}
     if isinstance(fit, EnvironmentalFit):
-        moved = refit_environment(fit, years)
-        effects = {f"c_{name}": c for (name, _), c in zip(list(fit.covariates.values), moved.c, strict=True)}
-    refit = moved if isinstance(fit, EnvironmentalFit) else fit_window(fit, first_year, years)
+        environmental = refit_environment(fit, years)
+        effects = {
+            f"c_{name}": c for (name, _), c in zip(list(fit.covariates.values), environmental.c, strict=True)
+        }
+    refit = environmental if isinstance(fit, EnvironmentalFit) else fit_window(fit, first_year, years)
     values = {name: float(getattr(refit, name)) for name in (*POINTS, "rss")}
     notes = "; ".join(refit.warnings)
     return {"first_year": years[0], "last_year": years[-1], **values, **effects, "warnings": notes}
 
 
 def retrospective_rho(refits: pd.DataFrame) -> pd.Series:
-    """Mohn's rho by quantity, from `production_retrospective`.
+    """Give Mohn's rho, the mean relative change of the peels from the full fit.
 
-    Biomass and catch are data, the same in every peel, so B/Bmsy and F/Fmsy move only with their divisors.
+    Biomass and catch are the same in every peel, so B/Bmsy and F/Fmsy move only with their divisors.
+
+    Parameters
+    ----------
+    refits : DataFrame
+        As `production_retrospective` gives.
+
+    Returns
+    -------
+    Series
+        By quantity. It is NaN if any peel lacks the quantity.
+
+    Examples
+    --------
+    >>> fit = fishref.fit_production(stock.summary()["biomass"], stock.summary()["catch"])
+    >>> print(f"{fishref.retrospective_rho(fishref.production_retrospective(fit, 1982))['msy']:.2f}")
+    0.02
     """
     with np.errstate(divide="ignore"):
         values = refits[POINTS].assign(b_ratio=1 / refits["bmsy"], f_ratio=1 / refits["fmsy"])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Floats, Ints
+from fishref.core.arrays import Floats, Ints, divide_or_zero
 from fishref.errors import InputError, choose
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.curves.base import Curve
@@ -46,7 +46,7 @@ def bootstrap_curves(
 
 
 def grouped_curves(draws: pd.DataFrame) -> list[tuple[Ints, Curve]]:
-    """For each model among the `draws`, its row numbers and its batch of curves."""
+    """Return each model's row numbers in `draws`, and its curves as one batch."""
     groups = []
     for name in draws["model"].unique():
         rows, kind = np.flatnonzero(draws["model"] == name), CURVES[name]
@@ -55,7 +55,7 @@ def grouped_curves(draws: pd.DataFrame) -> list[tuple[Ints, Curve]]:
 
 
 def _resamples(ssb: Floats, replicates: int, rng: np.random.Generator) -> Ints:
-    """Pairs drawn with replacement. A resample with a single SSB traces no curve, and is drawn again."""
+    """Return indices of pairs drawn with replacement. A resample with only one SSB is drawn again."""
     picks = rng.integers(ssb.size, size=(replicates, ssb.size))
     while (single := np.ptp(ssb[picks], axis=-1) == 0).any():
         picks[single] = rng.integers(ssb.size, size=(single.sum(), ssb.size))
@@ -83,4 +83,4 @@ def _correlation(x: Floats, y: Floats) -> Floats:
     """Pearson's correlation of each row; zero where one does not vary."""
     x, y = x - x.mean(axis=-1, keepdims=True), y - y.mean(axis=-1, keepdims=True)
     scale = np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
-    return np.clip(np.vecdot(x, y) / (scale + (scale == 0)), -1, 1)
+    return np.clip(divide_or_zero(np.vecdot(x, y), scale), -1, 1)

@@ -38,10 +38,32 @@ def recruitment_deviations(
     bias_correct: bool = True,
     seed: Seed = None,
 ) -> Floats:
-    """(replicate, year) lognormal multipliers exp(sigma x - sigma^2 / 2), whose mean is 1 in every year.
+    """Draw lognormal multipliers of recruitment, exp(sigma x - sigma^2 / 2).
 
-    `sigma` is the log-scale SD: one value, or one a year. x has unit variance and autocorrelation `rho` from
-    the first year on. Without `bias_correct` the median is 1 instead, and the mean exp(sigma^2 / 2).
+    x has unit variance from the first year on, so the mean multiplier is 1 in every year.
+
+    Parameters
+    ----------
+    sigma : float or array
+        The log-scale SD: one value, or one a year.
+    years, replicates : int
+        The size of the draw.
+    rho : float
+        The lag-1 autocorrelation of x.
+    bias_correct : bool
+        If false, the median is 1 instead, and the mean is exp(sigma^2 / 2).
+    seed : int or Generator, optional
+        Makes the draws repeatable.
+
+    Returns
+    -------
+    ndarray
+        The multipliers, as (replicate, year).
+
+    Examples
+    --------
+    >>> print(f"{fishref.recruitment_deviations(0.5, 30, 5000, rho=0.6, seed=1).mean():.1f}")
+    1.0
     """
     require_count("years", years, 1)
     require_count("replicates", replicates, 1)

@@ -122,12 +122,37 @@ def fit_recruitment(
     steepness: float | None = None,
     spr0: float | None = None,
 ) -> RecruitmentFit:
-    """Fit a curve by least squares on ln R, with recruits paired to the SSB of `stock.lag` years before.
+    """Fit a stock-recruitment curve by least squares on ln R.
 
-    `model` is "ricker", a S exp(-b S); "beverton-holt", a S / (b + S); "segmented", a min(S, b); or
-    "generalised-beverton-holt", a S^c / (b^c + S^c). `years` (first, last) cuts the stock first.
-    `central="mean"` corrects the bias, by a factor of exp(sigma^2 / 2). A segmented curve's `break_point`
-    may be fixed, say at Blim. So may `steepness`, at the stock's unfished SSB per recruit or at `spr0`.
+    Recruits are paired with the SSB of `stock.lag` years before.
+
+    Parameters
+    ----------
+    stock : Stock
+        It needs SSB and recruitment in at least five years.
+    model : str
+        "ricker", a S exp(-b S); "beverton-holt", a S / (b + S); "segmented", a min(S, b);
+        "generalised-beverton-holt", a S^c / (b^c + S^c); or "cushing", a S^b.
+    years : tuple of int, optional
+        The first and last year to use.
+    central : {"median", "mean"}
+        The mean curve is the median one times exp(sigma^2 / 2).
+    break_point : float, optional
+        Fixes the break of a segmented curve, for example at Blim.
+    steepness : float, optional
+        Fixes the share of virgin recruitment that a fifth of virgin SSB gives.
+    spr0 : float, optional
+        Unfished SSB per recruit, for `steepness`. By default it comes from the last three years.
+
+    Returns
+    -------
+    RecruitmentFit
+        The global optimum.
+
+    Examples
+    --------
+    >>> print(f"{fishref.fit_recruitment(stock, 'beverton-holt').b:.0f}")
+    1525
     """
     require_stock(stock)
     choose("recruitment model", model, CURVES)
@@ -202,7 +227,25 @@ def _fit_rows(
 
 
 def compare_recruitment(fits: Sequence[RecruitmentFit]) -> pd.DataFrame:
-    """Fits to the same pairs, best first: AICc, its `delta` and `weight`, and p-values of residual tests."""
+    """Rank fits to the same stock and recruitment by AICc.
+
+    Parameters
+    ----------
+    fits : sequence of RecruitmentFit
+        Single fits, not batches.
+
+    Returns
+    -------
+    DataFrame
+        By model, best first: `sigma`, `aicc`, its `delta` and Akaike `weight`, and the p-values of tests of
+        the residuals for autocorrelation, trend and normality.
+
+    Examples
+    --------
+    >>> fits = [fishref.fit_recruitment(stock, model) for model in ("ricker", "beverton-holt")]
+    >>> fishref.compare_recruitment(fits).index[0]
+    'beverton-holt'
+    """
     if not fits or any(
         fit.ssb.ndim > 1 or not np.array_equal(fit.recruits, fits[0].recruits) for fit in fits
     ):

@@ -32,7 +32,7 @@ def replay(stock: Stock, curve: Curve, multipliers: Floats) -> tuple[Floats, Flo
 
 
 def same_year_recruits(curve: Curve, older_ssb: Floats, own_weight: Estimate, multipliers: Floats) -> Floats:
-    """Age-0 recruits. Where some are mature they count in the SSB that spawns them, so iterate."""
+    """Return age-0 recruits. If some are mature they add to their own SSB, so this iterates."""
     recruits = curve.recruits(older_ssb) * multipliers
     for _ in range(100 if np.any(own_weight) else 0):
         recruits = (recruits + curve.recruits(older_ssb + own_weight * recruits) * multipliers) / 2

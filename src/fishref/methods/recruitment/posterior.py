@@ -36,11 +36,32 @@ def recruitment_posterior(
     seed: Seed = None,
     central: str = "median",
 ) -> RecruitmentPosterior:
-    """Draw curves from the posterior, with independent lognormal errors and SSB taken as given.
+    """Draw curves from the posterior by sampling-importance-resampling.
 
-    Priors are flat on ln a and ln sigma. They are flat on ln b (ln 1/b for Ricker) from a hundredth of the
-    lowest SSB to 100 times the highest, but within the SSB seen for a break point; and on ln c within its
-    bounds. b and c are proposed from their priors, and a and sigma from their exact posterior given those.
+    Errors are lognormal and independent, and SSB is taken as known. Priors are flat on ln a and ln sigma. The
+    other parameters are proposed from the curve's own prior, which the result's `priors` states.
+
+    Parameters
+    ----------
+    stock, model, central
+        As in `fit_recruitment`.
+    draws : int
+        How many curves to keep.
+    proposals : int
+        How many curves to propose.
+    seed : int or Generator, optional
+        Makes the draws repeatable.
+
+    Returns
+    -------
+    RecruitmentPosterior
+        Equally likely curves, which `reference_points` takes like any fit.
+
+    Examples
+    --------
+    >>> posterior = fishref.recruitment_posterior(stock, "ricker", draws=500, seed=1)
+    >>> fishref.reference_points(stock, posterior).fmsy.shape
+    (500,)
     """
     require_count("draws", draws)
     require_count("proposals", proposals)
@@ -52,7 +73,8 @@ def recruitment_posterior(
     weights = (rss / rss.min()) ** (-(n - 1) / 2)
     kept = rng.choice(proposals, draws, p=weights / weights.sum())
     sigma = np.sqrt(rss[kept] / rng.chisquare(n - 1, draws))
-    a = np.exp(rng.normal(log_a[kept], sigma / np.sqrt(n)) + (central == "mean") * sigma**2 / 2)
+    correction = sigma**2 / 2 if central == "mean" else 0
+    a = np.exp(rng.normal(log_a[kept], sigma / np.sqrt(n)) + correction)
 
     size = float(weights.sum() ** 2 / np.square(weights).sum())
     on_edge = near_edge[kept].mean() > 0.025

@@ -36,7 +36,9 @@ def _derivatives(v: float, excess: Floats, residuals: Floats) -> tuple[float, fl
 
 
 @kernel
-def _bottom(low: float, v: float, high: float, excess: Floats, log_ratio: Floats, residuals: Floats) -> float:
+def _local_minimum(
+    low: float, v: float, high: float, excess: Floats, log_ratio: Floats, residuals: Floats
+) -> float:
     """A minimum between `low` and `high` that is no higher than the variance at v, but for rounding."""
     lowest = _variance(v, excess, log_ratio, residuals)
     slope, curvature = _derivatives(v, excess, residuals)
@@ -68,5 +70,7 @@ def best_saturation(excess: Floats, log_ratio: Floats, grid: Floats) -> Floats:
                 best, lowest = point, variance
         found[i] = grid[best]
         if 0 < best < grid.size - 1:
-            found[i] = _bottom(grid[best - 1], found[i], grid[best + 1], excess[i], log_ratio[i], residuals)
+            found[i] = _local_minimum(
+                grid[best - 1], found[i], grid[best + 1], excess[i], log_ratio[i], residuals
+            )
     return found

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from fishref.core.arrays import Estimate, Floats, Ints, estimate
+from fishref.core.arrays import Estimate, Floats, Ints, divide_or_zero, estimate
 from fishref.core.search import minimise
 from fishref.errors import InputError, choose
 from fishref.methods.recruitment.curves import CURVES
@@ -13,7 +13,29 @@ from fishref.methods.recruitment.curves.base import Curve, Optimum
 
 
 def from_steepness(model: str, steepness: Estimate, virgin_recruitment: Estimate, spr0: Estimate) -> Curve:
-    """The "beverton-holt", "ricker" or "segmented" curve, with its `.a` and `.b`."""
+    """Build a recruitment curve from its steepness.
+
+    Parameters
+    ----------
+    model : str
+        A curve of two parameters, as in `fit_recruitment`.
+    steepness : float or array
+        The share of virgin recruitment that a fifth of virgin SSB gives. It must be above 0.2.
+    virgin_recruitment : float or array
+        Recruits at the unfished equilibrium.
+    spr0 : float or array
+        Unfished SSB per recruit.
+
+    Returns
+    -------
+    Curve
+        It has `a`, `b` and `recruits(ssb)`.
+
+    Examples
+    --------
+    >>> fishref.from_steepness("beverton-holt", 0.6, 1000, 2.0)
+    BevertonHolt(a=1200.0, b=400.0)
+    """
     kind, h, r0 = choose("recruitment model", model, CURVES), steepness, virgin_recruitment
     most = kind.most_steepness
     if not np.all((h > 0.2) & (h <= most) & np.isfinite(h)):
@@ -25,9 +47,28 @@ def from_steepness(model: str, steepness: Estimate, virgin_recruitment: Estimate
 
 
 def to_steepness(curve: Curve, spr0: Estimate) -> tuple[Estimate, Estimate]:
-    """Steepness and virgin recruitment of any curve, such as `fit.curve`; NaN if no stock persists."""
+    """Give the steepness and virgin recruitment of a curve.
+
+    Parameters
+    ----------
+    curve : Curve
+        Such as `fit.curve`.
+    spr0 : float or array
+        Unfished SSB per recruit.
+
+    Returns
+    -------
+    steepness, virgin_recruitment : float or ndarray
+        Both are NaN if the stock cannot persist unfished.
+
+    Examples
+    --------
+    >>> curve = fishref.from_steepness("ricker", 0.8, 1000, 2.0)
+    >>> [round(value, 6) for value in fishref.to_steepness(curve, 2.0)]
+    [0.8, 1000.0]
+    """
     ssb = curve.equilibrium_ssb(spr0)
-    r0 = np.where(ssb > 0, ssb / (spr0 + (spr0 == 0)), np.nan)
+    r0 = np.where(ssb > 0, divide_or_zero(ssb, spr0), np.nan)
     return estimate(curve.recruits(0.2 * r0 * spr0) / r0), estimate(r0)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from fishref.core.arrays import Floats
+from fishref.core.wording import only_if
 from fishref.errors import InputError
 from fishref.readers.flr.long_table import long_table_stock
 from fishref.readers.sag import downloads as sag
@@ -137,7 +138,7 @@ def _yearly(table: Table, name: str) -> Stock:
         fbar_ages=fbar_ages,
         recruitment_age=_recruitment_age(table),
         origin="yearly table",
-        warnings=_warnings(table, "year", *[f] * ("fbar" in series), *masses, *series),
+        warnings=_warnings(table, "year", *only_if("fbar" in series, f), *masses, *series),
     )
 
 
@@ -157,4 +158,4 @@ def _warnings(table: Table, *read: str) -> tuple[str, ...]:
     used = {column for name in read for column in table.columns.get(name, [])}
     used |= set(table.columns["stock"]) if _has_stock_names(table) else set()
     unread = [heading for column, heading in enumerate(table.headings) if heading and column not in used]
-    return (*table.warnings, *[f"these columns are not read: {', '.join(unread)}"] * bool(unread))
+    return (*table.warnings, *only_if(unread, f"these columns are not read: {', '.join(unread)}"))

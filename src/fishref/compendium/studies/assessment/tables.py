@@ -28,7 +28,7 @@ FEWEST_YEARS = 10
 
 
 def known_stock(stock: Stock) -> Stock:
-    """The years in which the stock can stand for the truth, with the series that its tables give."""
+    """Cut the stock to the years with full data, to serve as the truth. Its series follow its tables."""
     needs = "the assessment chapter"
     stock = catch_at_age(stock.complete(needs, "numbers", "catch_numbers", *DYNAMICS), needs)
     numbers, f = stock.tables["numbers"], stock.tables["fishing_mortality"]

@@ -63,7 +63,7 @@ def _recruitment(stock: Stock, cv: float, replicates: int, fewest_years: int, se
         ) / 2
         about = {"model": model, "pairs": fit.ssb.size, "contrast": fit.ssb.max() / fit.ssb.min()}
         bounds = {"on_bound": fit.on_bound, "share_on_bound": refits.on_bound.mean()}
-        spreads = (spread / truth * (np.nan if fit.on_bound else 1)).add_prefix("spread_")
+        spreads = (spread / (np.nan if fit.on_bound else truth)).add_prefix("spread_")
         rows.append(
             {**about, **fit.to_frame().iloc[0], **bounds, **spreads, "warnings": "; ".join(fit.warnings)}
         )

@@ -72,7 +72,9 @@ def sample_tables(
 def _recovery(truth: pd.Series, fish: pd.DataFrame) -> pd.DataFrame:
     fixed = truth["asymptote"] == "fixed"
     fit = fit_growth(fish["age"], fish["length"], truth["model"], truth["linf"] if fixed else None)
-    errors = {name: getattr(fit, f"{name}_se") for name in PARAMETERS[truth["model"]][fixed:]}
+    errors = {
+        name: getattr(fit, f"{name}_se") for name in PARAMETERS[truth["model"]] if name != "linf" or not fixed
+    }
     errors["sigma"] = fit.sigma / np.sqrt(2 * fit.n)
     rows = [(name, truth[name], getattr(fit, name), se) for name, se in errors.items()]
     table = pd.DataFrame(rows, columns=["quantity", "published", "estimate", "se"])

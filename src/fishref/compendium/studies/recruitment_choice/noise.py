@@ -29,7 +29,7 @@ def mean_multipliers(rho: float, seed: int) -> pd.DataFrame:
         draws = recruitment_deviations(
             sigma, sigma.size, 20_000, rho=rho, bias_correct=corrected, seed=stream(seed, "aubone")
         )
-        expected = np.exp(sigma**2 / 2 * (not corrected))
+        expected = np.ones_like(sigma) if corrected else np.exp(sigma**2 / 2)
         columns = {
             "year": np.arange(sigma.size) + 1,
             "sigma": sigma,

@@ -43,7 +43,7 @@ def summarise(series: pd.DataFrame, blim: float) -> dict[str, pd.DataFrame]:
 
 
 def conclusions(performed: pd.DataFrame) -> pd.DataFrame:
-    """Whether each of the paper's six conclusions `holds`, with the figures that decide it."""
+    """Return whether each of the paper's six conclusions `holds`, with the figures that decide it."""
     table = performed.set_index(["period", "model", "rule"]).sort_index()
     robust = table.loc["long"].xs("Fmsy", level="rule")["risk"].max()
     long, medium = (table.loc[period, "segmented"].loc[[*_TARGETS, "Fpa"]] for period in ("long", "medium"))
