@@ -75,6 +75,10 @@ coverage:
   datasets: 1000
   resamples: 200 # for each bootstrap
 
+# Each stock's production chapter.
+surplus:
+  trials: 2000 # pairs of simulated covariates with no effect, on which false alarms are counted
+
 # García's harvest rules in a closed loop with XSA, for every at-age stock.
 strategies:
   replicates: 100

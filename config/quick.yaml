@@ -24,6 +24,9 @@ coverage:
   datasets: 20
   resamples: 20
 
+surplus:
+  trials: 100
+
 strategies:
   replicates: 4
   years: 17

@@ -108,6 +108,7 @@ def sweep(stocks, folder):
                 except Exception:  # so that one run lists every crash
                     found.append((key, "crash", name, traceback.format_exc(limit=-3)))
                 found += [(key, "not possible", name, str(call.args[1])) for call in logged.call_args_list]
+            print(key, "done", file=sys.stderr, flush=True)
             if Path("results/reports", key).exists():
                 found += [
                     (key, "outlier" if flagged else "unflagged outlier", "", text)

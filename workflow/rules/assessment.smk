@@ -38,4 +38,4 @@ rule draw_assessment:
         JOB
 
 
-SHOWN += outputs(rules.assess_stock, rules.draw_assessment, stock=STOCKS)
+show(rules.assess_stock, rules.draw_assessment, stock=STOCKS)

@@ -65,6 +65,6 @@ rule draw_pacific_hake:
         JOB
 
 
-SHOWN += outputs(rules.simulate_biology, rules.draw_biology)
+show(rules.simulate_biology, rules.draw_biology)
 if Path(rules.fit_pacific_hake.input.fish_file).exists():
-    SHOWN += outputs(rules.fit_pacific_hake, rules.draw_pacific_hake)
+    show(rules.fit_pacific_hake, rules.draw_pacific_hake)

@@ -78,13 +78,13 @@ rule record_provenance:
         JOB
 
 
-SHOWN += outputs(rules.score_recruitment, rules.draw_scorecard, stock=PUBLISHED)
-SHOWN += outputs(rules.score_production, rules.record_provenance)
+show(rules.score_recruitment, rules.draw_scorecard, stock=PUBLISHED)
+show(rules.score_production, rules.record_provenance)
 
 
 rule write_book:
     input:
-        shown_files=SHOWN,
+        shown_files=list(SHOWN),
         report_files=expand(rules.report_stock.output, stock=STOCKS),
         template_files=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
         code=code("book.build"),
@@ -95,7 +95,7 @@ rule write_book:
     conda:
         ENVIRONMENT
     params:
-        made_by=makers(SHOWN),
+        made_by=SHOWN,
         settings=SETTINGS.model_dump(),
     script:
         JOB

@@ -28,8 +28,8 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 STOCKS = SETTINGS.stocks
 
-# The tables and figures that the book may show. Each study's file adds its own.
-SHOWN = []
+# The tables and figures that the book may show, each with the rule that makes it.
+SHOWN = {}
 
 
 wildcard_constraints:
@@ -63,10 +63,11 @@ def setting(name):
     return lambda wildcards: getattr(STOCKS[wildcards.stock], name)
 
 
-def outputs(*made, **wildcards):
-    """The tables and figures that the rules `made` write, for every value of their wildcards."""
-    paths = [path for rule in made for path in rule.output if path.endswith((".csv", ".png"))]
-    return expand(paths, **wildcards)
+def show(*made, **wildcards):
+    """Let the book use the tables and figures that the rules `made` write, for every value of their wildcards."""
+    for rule in made:
+        paths = [path for path in rule.output if path.endswith((".csv", ".png"))]
+        SHOWN.update(dict.fromkeys(expand(paths, **wildcards), rule.name))
 
 
 def outputs_of(rule, names):
@@ -109,8 +110,3 @@ def commit():
         return subprocess.run(command, capture_output=True, text=True).stdout.strip() or "unknown"
     except FileNotFoundError:
         return "unknown: git is not installed"
-
-
-def makers(paths):
-    """The name of the rule that makes each path."""
-    return {path: next(rule.name for rule in workflow.rules if rule.is_producer(path)) for path in paths}

@@ -75,4 +75,4 @@ rule draw_coverage:
         JOB
 
 
-SHOWN += outputs(rules.summarise_coverage, rules.draw_coverage)
+show(rules.summarise_coverage, rules.draw_coverage)

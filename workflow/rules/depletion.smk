@@ -77,4 +77,4 @@ rule draw_depletion:
         JOB
 
 
-SHOWN += outputs(rules.summarise_depletion, rules.draw_depletion)
+show(rules.summarise_depletion, rules.draw_depletion)

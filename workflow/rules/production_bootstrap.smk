@@ -107,4 +107,4 @@ rule draw_production:
         JOB
 
 
-SHOWN += outputs(rules.summarise_production, rules.draw_production)
+show(rules.summarise_production, rules.draw_production)

@@ -112,5 +112,5 @@ rule draw_recruitment:
         JOB
 
 
-SHOWN += outputs(rules.gather_recruitment, rules.draw_noise)
-SHOWN += outputs(rules.summarise_recruitment, rules.draw_recruitment, stock=STOCKS)
+show(rules.gather_recruitment, rules.draw_noise)
+show(rules.summarise_recruitment, rules.draw_recruitment, stock=STOCKS)

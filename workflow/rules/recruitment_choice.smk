@@ -114,5 +114,5 @@ rule draw_choice:
         JOB
 
 
-SHOWN += outputs(rules.correct_deviations, rules.draw_deviations)
-SHOWN += outputs(rules.summarise_choice, rules.draw_choice, stock=STOCKS)
+show(rules.correct_deviations, rules.draw_deviations)
+show(rules.summarise_choice, rules.draw_choice, stock=STOCKS)

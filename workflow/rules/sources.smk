@@ -53,4 +53,4 @@ rule draw_atlas:
 
 
 if Path(rules.fit_atlas.input.table_file).exists():
-    SHOWN += outputs(rules.fit_atlas, rules.draw_atlas)
+    show(rules.fit_atlas, rules.draw_atlas)

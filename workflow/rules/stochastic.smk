@@ -40,4 +40,4 @@ rule draw_long_term:
         JOB
 
 
-SHOWN += outputs(rules.simulate_long_term, rules.draw_long_term, stock=STOCKS)
+show(rules.simulate_long_term, rules.draw_long_term, stock=STOCKS)

@@ -50,9 +50,11 @@ rule report_stock:
     params:
         title=setting("title"),
         blim=setting("blim"),
+        replicates=SETTINGS.stochastic.replicates,
+        loop_replicates=min(SETTINGS.strategies.replicates, 30),
         seed=SETTINGS.seed,
     script:
         JOB
 
 
-SHOWN += outputs(rules.prepare_stock, rules.draw_stock, stock=STOCKS)
+show(rules.prepare_stock, rules.draw_stock, stock=STOCKS)

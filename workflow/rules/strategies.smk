@@ -74,5 +74,5 @@ rule draw_loop:
         JOB
 
 
-SHOWN += outputs(rules.draw_loop)
-SHOWN += outputs(rules.summarise_strategies, rules.draw_strategies, stock=STOCKS)
+show(rules.draw_loop)
+show(rules.summarise_strategies, rules.draw_strategies, stock=STOCKS)

@@ -18,6 +18,7 @@ rule analyse_surplus:
     conda:
         ENVIRONMENT
     params:
+        trials=SETTINGS.surplus.trials,
         seed=SETTINGS.seed,
     script:
         JOB
@@ -37,4 +38,4 @@ rule draw_surplus:
         JOB
 
 
-SHOWN += outputs(rules.analyse_surplus, rules.draw_surplus, stock=STOCKS)
+show(rules.analyse_surplus, rules.draw_surplus, stock=STOCKS)

@@ -17,11 +17,17 @@ from fishref.output.labels import with_unit
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Options:
-    """What a user can set for a report. `xsa` holds the findings of an XSA, if one was run."""
+    """What a user can set for a report.
+
+    `replicates` are those of the long-term simulations, and `loop_replicates` those of the closed loop.
+    `xsa` holds the findings of an XSA, if one was run.
+    """
 
     level: float = 0.95
     seed: int = 1
     blim: float | None = None
+    replicates: int = 1000
+    loop_replicates: int = 30
     covariates: pd.DataFrame | None = None
     xsa: Findings | None = None
 

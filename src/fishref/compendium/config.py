@@ -155,6 +155,12 @@ class CoverageSettings(Section):
     resamples: Count = 200
 
 
+class SurplusSettings(Section):
+    """Each stock's production chapter."""
+
+    trials: Count = 2000
+
+
 class StrategySettings(Section):
     """The evaluation of harvest rules."""
 
@@ -204,6 +210,7 @@ class Settings(Section):
     stochastic: StochasticSettings = StochasticSettings()
     production: ProductionSettings = ProductionSettings()
     coverage: CoverageSettings = CoverageSettings()
+    surplus: SurplusSettings = SurplusSettings()
     strategies: StrategySettings = StrategySettings()
     depletion: DepletionSettings = DepletionSettings()
     atlas: AtlasSettings = AtlasSettings()

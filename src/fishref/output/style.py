@@ -29,6 +29,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # placing titles automatically takes a quarter of a figure's time
     "figure.titlesize": 11,
     "font.size": 9,
     "grid.color": "#ebebeb",

@@ -9,7 +9,7 @@ from fishref.stock import Stock
 
 def section(stock: Stock, options: Options) -> Section:
     """Points, yield and risk. The bands keep ICES's 5% and 95%, whatever the level asked for."""
-    findings = analyse_stochastic(stock, seed=options.seed, blim=options.blim)
+    findings = analyse_stochastic(stock, seed=options.seed, blim=options.blim, replicates=options.replicates)
     tables = findings.tables
     curves, points = tables["stochastic_curves"], tables["stochastic"]
     blocks = (

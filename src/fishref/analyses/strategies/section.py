@@ -5,12 +5,12 @@ from fishref.analyses.strategies.figures import trajectories
 from fishref.analyses.strategies.tables import analyse_strategies
 from fishref.stock import Stock
 
-_REPLICATES, _YEARS = 30, 25
+_YEARS = 25
 
 
 def section(stock: Stock, options: Options) -> Section:
     """A small closed-loop evaluation of García's rules."""
-    findings = analyse_strategies(stock, options.blim, _REPLICATES, _YEARS, options.seed)
+    findings = analyse_strategies(stock, options.blim, options.loop_replicates, _YEARS, options.seed)
     tables = findings.tables
     long = tables["performance"].query("period == 'long'").set_index("rule")
     blocks = (
@@ -25,8 +25,8 @@ def section(stock: Stock, options: Options) -> Section:
         ),
     )
     introduction = (
-        f"A first look, with only {_REPLICATES} simulated stocks; the workflow runs the full design. Each is "
-        "sampled, assessed by XSA and fished to a TAC every year. "
+        f"A first look, with only {options.loop_replicates} simulated stocks; the workflow runs the full "
+        "design. Each is sampled, assessed by XSA and fished to a TAC every year. "
         "Recruitment is segmented, with its break at Blim."
     )
     return Section("strategies", introduction, findings, blocks)

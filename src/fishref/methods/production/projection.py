@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishref.core.arrays import Estimate, Floats
+from fishref.core.arrays import Estimate, Floats, divide_or_zero
 from fishref.core.seeds import Seed, generator
 from fishref.core.tidy import labelled
 from fishref.errors import InputError, require_count, require_level, require_size
@@ -23,8 +23,7 @@ LONGEST_HORIZON = 100
 # Without density dependence a stock grows for ever. Past this multiple of its largest biomass it is held.
 _CEILING = 1e4
 # Distances in ln biomass at which to look for a change of sign. They reach a billionth of the start.
-_STEPS = np.r_[np.linspace(0.05, 1, 20), np.geomspace(1, 21, 20)[1:]]
-_HALVINGS = 42
+_STEPS = np.geomspace(0.05, 21, 22)
 
 
 @dataclass(frozen=True)
@@ -248,25 +247,31 @@ def _step(
     """Next year's biomass and this year's catch, for all draws in step.
 
     A curve that bends upwards can balance again at a huge biomass. So the search steps away from `start`, in
-    the direction in which the stock moves, and bisects the first bracket that it meets.
+    the direction in which the stock moves, and solves in the first bracket that it meets.
     """
 
     def excess(end: Estimate) -> Floats:
         mean = (start + end) / 2
         return start + surplus(mean) - catch - f * mean - end
 
-    rising = excess(start) > 0
-    near, far, searching = start, start, np.ones(start.shape, dtype=bool)
+    at_near = at_far = excess(start)
+    rising, near, far, searching = at_near > 0, start, start, np.ones(start.shape, dtype=bool)
     for step in _STEPS:
-        near = np.where(searching, far, near)
+        near, at_near = np.where(searching, far, near), np.where(searching, at_far, at_near)
         far = np.where(searching, np.minimum(start * np.exp(np.where(rising, step, -step)), ceiling), far)
-        searching &= (excess(far) > 0) == rising
-        if not searching.any():
+        at_far = excess(far)
+        searching &= (at_far > 0) == rising
+        if not (searching & (far < ceiling)).any():
             break
-    for _ in range(_HALVINGS):
-        middle = np.sqrt(near * far)
-        short = (excess(middle) > 0) == rising
-        near, far = np.where(short, middle, near), np.where(short, far, middle)
+    # The Illinois method: secants that keep the bracket. scipy's solver costs more than the steps themselves.
+    for _ in range(60):
+        shift = np.where(searching, 0, divide_or_zero(at_far * (near - far), at_far - at_near))
+        if np.all(np.abs(shift) <= 1e-12 * far):
+            break
+        at_trial = excess(far + shift)
+        crossed = (at_trial > 0) != (at_far > 0)
+        near, at_near = np.where(crossed, far, near), np.where(crossed, at_far, at_near / 2)
+        far, at_far = far + shift, at_trial
     collapsed, everything = searching & ~rising, np.maximum(start + surplus(start / 2), 0)
     return np.where(collapsed, 0, far), np.where(collapsed, everything, catch + f * (start + far) / 2)
 

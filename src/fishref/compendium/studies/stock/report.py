@@ -1,6 +1,7 @@
 """A configured stock's report."""
 
 from dataclasses import replace
+from typing import Any
 
 from fishref.analyses.report import write_report
 from fishref.analyses.sections import Options
@@ -15,12 +16,11 @@ def report_stock(
     covariate_files: list[str],
     page_file: str,
     title: str | None,
-    blim: float | None,
-    seed: int,
     output: list[str],
+    **settings: Any,
 ) -> Outputs:
     """Write the report's folder. `page_file`, its template, is listed so that an edit reruns this."""
-    options = Options(seed=seed, blim=blim, covariates=next(map(read_covariates, covariate_files), None))
+    options = Options(covariates=next(map(read_covariates, covariate_files), None), **settings)
     with replacing_folder(output[0]) as folder:
         write_report(replace(stock, name=title or stock.name), folder, options)
     return {}

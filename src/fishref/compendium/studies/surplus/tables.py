@@ -19,13 +19,12 @@ from fishref.stock import Stock
 
 MAX_LAG = 3
 PLANTED_LAG = 2
-TRIALS = 2000
 _SURROGATES = 99  # enough for a test of exactly 5%
 _BURN_IN = 50
 
 
 @if_data_allow
-def analyse_surplus(stock: Stock, covariate_files: list[str], seed: int, trials: int = TRIALS) -> Outputs:
+def analyse_surplus(stock: Stock, covariate_files: list[str], seed: int, trials: int) -> Outputs:
     """The stock's own findings, and as `env_` tables those with its covariates, or with a planted effect."""
     (biomass, catch), covariates = production_series(stock), next(map(read_covariates, covariate_files), None)
     if biomass.size <= FEWEST_YEARS:
@@ -55,7 +54,7 @@ def _noise(rng: np.random.Generator, rho: float, *shape: int) -> Floats:
     return np.asarray(lfilter([np.sqrt(1 - rho**2)], [1, -rho], shocks))[..., _BURN_IN:]
 
 
-def false_alarms(fit: ProductionFit, seed: int, trials: int = TRIALS) -> pd.DataFrame:
+def false_alarms(fit: ProductionFit, seed: int, trials: int = 2000) -> pd.DataFrame:
     """How often covariates of pure noise correlate with the residuals at the 5% level, by way of choosing."""
     _, surplus, fitted = fitted_production(fit)
     n, rows = surplus.size, []
