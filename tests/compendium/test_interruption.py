@@ -123,7 +123,9 @@ def test_only_the_lock_of_a_run_begun_on_this_machine_is_cleared(tmp_path, host,
         path.parent.mkdir(parents=True)
         path.touch()
     (tmp_path / ".snakemake/host").write_text(host)
-    code = "from pathlib import Path; from fishref.jobs import recover; recover(Path('results'))"
+    code = (
+        "from pathlib import Path; from fishref.compendium.recovery import recover; recover(Path('results'))"
+    )
     assert run(tmp_path, [sys.executable, "-c", code]).returncode == 0
     assert [path.exists() for path in left] == [kept, kept]
 

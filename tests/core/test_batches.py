@@ -7,7 +7,7 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 import fishref
-from fishref import compiled
+from fishref.core import compiled
 from fishref.methods.equilibrium.reference_points import solve
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.production.least_squares import _fill_powers

@@ -67,7 +67,7 @@ def show(*made, **wildcards):
     """Let the book use the tables and figures that the rules `made` write, for every value of their wildcards."""
     for rule in made:
         paths = [path for path in rule.output if path.endswith((".csv", ".png"))]
-        SHOWN.update(dict.fromkeys(expand(paths, **wildcards), rule.name))
+        SHOWN.update(dict.fromkeys(expand(paths, **wildcards), rule.rule.name))
 
 
 def outputs_of(rule, names):

@@ -4,7 +4,7 @@ import pytest
 
 import fishref
 from fishref.compendium.studies.recruitment.tables import SCENARIO, cv_table, discard_table, refit, simulate
-from fishref.compendium.studies.recruitment.windows import long_window, short_window
+from fishref.compendium.studies.recruitment.windows import both_windows
 from fishref.compendium.studies.recruitment_choice.noise import long_term_biomass
 from fishref.compendium.studies.recruitment_choice.tables import (
     accuracy,
@@ -62,7 +62,7 @@ def test_more_replicates_extend_the_same_stream_and_other_scenarios_have_their_o
 
 
 def test_the_default_short_window_is_the_thesis_share(hake):
-    assert short_window(long_window(hake, (1982, 2022)), None).years[[0, -1]].tolist() == [1994, 2022]
+    assert both_windows(hake.between(1982, 2022), None)["short"].years[[0, -1]].tolist() == [1994, 2022]
 
 
 def test_running_statistics_equal_those_of_each_prefix():
