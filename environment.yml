@@ -16,11 +16,13 @@ dependencies:
   - pandas>=2.3.3
   - pyarrow>=17
   - pydantic>=2.8
+  - python-calamine>=0.4
   - pyyaml>=6
   - rich>=13
   - scipy>=1.15
   - statsmodels>=0.14
   - typer>=0.18
+  - xlrd>=2
   - pip
   - pip:
       - pmdarima>=2.1

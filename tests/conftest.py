@@ -58,3 +58,16 @@ def cli(capsys):
         return printed.err if status else printed.out
 
     return run
+
+
+@pytest.fixture(scope="session")
+def damaged():
+    """Changes, adds or drops a few bytes at random, drawing new ones from `alphabet`."""
+
+    def damage(data, rng, alphabet=bytes(range(256))):
+        data = bytearray(data)
+        for place in rng.integers(len(data), size=rng.integers(1, 4)):
+            data[place : place + rng.integers(3)] = rng.choice(list(alphabet), rng.integers(3)).tolist()
+        return bytes(data)
+
+    return damage

@@ -8,9 +8,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from fishref.assessment_error import AssessmentError
 from fishref.core.arrays import Floats, Ints, estimate
 from fishref.core.population import spawning_weight
-from fishref.errors import InputError, choose, require_kind, suggestion
+from fishref.errors import InputError, choose, require_kind, require_level, require_positive, suggestion
 
 AT_AGE = (
     "numbers",
@@ -30,6 +31,7 @@ AT_AGE = (
 YEARLY = ("ssb", "recruitment", "fbar", "catch", "biomass", "biomass_index")
 FRACTIONS = ("maturity", "m_before_spawning", "f_before_spawning")
 LARGEST_FRACTION = 1.001  # rounded fractions can add up to a hair over 1
+AGREED = ("fmsy", "fmsy_lower", "fmsy_upper", "fpa", "flim", "blim", "bpa", "btrigger")
 DYNAMICS = ("fishing_mortality", "natural_mortality", "stock_weight", "maturity")
 
 
@@ -41,6 +43,10 @@ class Stock:
     which take precedence over sums of the tables. Mortalities are per year. With numbers in thousands and
     weights in kg, biomass is in tonnes. `recruitment_age`, the lag from spawning, defaults to the first age.
     A `biomass_index` has no absolute scale, so no analysis takes it for a biomass. `origin` names the format.
+
+    `error` is what the assessment says about its own error, and `agreed` holds any reference points that
+    came with it, named as in AGREED. `groups` are its sexes or growth morphs, which per-recruit sums keep
+    apart for as long as they add up to `tables`.
     """
 
     name: str
@@ -53,6 +59,9 @@ class Stock:
     recruitment_age: int | None = None
     origin: str = ""
     warnings: tuple[str, ...] = ()
+    error: AssessmentError | None = None
+    agreed: Mapping[str, float] = field(default_factory=dict)
+    groups: tuple["Stock", ...] = ()
 
     def __post_init__(self) -> None:
         settle = vars(self).update
@@ -65,6 +74,9 @@ class Stock:
         )
         if self.ages.size and self.fbar_ages is not None:
             settle(fbar_ages=self._checked_fbar_ages(self.fbar_ages))
+        for name in self.agreed:
+            choose("agreed point", name, dict.fromkeys(AGREED))
+        settle(agreed={name: require_positive(f"the agreed {name}", x) for name, x in self.agreed.items()})
         if self.recruitment_age is not None and self.recruitment_age not in range(100):
             raise InputError(f"recruitment_age must be a whole number of years, not {self.recruitment_age!r}")
 
@@ -135,6 +147,22 @@ class Stock:
         columns = {name: found[name] for name in YEARLY if name in found and not np.isnan(found[name]).all()}
         return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
 
+    def summary_intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Return the assessment's own `estimate`, `lower` and `upper`, by quantity and year.
+
+        Limits are quantiles of the file's replicates, or else lognormal. They are NaN where the file gives
+        none, so throughout for a stock with no `error`.
+        """
+        require_level(level)
+        error = self.error or AssessmentError(source="", years=self.years)
+        tables = {
+            name: error.intervals(values, level).assign(estimate=values).dropna(subset="estimate")
+            for name, values in self.summary().items()
+        }
+        if not tables:
+            raise InputError(f"{self.name} has no yearly series")
+        return pd.concat(tables, names=["quantity"])[["estimate", "lower", "upper"]].sort_index()
+
     def fbar(self, f: Floats) -> Floats:
         """The plain mean of (..., age) fishing mortality over the stock's Fbar ages."""
         first, last = self.fbar_range
@@ -163,6 +191,9 @@ class Stock:
             years=self.years[kept],
             tables={name: values[kept] for name, values in self.tables.items()},
             series={name: values[kept] for name, values in self.series.items()},
+            groups=tuple(
+                group.between(first, last) for group in self.groups if np.array_equal(group.years, self.years)
+            ),
         )
 
     def complete(self, analysis: str, *quantities: str) -> Self:
@@ -177,7 +208,9 @@ class Stock:
         known = {name: ~np.isnan(data[name]).any(axis=1) for name in quantities if name in data}
         if absent := [name for name in quantities if not np.any(known.get(name, False))]:
             names = ", ".join(f"{name} at age" if name in AT_AGE else name for name in absent)
-            raise InputError(f"{analysis} needs {names}, which {self.name} lacks")
+            openings = tuple(f"{name} is {fate}" for name in absent for fate in ("left out", "missing:"))
+            causes = "".join(f"; {note}" for note in self.warnings if note.startswith(openings))
+            raise InputError(f"{analysis} needs {names}, which {self.name} lacks{causes}")
         whole = self.years[np.all(list(known.values()), axis=0)]
         if not whole.size:
             raise InputError(
@@ -215,7 +248,7 @@ def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:
     raise InputError(f"{name} must be two whole numbers, first then last, not {pair!r}")
 
 
-def consecutive(axis: str, values: Ints) -> Ints:
+def consecutive(axis: str, values: Ints | Floats) -> Ints:
     """Years or ages, checked to rise one at a time."""
     labels = np.asarray(values)
     if labels.ndim != 1 or labels.dtype.kind not in "iuf" or np.any(labels != np.round(labels)):

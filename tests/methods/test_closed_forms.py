@@ -10,9 +10,10 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import fishref
 from fishref.compendium.studies.depletion.tables import simulate
-from fishref.core.diagnostics import residual_tests
+from fishref.core.diagnostics import autocorrelation, residual_tests
 from fishref.methods.assessment.xsa import XsaControl, XsaRun
-from fishref.methods.equilibrium.intervals import parameter_intervals, ranked_points
+from fishref.methods.biology.samples import outlier_warning
+from fishref.methods.equilibrium.intervals import batch_intervals, parameter_intervals, ranked_points
 from fishref.methods.equilibrium.long_term import simulation
 from fishref.methods.management.evaluation import _fishery
 from fishref.methods.management.performance import performance
@@ -24,7 +25,11 @@ from fishref.methods.production.intervals import percentile_limits
 from fishref.methods.production.model import production
 from fishref.methods.production.posterior import posterior_draws
 from fishref.methods.recruitment.averaging import bootstrap_curves
-from fishref.methods.recruitment.fitting import fit_pairs
+from fishref.methods.recruitment.curves import CURVES
+from fishref.methods.recruitment.deviations import autocorrelated
+from fishref.methods.recruitment.fitting import RecruitmentFit, fit_pairs
+from fishref.methods.recruitment.history import replay
+from fishref.methods.resampling.convergence import replicates_needed
 from fishref.methods.resampling.gam_ar import Decomposition
 from fishref.methods.resampling.schemes import ar_sieve
 
@@ -255,3 +260,52 @@ def test_landings_are_the_catch_less_the_discards(hake):
     tables = {name: values for name, values in hake.tables.items() if not name.startswith("landings")}
     stock = replace(hake, tables=tables | {"discards_numbers": 0.25 * tables["catch_numbers"]})
     assert yearly_schedules(stock).landed_fraction == pytest.approx(0.75)
+
+
+def test_a_slip_is_counted_in_sds_of_the_residuals():
+    residuals = np.r_[np.tile([-0.01, 0.01], 100), 0.1]
+    assert outlier_warning(residuals)[0].startswith("1 fish") and not outlier_warning(residuals[:-1] * 500)
+
+
+def test_cushings_curve_has_the_steepness_that_it_was_given():
+    curve = CURVES["cushing"].from_steepness(0.7, 1000, 3.0)
+    assert curve.recruits(np.array([3000, 600])) == pytest.approx([1000, 700])
+
+
+def test_uncorrected_deviations_are_lognormal_with_a_median_of_one():
+    logs = np.log(fishref.recruitment_deviations(0.5, 20, 1000, bias_correct=False, seed=1))
+    assert (logs.mean(), logs.std()) == pytest.approx((0, 0.5), abs=0.015)
+
+
+def test_a_statistic_has_converged_once_it_stays_in_its_band():
+    assert replicates_needed(np.array([5, 10.4, 12, 10.4, 9.7, 10]), 0.05) == 4
+
+
+def test_a_long_run_starts_from_the_equilibrium_of_its_target(hake, rng):
+    draws = bootstrap_curves(hake, "ricker", 2, rng)
+    runs = simulation(hake, draws, rng, years=(2020, 2020), selectivity_years=(2020, 2020))
+    one_year = yearly_schedules(hake, (2020, 2020)).mean()
+    older = np.exp(-np.cumsum(0.3 * one_year.selectivity + one_year.natural_mortality))[:-1]
+    assert runs._start(np.array([0.3]))[0][1:-1, 0, 0] == pytest.approx(
+        runs.first_recruits * older[:-1], rel=1e-5
+    )
+
+
+def test_a_replayed_history_takes_recruits_from_the_ssb_of_lag_years_before(hake):
+    curve = fishref.fit_recruitment(hake).curve
+    ssb, recruits = replay(replace(hake, recruitment_age=3), curve, np.ones((1, hake.years.size)))
+    assert recruits[0, 3:] == pytest.approx(curve.recruits(ssb[0, :-3]))
+
+
+def test_intervals_allow_for_the_autocorrelation_that_a_fit_takes_up(rng):
+    """The estimate from n residuals falls short by about (k + 3 rho) / n, with k parameters."""
+    ssb = rng.uniform(1, 9, (300, 30))
+    noise = np.exp(0.3 * autocorrelated(rng.standard_normal(ssb.shape), 0.5))
+    fit, used = fit_pairs(ssb, ssb * np.exp(-0.2 * ssb) * noise, "ricker"), []
+
+    def simulate(curve, draw):
+        used.append(np.log(draw(2000)))
+        return ssb, fit.recruits
+
+    batch_intervals(fit, simulate, RecruitmentFit.to_frame, 0.95, rng.spawn(300), 1)
+    assert autocorrelation(used[0]).mean() == pytest.approx(0.5, abs=0.05)

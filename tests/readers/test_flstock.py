@@ -13,8 +13,11 @@ from numpy.testing import assert_allclose
 import fishref
 from fishref.core.population import caught_fraction
 from fishref.errors import InputError
-from fishref.readers.flr import flstock
-from fishref.readers.flr.slots import QUANTITIES, Slot, stock_from_slots
+from fishref.methods.per_recruit import separate_groups, yearly_schedules
+from fishref.readers import workspace as r_files
+from fishref.readers.flr.quants import QUANTITIES, Slot
+from fishref.readers.flr.slots import stock_from_slots
+from fishref.readers.r.frames import frames
 from fishref.readers.source import Source
 
 seeds = st.integers(0, 2**32 - 1)
@@ -89,8 +92,8 @@ def workspace(**items):
 
 def stocks_in(data):
     source = Source(Path("saved.rds"), data)
-    assert flstock.recognises(source)
-    return flstock.catalogue(source)
+    assert r_files.recognises(source)
+    return r_files.catalogue(source)
 
 
 def test_plaice_gives_flrs_own_summary(reference):
@@ -246,3 +249,38 @@ def test_damaged_bytes_raise_nothing_but_input_errors(seed):
     except InputError:
         return
     assert stock.years.size >= 4
+
+
+@pytest.mark.parametrize(("estimate", "name"), [(["best"], "best"), ([], "runs")])
+def test_a_numbered_list_is_one_stock_with_replicates(tmp_path, estimate, name):
+    sizes = [1.0] * len(estimate) + np.linspace(0.5, 1.5, 11).tolist()
+    members = [r_stock(simulated() | {"stock.n": simulated()["stock.n"] * size}) for size in sizes]
+    names = r([*estimate, *(f"iter{i}" for i in range(11))])
+    (tmp_path / "runs.RData").write_bytes(workspace(runs=r(members, names=names)))
+    stock, ssb = fishref.read_stock(tmp_path / "runs.RData"), build(simulated()).summary()["ssb"]
+    assert stock.name == name
+    assert_allclose(stock.summary_intervals(0.8).loc["ssb"], np.outer(ssb, [1, 0.6, 1.4]))
+    assert fishref.read_stock(tmp_path / "runs.RData", "iter0").error is None
+
+
+def test_sexes_are_kept_apart_in_per_recruit_sums():
+    """Males are not fished, so the pooled sex ratio is far from the unfished one."""
+    f, m, ages = np.array([0.8, 0.0]), 0.2, np.arange(6)[:, None]
+    numbers = 500 * np.exp(-(f + m) * ages)
+    numbers[-1] /= -np.expm1(-(f + m))
+    values = {"stock.n": numbers, "harvest": f, "m": m, "stock.wt": 2.0, "mat": np.array([1.0, 0.0])}
+    stock = build({key: np.broadcast_to(x, (8, 6, 2)) for key, x in values.items()}, fbar_ages=(1, 1))
+    unfished = 0.5 * 2 / -np.expm1(-m)
+    assert yearly_schedules(stock).mean().ssb_per_recruit(0.0) == pytest.approx(unfished)
+    assert yearly_schedules(stock, pooled=True).mean().ssb_per_recruit(0.0) < 0.5 * unfished
+    edited = replace(stock, tables={**stock.tables, "natural_mortality": np.full((8, 6), 0.3)})
+    assert separate_groups(edited) == (edited,)
+
+
+def test_a_data_frame_keeps_its_factors_and_dates(tmp_path):
+    columns = {
+        "Date": r(np.array([15156.0, 15187.0]), **{"class": r(["Date"])}),
+        "Fleet": r(np.array([2.0, 1.0]), levels=r(["a", "b"]), **{"class": r(["factor"])}),
+    }
+    frame = r(list(columns.values()), names=r(list(columns)), **{"class": r(["tbl", "data.frame"])})
+    assert frames(rds(frame), "x") == {"x": [["Date", "Fleet"], ["2011-07-01", "b"], ["2011-08-01", "a"]]}

@@ -83,7 +83,7 @@ def test_other_layouts_give_the_clean_result(read, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (YEARLY.replace("2003", "2004"), "year 2003 is missing.*line 4"),
+        (YEARLY.replace("2003", "2030"), "year 2003 is missing.*line 4"),
         (YEARLY.replace("2003", "2001"), "year 2001 is repeated, on line 2 and line 4"),
         (YEARLY.replace("2003", "2OO3"), "line 4, column 'year': '2OO3' is not a number"),
         (YEARLY.replace("250", "-250"), "line 3, column 'catch': '-250' is negative"),

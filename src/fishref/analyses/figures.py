@@ -21,15 +21,19 @@ from fishref.output.style import (
     line_style,
     panels,
 )
+from fishref.stock import YEARLY
 
 
 def stock_series(series: pd.DataFrame) -> Figure:
-    """One panel for each of up to four yearly series."""
-    quantities = [name for name in series if name != "year"][:4]
+    """One panel for each of up to four yearly series, with the assessment's own intervals as bands."""
+    quantities = [name for name in series if name in YEARLY][:4]
     rows, columns = (2, 2) if len(quantities) == 4 else (1, max(len(quantities), 1))
     figure, axes = panels(rows, columns, height=2.4 * rows + 0.2, sharex=True)
     for ax, quantity in zip(axes.flat, quantities, strict=False):
         ax.plot(series["year"], series[quantity], marker="o", markersize=2.5)
+        if f"{quantity}_lower" in series:
+            upper = series[f"{quantity}_upper"].clip(upper=2 * series[quantity].max())
+            band(ax, series["year"], series[f"{quantity}_lower"], upper, "Interval")
         ax.set(ylabel=with_unit(quantity), ylim=(0, None))
     figure.supxlabel("Year", fontsize="medium")
     return figure

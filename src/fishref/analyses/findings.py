@@ -10,6 +10,7 @@ import pandas as pd
 from fishref.core.arrays import Floats
 from fishref.core.diagnostics import residual_tests
 from fishref.output.labels import label
+from fishref.stock import Stock
 
 LEAST_CONTRAST = 3.0  # a rule of thumb: with less, a curve's bend is rarely visible through the noise
 FEWEST_YEARS = 20
@@ -91,3 +92,17 @@ def status(biomass: pd.Series, f: pd.Series, bmsy: pd.Series, fmsy: pd.Series) -
         columns[f"{name}_ratio"] = series / estimate
         columns[f"{name}_lower"], columns[f"{name}_upper"] = series / point["upper"], series / point["lower"]
     return pd.DataFrame(columns).rename_axis("year").reset_index()
+
+
+def series_with_limits(stock: Stock, level: float = 0.95) -> pd.DataFrame:
+    """The stock's yearly series, then `<quantity>_lower` and `_upper` where the assessment gives them."""
+    table = stock.summary()
+    if stock.error is not None and len(table.columns):
+        limits = (
+            stock.summary_intervals(level)
+            .drop(columns="estimate")
+            .unstack("quantity")
+            .dropna(axis=1, how="all")
+        )
+        table = table.join(limits.set_axis([f"{name}_{side}" for side, name in limits], axis=1))
+    return table.reset_index()

@@ -69,4 +69,9 @@ def describe(stock: Stock) -> str:
         if "fishing_mortality" in stock.tables:
             sentences.append("Fbar is over ages {}-{}.".format(*stock.fbar_range))
         sentences.append(f"At age: {', '.join(stock.tables) or 'nothing'}.")
-    return " ".join([*sentences, f"By year: {', '.join(stock.summary()) or 'nothing'}."])
+    if stock.groups:
+        sentences.append(f"Per-recruit sums keep {len(stock.groups)} sexes or morphs apart.")
+    sentences.append(f"By year: {', '.join(stock.summary()) or 'nothing'}.")
+    if stock.error:
+        sentences.append(f"Its own error comes from {stock.error.source}.")
+    return " ".join(sentences)

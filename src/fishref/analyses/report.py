@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fishref.analyses.figures import stock_series
-from fishref.analyses.findings import Check, Findings
+from fishref.analyses.findings import Check, Findings, series_with_limits
 from fishref.analyses.page import protect, write_page
 from fishref.analyses.registry import ANALYSES, describe
 from fishref.analyses.sections import Block, Options, Section
@@ -21,7 +21,7 @@ def write_report(
     keep: Sequence[Path] = (),
 ) -> Path:
     """Write the page of every analysis that the data allow. `progress` is told each one's title."""
-    sections = [_data_section(stock)]
+    sections = [_data_section(stock, options.level)]
     for analysis in ANALYSES:
         if analysis.reported(options):
             progress(analysis.title)
@@ -41,8 +41,8 @@ def write_xsa_report(
     write_stock(assessed, folder / "stock.json")
 
 
-def _data_section(stock: Stock) -> Section:
-    series = stock.summary().reset_index()
+def _data_section(stock: Stock, level: float = 0.95) -> Section:
+    series = series_with_limits(stock, level)
     checks = [Check("Reading", False, text) for text in stock.warnings] or [
         Check("Reading", True, "no warnings")
     ]
@@ -50,4 +50,6 @@ def _data_section(stock: Stock) -> Section:
     if len(series.columns) == 1:
         return section
     caption = "The stock as assessed. Axes assume numbers in thousands and weights in kg, and so tonnes."
+    if stock.error:
+        caption += f" Bands are its own {100 * level:g}% intervals, from {stock.error.source}."
     return replace(section, blocks=(Block(caption, stock_series(series)),))

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishref.cli.options import Columns, Json, Level, column_map, first_last, require_folder
-from fishref.core.wording import only_if
+from fishref.cli.options import Columns, Json, Level, column_map, first_last, flags, require_folder
+from fishref.core.wording import only_if, renamed
 
 
 def depletion(
@@ -70,7 +70,10 @@ def depletion(
     assumed = only_if(
         natural_mortality is None, "no M was given, and the estimates depend on it; set --natural-mortality"
     )
-    reading = tuple(Check("Reading", False, text) for text in (*table.attrs["warnings"], *assumed))
+    reading = tuple(
+        Check("Reading", False, renamed(text, flags(depletion)))
+        for text in (*table.attrs["warnings"], *assumed)
+    )
     findings = Findings({}, reading, notes) | findings
     if out is not None:
         from fishref.analyses.depletion.section import depletion_section

@@ -12,6 +12,7 @@ def growth(
     file: Annotated[Path, Argument(help="A table with a row for each fish.", show_default=False)],
     linf: Annotated[float | None, Option(help="Add fits with Linf fixed here, in the file's unit.")] = None,
     by_sex: Annotated[bool, Option("--by-sex", help="Add fits to females and to males.")] = False,
+    species: Annotated[str | None, Option(help="Which species, if the table holds several.")] = None,
     column: Columns = None,
     out: Annotated[Path | None, Option(help="Folder for a page of figures, and the CSV tables.")] = None,
     as_json: Json = False,
@@ -22,7 +23,7 @@ def growth(
     from fishref.readers.fish import read_fish
 
     require_folder(out)
-    sample = read_fish(file, column_map(column), sexed=by_sex)
+    sample = read_fish(file, column_map(column), by_sex, species)
     findings = analyse_growth(sample, linf, by_sex)
     if out is not None:
         from fishref.analyses.growth.section import write_growth_report

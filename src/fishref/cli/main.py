@@ -6,6 +6,7 @@ from typer import Typer
 
 from fishref.cli.depletion import depletion
 from fishref.cli.growth import growth
+from fishref.cli.options import naming_flags
 from fishref.cli.production import production
 from fishref.cli.recruitment import recruitment
 from fishref.cli.run import run
@@ -20,7 +21,7 @@ app = Typer(
     pretty_exceptions_enable=False,
 )
 for command in (check, recruitment, production, xsa, growth, depletion, report):
-    app.command()(command)
+    app.command()(naming_flags(command))
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
 
 
@@ -34,4 +35,7 @@ def main(arguments: list[str] | None = None) -> None:
         from fishref.output.formatting import printable
 
         print(f"fishref: {printable(error)}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("fishref: not enough memory; ask for fewer replicates, years or draws", file=sys.stderr)
         sys.exit(2)

@@ -4,11 +4,13 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from fishref.core.wording import errors_renamed, renamed
 from fishref.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,7 +72,25 @@ def _read(
     stock = read_stock(
         file, name, ages, columns=column_map(column), plus_group=plus_group, recruitment_age=recruitment_age
     )
+    stock = replace(stock, warnings=tuple(renamed(text, flags(_read)) for text in stock.warnings))
     return stock.between(*window) if window else stock
+
+
+def flags(command: Callable[..., Any]) -> dict[str, str]:
+    """The flag that stands for each of the library's arguments in a command."""
+    own = {name: f"--{name.replace('_', '-')}" for name in inspect.signature(command).parameters}
+    return own | {"columns": "--column"}
+
+
+def naming_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Make a command's errors name its flags, and not the library's arguments."""
+
+    @functools.wraps(command)
+    def with_flags(**values: Any) -> None:
+        with errors_renamed(flags(command)):
+            command(**values)
+
+    return with_flags
 
 
 def reads_stock(command: Callable[..., None]) -> Callable[..., None]:

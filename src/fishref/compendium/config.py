@@ -255,6 +255,8 @@ def input_files(path: Path) -> list[Path]:
     if path.is_dir():
         others = list(path.rglob("*"))
     else:
-        others = [] if _SELF_CONTAINED.fullmatch(path.suffix) else list(path.parent.glob("*"))
+        # A Stock Synthesis report is read with its covar.sso.
+        pattern = "[Cc]ovar.sso*" if _SELF_CONTAINED.fullmatch(path.suffix) else "*"
+        others = list(path.parent.glob(pattern))
     data = (other for other in others if other.is_file() and other.suffix not in (".yaml", ".yml", ".log"))
     return [path, *sorted(other for other in data if other != path and not other.name.startswith("."))]

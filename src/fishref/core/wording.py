@@ -1,8 +1,12 @@
 """Building messages, and lists of them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import groupby
 from typing import TypeVar
+
+from fishref.errors import InputError
 
 T = TypeVar("T")
 
@@ -22,3 +26,29 @@ def year_ranges(years: Iterable[int]) -> str:
 def only_if(condition: object, *items: T) -> list[T]:
     """Return the items if the condition holds, and otherwise none."""
     return list(items) if condition else []
+
+
+def renamed(message: str, names: Mapping[str, str]) -> str:
+    """Return the message with the library's arguments under other `names`, such as a command's flags.
+
+    An argument is known by its backticks, its underscore, or its place in "x must" or "one by x". A name
+    within a path or a quotation is the user's own, and stays.
+    """
+
+    def other_name(match: re.Match[str]) -> str:
+        return names.get(match[0].strip("`"), match[0])
+
+    return re.sub(
+        r"`\w+`|(?<![\w'/.=-])(?:[a-z0-9]+(?:_[a-z0-9]+)+(?![\w'/=-]|\.\w)|\w+(?= must )|(?<=one by )\w+)",
+        other_name,
+        message,
+    )
+
+
+@contextmanager
+def errors_renamed(names: Mapping[str, str]) -> Iterator[None]:
+    """Give the arguments in any InputError's message these other `names`."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(renamed(str(error), names)) from None

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -52,16 +52,14 @@ def read_table(path: str | Path) -> pd.DataFrame:
 
 def write_stock(stock: Stock, path: str | Path) -> None:
     """Save a stock so that `read_stock` gives it back exactly."""
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        **{f.name: getattr(stock, f.name) for f in fields(stock)},
-    }
+    document = {"format": FORMAT, "version": VERSION, **_plain(stock)}
     write_text(json.dumps(document, default=_plain, allow_nan=False) + "\n", path)
 
 
-def _plain(array: np.ndarray) -> Any:
-    return np.where(np.isnan(array), None, array).tolist()  # type: ignore[call-overload]
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    return np.where(np.isnan(value), np.array(None), value).tolist()
 
 
 def save_png(figure: Any, file: Path | IO[bytes]) -> None:

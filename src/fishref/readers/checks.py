@@ -13,6 +13,7 @@ from fishref.stock import Stock
 PLAUSIBLE_CATCH_OVER_BIOMASS = (0.003, 10)
 MAX_PLAUSIBLE_F = 5
 ASSUMED_FBAR, ASSUMED_LAG = "the Fbar ages are not stated", "the age of recruitment is not stated"
+BROOD_LAG, RINGS_LAG = "the rows are brood years", "recruits are aged in winter rings"
 
 
 def checked(stock: Stock) -> Stock:

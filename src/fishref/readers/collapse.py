@@ -27,10 +27,10 @@ def collapse(parts: Mapping[str, Floats], spawning_season: int = 0) -> dict[str,
         return {name: values[:, :, 0, 0, 0] for name, values in parts.items()}
     unknown = np.full(shape, np.nan)
     numbers, f, m = (parts.get(n, unknown) for n in ("numbers", "fishing_mortality", "natural_mortality"))
-    arrivals = _arrivals(numbers)
-    tables = {"numbers": arrivals.sum(axis=PARTS)}
-    tables["natural_mortality"] = _yearly_mortality(m, numbers, arrivals)
-    fished = _yearly_mortality(f + m, numbers, arrivals) - tables["natural_mortality"]
+    entered = arrivals(numbers)
+    tables = {"numbers": entered.sum(axis=PARTS)}
+    tables["natural_mortality"] = _yearly_mortality(m, numbers, entered)
+    fished = _yearly_mortality(f + m, numbers, entered) - tables["natural_mortality"]
     tables["fishing_mortality"] = np.maximum(fished, 0)
     tables |= _spawning(parts, tables, spawning_season)
     for kind in CATCHES:
@@ -66,7 +66,7 @@ def weighted_mean(values: Floats, numbers: Floats, axis: int | tuple[int, ...]) 
     return ratio(np.where(counted > 0, counted * values, 0).sum(axis=axis), counted.sum(axis=axis), plain)
 
 
-def _arrivals(numbers: Floats) -> Floats:
+def arrivals(numbers: Floats) -> Floats:
     """The numbers in the first season in which a group has fish of that age, and zero in the others."""
     present = np.nansum(numbers, axis=4, keepdims=True) > 0
     first = np.arange(numbers.shape[3])[:, None] == present.argmax(axis=3, keepdims=True)
@@ -75,9 +75,9 @@ def _arrivals(numbers: Floats) -> Floats:
     return np.where(known, np.where(first, np.nan_to_num(numbers), 0), np.nan)
 
 
-def _yearly_mortality(rate: Floats, numbers: Floats, arrivals: Floats, until: int | None = None) -> Floats:
+def _yearly_mortality(rate: Floats, numbers: Floats, entered: Floats, until: int | None = None) -> Floats:
     """Minus the log of the share of arrivals that outlive `rate` until a season starts, or the year ends."""
-    arrived = arrivals.sum(axis=4)
+    arrived = entered.sum(axis=4)
     seasonal = weighted_mean(np.exp(-rate), numbers, axis=4)
     unborn = (arrived.cumsum(axis=3) == 0) & (arrived.sum(axis=3, keepdims=True) > 0)
     by_group = np.where(unborn, 1, seasonal)[..., :until].prod(axis=3)
@@ -100,9 +100,9 @@ def _spawning(parts: Mapping[str, Floats], yearly: Mapping[str, Floats], season:
         before[now] = np.where(share[now] == 0, 0, rate[now] * share[now])
         return before
 
-    early_f, early_m, arrivals = acted(f, f_share), acted(m, m_share), _arrivals(numbers)
-    by_m = _yearly_mortality(early_m, numbers, arrivals, season + 1)
-    by_f = np.maximum(_yearly_mortality(early_f + early_m, numbers, arrivals, season + 1) - by_m, 0)
+    early_f, early_m, entered = acted(f, f_share), acted(m, m_share), arrivals(numbers)
+    by_m = _yearly_mortality(early_m, numbers, entered, season + 1)
+    by_f = np.maximum(_yearly_mortality(early_f + early_m, numbers, entered, season + 1) - by_m, 0)
     tables = {"stock_weight": weighted_mean(weight[now], numbers[now], PARTS)}
     for rate, early, whole, share in (
         ("f", by_f, yearly["fishing_mortality"], f_share),
@@ -115,3 +115,23 @@ def _spawning(parts: Mapping[str, Floats], yearly: Mapping[str, Floats], season:
     if_all_mature = yearly["numbers"] * tables["stock_weight"] * survival(by_f, by_m)
     tables["maturity"] = ratio(ssb, if_all_mature, weighted_mean(maturity[now], numbers[now], PARTS))
     return tables
+
+
+def fill_catch(parts: dict[str, Floats], notes: list[str]) -> None:
+    """Where the catch slots are empty, add up landings and discards."""
+    if "landings_numbers" not in parts:
+        return
+    unknown = np.full_like(parts["landings_numbers"], np.nan)
+    numbers, weights = (
+        np.stack([parts.get(f"{kind}_{what}", unknown) for kind in ("landings", "discards")])
+        for what in ("numbers", "weight")
+    )
+    summed = {"catch_numbers": numbers[0] + np.nan_to_num(numbers[1])}
+    summed["catch_weight"] = weighted_mean(weights, numbers, axis=0)
+    for name, values in summed.items():
+        own = parts.get(name, unknown)
+        # A slot of nothing but zeros was never filled in.
+        empty = np.isnan(own) | (not np.nansum(own))
+        if name == "catch_numbers" and (empty & (values > 0)).any():
+            notes.append("where catch.n is empty, the catch is landings plus any discards")
+        parts[name] = np.where(empty & ~np.isnan(values), values, own)

@@ -7,18 +7,19 @@ from functools import partial
 from pathlib import Path
 
 from fishref.errors import InputError, suggestion
-from fishref.readers.checks import ASSUMED_FBAR, ASSUMED_LAG, checked
-from fishref.readers.flr import flstock
+from fishref.readers import workspace
+from fishref.readers.checks import ASSUMED_FBAR, ASSUMED_LAG, BROOD_LAG, RINGS_LAG, checked
 from fishref.readers.lowestoft import sets as lowestoft
 from fishref.readers.native import parse_stock
-from fishref.readers.source import Catalogue, Source, open_source
+from fishref.readers.rdat import stock as rdat
+from fishref.readers.source import Catalogue, CatalogueWithDefault, Source, open_source
 from fishref.readers.stock_synthesis import stock as stock_synthesis
 from fishref.readers.table import stocks as stock_tables
+from fishref.readers.taf import folder as taf
 from fishref.stock import Stock, span
 
-FORMATS = (flstock, stock_synthesis, lowestoft)
+FORMATS = (workspace, stock_synthesis, rdat, taf, lowestoft)
 UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "this is an old or password-protected Excel file; save it as .xlsx or .csv",
     b"%PDF": "this is a PDF; save its table as .csv or .xlsx",
     b"version https://git-lfs": "this is a Git LFS pointer, not the data; run `git lfs pull`",
     b"<!DOCTYPE html": "this is a web page, not the data; download the raw file",
@@ -45,7 +46,8 @@ def read_stock(
     fbar_ages : tuple of int, optional
         The first and last age over which F is averaged. By default, the file's.
     columns : mapping, optional
-        The table's heading for each quantity that is not recognised, as in `{"ssb": "Spawners"}`.
+        The table's heading for each quantity that is not recognised, as in `{"ssb": "Gytebestand"}`. In a
+        folder or workbook of wide tables, it names files or sheets too.
     plus_group : bool, optional
         Whether the last age is a plus group. By default, as the file says.
     recruitment_age : int, optional
@@ -70,7 +72,9 @@ def read_stock(
         if plus_group is not None:
             stock = replace(stock, plus_group=plus_group)
         if recruitment_age is not None:
-            stock = replace(_without_note(stock, ASSUMED_LAG), recruitment_age=recruitment_age)
+            stock = replace(
+                _without_note(stock, ASSUMED_LAG, BROOD_LAG, RINGS_LAG), recruitment_age=recruitment_age
+            )
         return checked(stock)
 
 
@@ -99,7 +103,7 @@ def _catalogue(source: Source) -> Catalogue:
         if source.data[:100].lstrip().lower().startswith(magic.lower()):
             raise InputError(advice)
     if source.is_workbook:
-        return stock_tables.catalogue(source)
+        return (taf if taf.recognises(source) else stock_tables).catalogue(source)
     if source.data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         stock = parse_stock(source.text)
         return {stock.name: lambda: stock}
@@ -108,11 +112,15 @@ def _catalogue(source: Source) -> Catalogue:
             return reader.catalogue(source)
     if not source.data:
         held = ", ".join(list(source.neighbours())[:10]) or "no files"
-        raise InputError(f"no Lowestoft or SAM set here, only {held}; give the path of one unpacked file")
+        raise InputError(
+            f"no Lowestoft or SAM set or TAF tables here, only {held}; give the path of one unpacked file"
+        )
     return stock_tables.catalogue(source)
 
 
 def _picked(stocks: Catalogue, name: str | None, source: Source) -> Stock:
+    if name is None and isinstance(stocks, CatalogueWithDefault):
+        name = stocks.default
     if name is None:
         if len(stocks) > 1:
             raise InputError(f"the file holds {len(stocks)} stocks; choose one by name: {', '.join(stocks)}")
@@ -133,6 +141,12 @@ def _picked(stocks: Catalogue, name: str | None, source: Source) -> Stock:
 def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
     if "fishing_mortality" in stock.tables:
         series = {name: values for name, values in stock.series.items() if name != "fbar"}
+        if ages == stock.fbar_ages and ASSUMED_FBAR not in " ".join(stock.warnings):
+            return stock
+        # The file's error of Fbar, and its agreed Fs, hold only for its own ages.
+        if ages != stock.fbar_range:
+            agreed = {name: value for name, value in stock.agreed.items() if name.startswith("b")}
+            stock = replace(stock, error=stock.error and stock.error.without("fbar"), agreed=agreed)
         return replace(_without_note(stock, ASSUMED_FBAR), fbar_ages=ages, series=series)
     if "fbar" in stock.series and stock.fbar_ages not in (None, ages):
         note = "Fbar stays that of ages {}-{}, since the file has no F at age".format(*stock.fbar_range)
@@ -140,6 +154,6 @@ def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
     return replace(stock, fbar_ages=ages)
 
 
-def _without_note(stock: Stock, opening: str) -> Stock:
+def _without_note(stock: Stock, *openings: str) -> Stock:
     """A saved stock remembers its assumptions, which no longer hold once the user settles them."""
-    return replace(stock, warnings=tuple(note for note in stock.warnings if not note.startswith(opening)))
+    return replace(stock, warnings=tuple(note for note in stock.warnings if not note.startswith(openings)))

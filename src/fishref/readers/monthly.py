@@ -14,7 +14,8 @@ from fishref.readers.strays import mend_strays
 from fishref.readers.table.cells import Table, read_tables
 from fishref.readers.table.columns import SYNONYMS
 from fishref.readers.table.dates import years_and_months
-from fishref.readers.table.headings import QUALIFIERS, TONNES, Vocabulary, plain, words
+from fishref.readers.table.headings import QUALIFIERS, Vocabulary, words
+from fishref.readers.table.units import TONNES, fish_in, is_count, tonnes_in
 
 HEADINGS = {
     "year": SYNONYMS["year"],
@@ -25,7 +26,6 @@ HEADINGS = {
     "effort": "esfuerzo esforco",
     "weight": "meanweight averageweight avgweight peso pesomedio wt w",
 }
-COUNTS = ("n", "no", "num", "number", "numbers", "fish", "individuals", "numero", "individuos")
 
 
 class _Monthly(Vocabulary):
@@ -88,11 +88,11 @@ def _monthly(table: Table, cpue_in: str | None) -> pd.DataFrame:
         raise InputError(f"no column for cpue, nor for catch and effort, among {', '.join(table.headings)}")
     years, months = years_and_months(table)
     frame = pd.DataFrame({"year": years, "month": months})
-    table.refuse(
-        frame.duplicated().to_numpy(), "month" if "month" in table else "date", "repeats an earlier month"
-    )
+    repeats = frame.duplicated().to_numpy()
+    advice = "; the models are monthly, so sum weekly or daily rows by month" if repeats.mean() > 0.4 else ""
+    table.refuse(repeats, "month" if "month" in table else "date", f"repeats an earlier month{advice}")
     catch, effort, cpue, weight = (_amounts(table, name) for name in ("catch", "effort", "cpue", "weight"))
-    weighed, counted = (weight > 0).any(), "catch" in table and plain(table.unit("catch")) in COUNTS
+    weighed, counted = (weight > 0).any(), "catch" in table and is_count(table.unit("catch"))
     if not weighed:
         table.warnings.append(
             "there is no mean weight, so abundance is in the unit of the catch, with no growth"
@@ -100,6 +100,9 @@ def _monthly(table: Table, cpue_in: str | None) -> pd.DataFrame:
     elif not counted:
         weight = weight * _to_catch_unit(table)
     usual = _filled(weight, months)
+    if counted and (multiple := fish_in(table.unit("catch"))) > 1:
+        table.warnings.append(f"{table.heading('catch')!r} is converted to single fish")
+        catch = catch * multiple
     if counted and weighed:
         table.warnings.append("catch is in numbers, and is multiplied by the mean weight")
         catch, weight = catch * usual, usual
@@ -142,16 +145,16 @@ def _to_catch_unit(table: Table) -> float:
         return own / wanted
     if "catch" in table and (own or wanted):
         stated, silent = map(table.heading, ("weight", "catch") if own else ("catch", "weight"))
-        table.warnings.append(f"{silent!r} states no unit, and is taken to have that of {stated!r}")
+        table.warnings.append(f"{silent!r} states no known unit, and is taken to have that of {stated!r}")
     return 1.0
 
 
 def _mass(table: Table, name: str) -> float:
     """Tonnes in the unit of mass that a heading names, or zero if it names none."""
-    units = (
-        [TONNES[word] for word in words(table.heading(name))[1:] if word in TONNES] if name in table else []
-    )
-    return TONNES.get("".join(words(table.unit(name))), units[0]) if units else 0.0
+    if name not in table:
+        return 0.0
+    unit = tonnes_in(table.unit(name).partition("/")[0])
+    return unit or next((TONNES[word] for word in words(table.heading(name))[1:] if word in TONNES), 0.0)
 
 
 def _cpue_kind(table: Table, cpue: Floats, by_effort: Floats) -> str:
@@ -159,7 +162,5 @@ def _cpue_kind(table: Table, cpue: Floats, by_effort: Floats) -> str:
     if _mass(table, "cpue") or (both.any() and np.ptp(np.log(cpue[both] / by_effort[both])) < 0.02):
         table.warnings.append("CPUE is in weight, and is divided by the mean weight to give numbers")
         return "weight"
-    table.warnings.append(
-        "CPUE is taken to be in numbers; if it is in weight, set cpue_in (--cpue-in weight)"
-    )
+    table.warnings.append("CPUE is taken to be in numbers; if it is in weight, set cpue_in to weight")
     return "numbers"

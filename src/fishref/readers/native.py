@@ -2,11 +2,13 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
+from fishref.assessment_error import AssessmentError
 from fishref.errors import InputError
 from fishref.stock import Stock, span
 
-FORMAT, VERSION = "fishref-stock", 1
+FORMAT, VERSION = "fishref-stock", 2  # version 1 lacks `error`, `agreed` and `groups`
 
 
 def parse_stock(text: str) -> Stock:
@@ -15,13 +17,9 @@ def parse_stock(text: str) -> Stock:
         document = json.loads(text)
         if document.pop("format", None) != FORMAT:
             raise InputError("this JSON file is not a fishref stock")
-        if (version := document.pop("version")) != VERSION:
+        if (version := document.pop("version")) not in (1, VERSION):
             raise InputError(f"the stock file has format version {version}; upgrade fishref to read it")
-        document["name"] = str(document["name"])
-        document["warnings"] = tuple(map(str, document.get("warnings", ())))
-        if document.get("fbar_ages") is not None:
-            document["fbar_ages"] = span("fbar_ages", document["fbar_ages"])
-        return Stock(**document)
+        return _stock(document)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
@@ -31,3 +29,14 @@ def parse_stock(text: str) -> Stock:
 def load_stock(path: str | Path) -> Stock:
     """Read a file known to be in this format."""
     return parse_stock(Path(path).read_text(encoding="utf-8"))
+
+
+def _stock(fields: dict[str, Any]) -> Stock:
+    fields["name"] = str(fields["name"])
+    fields["warnings"] = tuple(map(str, fields.get("warnings", ())))
+    if fields.get("fbar_ages") is not None:
+        fields["fbar_ages"] = span("fbar_ages", fields["fbar_ages"])
+    if fields.get("error") is not None:
+        fields["error"] = AssessmentError(**fields["error"])
+    fields["groups"] = tuple(map(_stock, fields.get("groups", ())))
+    return Stock(**fields)

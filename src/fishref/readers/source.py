@@ -22,6 +22,13 @@ from fishref.stock import Stock
 # The stocks in a file by name. Each is built only when asked for, so one bad stock spoils no other.
 Catalogue: TypeAlias = Mapping[str, Callable[[], Stock]]
 
+
+class CatalogueWithDefault(dict[str, Callable[[], Stock]]):
+    """Several stocks, of which `default`, if it is set, is read when the user names none."""
+
+    default: str | None = None
+
+
 MB = 2**20
 MAX_BYTES = 256 * MB
 MAX_REPORT_BYTES = 2048 * MB  # Stock Synthesis reports alone run to hundreds of MB.
@@ -34,8 +41,10 @@ COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     rb"\xfd7zXZ": lzma.open,
 }
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 SUFFIXES = re.compile(
-    r"(\.(csv|tsv|txt|tab|prn|dat|low|xls[xm]?|json|sso|rdata|rda|rds|gz|bz2|xz|zip))+$", re.IGNORECASE
+    r"(\.(csv|tsv|txt|tab|prn|dat|low|xls[xm]?|ods|json|sso|rdat|rdata|rda|rds|gz|bz2|xz|zip))+$",
+    re.IGNORECASE,
 )
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 MARKS = {
@@ -59,6 +68,9 @@ class Source:
     data: bytes = field(repr=False)
     neighbours: Callable[[], Mapping[str, Callable[[], "Source"]]] = dict
     columns: Mapping[str, str] = field(default_factory=dict)
+    parsed: dict[str, Any] = field(
+        default_factory=dict, init=False, repr=False
+    )  # so that no reader parses twice
 
     @property
     def stem(self) -> str:
@@ -68,8 +80,8 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        """Whether this is an Excel workbook, the one kind of zip file that stays packed."""
-        return self.data.startswith(ZIP)
+        """Whether this is a spreadsheet. Those are the only zip files that stay packed."""
+        return self.data.startswith((*ZIP, OLD_EXCEL))
 
     @cached_property
     def text(self) -> str:
@@ -150,10 +162,8 @@ def _unzipped(source: Source, layers: int) -> Source:
     members = [m for m in archive.infolist() if not m.is_dir() and not _is_system_file(m.filename)]
     if not 0 < len(members) <= MAX_MEMBERS:
         raise InputError(f"the archive holds {len(members)} files; fishref reads from 1 to {MAX_MEMBERS}")
-    if "xl/workbook.xml" in archive.namelist():
+    if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
         return source
-    if "content.xml" in archive.namelist():
-        raise InputError("this is an OpenDocument file; save it as .xlsx or .csv")
     if sum(member.file_size for member in members) > MAX_REPORT_BYTES:
         raise InputError(f"the content is larger than the limit of {MAX_REPORT_BYTES // MB} MB")
 

@@ -1,19 +1,25 @@
-"""Survey indices from a Lowestoft tuning file, SAM's survey.dat or a long table."""
+"""Survey indices from a Lowestoft tuning file, SAM's survey.dat, an FLIndex or a table."""
 
 from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
 
+from fishref.core.wording import only_if
 from fishref.errors import InputError
 from fishref.indices import SurveyIndex
+from fishref.readers.flr.flindex import flindices
 from fishref.readers.lowestoft.file import MISSING_MARKS, File
 from fishref.readers.lowestoft.roles import stem
 from fishref.readers.lowestoft.sets import Folder
 from fishref.readers.lowestoft.text import MAX_AGES, MAX_YEARS, Line, read_block, split_lines
+from fishref.readers.r.objects import HEADER
 from fishref.readers.source import Source, open_source
 from fishref.readers.table.cells import Table, read_tables
 from fishref.readers.table.headings import Vocabulary
+from fishref.readers.table.numerals import readings
+from fishref.readers.table.sheets import Row, every_sheet, has_sheets
+from fishref.readers.table.wide import is_wide, read_wide
 
 HEADINGS = {
     "fleet": "survey flota campaña qname cname name",
@@ -32,8 +38,9 @@ def read_indices(path: str | Path) -> tuple[SurveyIndex, ...]:
     Parameters
     ----------
     path : str or Path
-        A Lowestoft tuning file or SAM's survey.dat; an index file, folder or zip that leads to one; or a
-        table with the columns fleet, year, age, index, start_fraction and end_fraction.
+        A Lowestoft tuning file or SAM's survey.dat; an index file, folder or zip that leads to one; an R file
+        with an FLIndex or FLIndices; a table of years by ages; or a table with the columns fleet, year, age,
+        index, start_fraction and end_fraction.
 
     Returns
     -------
@@ -47,6 +54,10 @@ def read_indices(path: str | Path) -> tuple[SurveyIndex, ...]:
     """
     try:
         source = open_source(path)
+        if HEADER.match(source.data) and (indices := flindices(source)):
+            return indices
+        if has_sheets(source):
+            return _from_table(source)
         folder = Folder(source)
         if folder.given and not folder.given.kind:
             return _from_table(source)
@@ -146,9 +157,12 @@ def _timing(line: Line) -> tuple[float, float, list[str]]:
 def _from_table(source: Source) -> tuple[SurveyIndex, ...]:
     tables = [table for table in read_tables(source, Vocabulary(HEADINGS)) if "index" in table and table.rows]
     if not tables:
+        wide = {sheet: rows for sheet, rows in every_sheet(source).items() if is_wide(rows)}
+        if wide:
+            return tuple(_wide_fleet(source, sheet, rows) for sheet, rows in wide.items())
         raise InputError(
-            "expected a Lowestoft tuning file, or a table with the columns fleet, year, age, index, "
-            "start_fraction and end_fraction"
+            "expected a Lowestoft tuning file, an FLIndex, a table of years by ages, or a table with the "
+            "columns fleet, year, age, index, start_fraction and end_fraction"
         )
     indices = []
     for table in tables:
@@ -157,6 +171,28 @@ def _from_table(source: Source) -> tuple[SurveyIndex, ...]:
         table.refuse([not name for name in names], "fleet", "is missing")
         indices += [_tabled_fleet(name, rows) for name, rows in table.groups(names).items()]
     return tuple(indices)
+
+
+def _wide_fleet(source: Source, sheet: str, rows: list[Row]) -> SurveyIndex:
+    """One fleet as a table of years by ages. TAF keeps its timing in a surveytime.csv beside it."""
+    name, table = sheet or source.stem, read_wide(rows, "index", sheet)
+    if table.values.shape[2] > 1:
+        raise InputError(f"{name} has several steps a year; give each as a fleet of its own")
+    times: list[float] = []
+    if beside := source.neighbours().get("surveytime.csv"):
+        headings, *ends = [row.cells for row in every_sheet(beside()).get("", [])] or [[]]
+        cells = [dict(zip(headings, row, strict=False)).get(name, "") for row in ends]
+        times = [min(found.values()) for cell in cells if (found := readings(cell))]
+    untimed = only_if(not times, f"the timing of {name} is not stated, so the whole year is assumed")
+    return SurveyIndex(
+        name=name,
+        years=table.years,
+        ages=table.ages,
+        values=table.values[..., 0],
+        start=min(times, default=0),
+        end=max(times, default=1),
+        warnings=(*table.warnings, *untimed),
+    )
 
 
 def _tabled_fleet(name: str, table: Table) -> SurveyIndex:

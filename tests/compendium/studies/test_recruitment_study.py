@@ -9,7 +9,7 @@ from fishref.compendium.studies.recruitment_choice.noise import long_term_biomas
 from fishref.compendium.studies.recruitment_choice.tables import (
     accuracy,
     consequences,
-    fit_every_curve,
+    curve_errors,
     interval_coverage,
     intervals_held,
 )
@@ -95,7 +95,7 @@ def test_keeping_all_fits_changes_only_the_discarded_ones(hake):
 
 
 def test_with_little_noise_the_true_curve_is_picked_and_costs_nothing(hake):
-    errors = fit_every_curve(hake, hake.between(1994, 2023), "ricker", 1e-4, 0.0, range(5), seed=1)
+    errors = curve_errors(hake, hake.between(1994, 2023), "ricker", 1e-4, 0.0, range(5), seed=1)
     design = {"truth": "ricker", "window": "short", "recruitment_cv": 1e-4, "rho": 0}
     outcome = consequences(labelled(errors, **design)).set_index("model")
     assert list(outcome.loc["ricker", ["picked", "yield_lost", "collapse"]]) == pytest.approx(

@@ -92,6 +92,8 @@ def with_estimates(stock: Stock, numbers: Floats, f: Floats, method: str) -> Sto
         tables={**stock.tables, "numbers": numbers, "fishing_mortality": f},
         series={name: values for name, values in stock.series.items() if name not in ESTIMATED_SERIES},
         origin=f"{method} estimates",
+        error=None,
+        groups=(),
     )
 
 

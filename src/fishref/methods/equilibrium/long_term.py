@@ -12,7 +12,7 @@ import pandas as pd
 
 from fishref.core.arrays import Estimate, Floats, Ints
 from fishref.core.population import next_year, spawning_weight, survival
-from fishref.methods.per_recruit import Schedule, yearly_schedules
+from fishref.methods.per_recruit import Schedule, separate_groups, yearly_schedules
 from fishref.methods.recruitment.averaging import grouped_curves
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import autocorrelated
@@ -58,19 +58,22 @@ class Simulation:
         (replicates, years), curves = self.deviations.shape, grouped_curves(self.draws)
         series = np.empty((len(SERIES), kept, targets.size, replicates), dtype=np.float32)
         numbers, f, first_ssb = self._start(targets)
-        spawners, recruits = [first_ssb] * self.lag, numbers[0].copy()
+        shares = np.array(self.biology.shares, np.float32).reshape(-1, 1, 1)
+        youngest = slice(None, None, len(numbers) // len(shares))  # the first age of each sex or morph
+        spawners, recruits = [first_ssb] * self.lag, numbers[youngest].sum(axis=0)
+        numbers[youngest] = 0
         for year in range(years):
             m = _drawn(self.biology.natural_mortality, self.biology_year[:, year])
             # The rule needs SSB before it sets F, so last year's F stands for the fishing before spawning.
             spawning = self._spawning(year, f, m)
-            older = _total(numbers[1:], spawning[1:])
+            older, per_recruit = _total(numbers, spawning), _total(shares, spawning[youngest])
             if self.lag:
                 recruits = self._recruits(curves, spawners.pop(0), year)
             else:  # mature recruits count in the SSB that spawns them, so iterate from last year's
-                for _ in range(5 if spawning[0].any() else 1):
-                    recruits = self._recruits(curves, older + recruits * spawning[0], year)
-            numbers[0] = recruits
-            ssb = older + numbers[0] * spawning[0]
+                for _ in range(5 if per_recruit.any() else 1):
+                    recruits = self._recruits(curves, older + recruits * per_recruit, year)
+            numbers[youngest] = shares * recruits
+            ssb = older + np.float32(recruits) * per_recruit
             spawners.append(ssb)
             fbar = targets[:, None] * self.f_errors[:, year]
             if self.btrigger:
@@ -81,7 +84,8 @@ class Simulation:
                 # Fishing's share of the deaths is Baranov's catch, without the cost of a second exponential.
                 caught = (numbers - survivors) * (f / (f + np.maximum(m, 1e-30)))
                 series[:, row] = recruits, ssb, fbar, *self._yields(year, caught)
-            numbers = next_year(survivors.T, self.biology.plus_group).T
+            by_group = survivors.reshape(len(shares), -1, *ssb.shape).swapaxes(1, -1)
+            numbers = next_year(by_group, self.biology.plus_group).swapaxes(1, -1).reshape(numbers.shape)
         return dict(zip(SERIES, np.moveaxis(series, 1, -1), strict=True))
 
     def _start(self, targets: Floats) -> list[Estimate]:
@@ -152,7 +156,8 @@ def simulation(
 ) -> Simulation:
     """Draw the random inputs of `horizon` years for each curve in `draws`, as `bootstrap_curves` gives."""
     biology, fishery = yearly_schedules(stock, years), yearly_schedules(stock, selectivity_years)
-    catch_weight = stock.between(*years).tables.get("catch_weight", biology.landings_weight)
+    groups = [group.between(*years).tables for group in separate_groups(stock)]
+    catch_weight = np.hstack([group.get("catch_weight", np.nan * group["stock_weight"]) for group in groups])
     catch_weight = np.where(np.isnan(catch_weight), biology.landings_weight, catch_weight)
     # As in EqSim, a zero landings weight stands unless the catch weight is zero too.
     landings_weight = np.where(catch_weight > 0, biology.landings_weight, _filled(biology.landings_weight))

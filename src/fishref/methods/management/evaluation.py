@@ -176,7 +176,7 @@ def evaluate_strategies(
 
 
 def _fishery(stock: Stock, max_f: float) -> Fishery:
-    schedule = yearly_schedules(stock).mean()
+    schedule = yearly_schedules(stock, pooled=True).mean()  # as XSA sees the stock
     weights = stock.tables.get("catch_weight", np.full(stock.tables["numbers"].shape, np.nan))[
         -RECENT_YEARS:
     ].mean(axis=0)

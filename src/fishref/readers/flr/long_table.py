@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fishref.errors import InputError
-from fishref.readers.flr.slots import DIMENSIONS, QUANTITIES, TOTALS, Slot, stock_from_slots
+from fishref.readers.flr.quants import DIMENSIONS, QUANTITIES, TOTALS, Slot
+from fishref.readers.flr.slots import stock_from_slots
 from fishref.readers.table.cells import Table
 from fishref.readers.table.columns import MISSING_CODES, SYNONYMS, in_year_order, require_distinct
 from fishref.readers.table.headings import Vocabulary, plain

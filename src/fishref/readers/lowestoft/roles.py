@@ -35,6 +35,8 @@ CODES: dict[float | None, str] = {
     24: "catch_tonnes",
     25: "catch_numbers",
     26: "catch_weight",
+    27: "fishing_mortality",
+    28: "numbers",
 }
 SAM = {
     "cn": "catch_numbers",

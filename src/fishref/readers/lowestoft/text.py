@@ -8,12 +8,13 @@ import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.errors import InputError
+from fishref.readers.sizes import MOST
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
 DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
 THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 MISSING = {"", "na", "nan", "n/a", "#n/a", "."}
-MAX_YEARS, MAX_AGES, MAX_CHARACTERS = 1000, 200, 5_000_000
+MAX_YEARS, MAX_AGES, MAX_CHARACTERS = MOST["years"], MOST["ages"], 5_000_000
 
 
 @dataclass(frozen=True)

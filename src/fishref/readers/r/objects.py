@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -94,3 +95,61 @@ def _text(node: Node) -> str:
         return node.value.decode("utf-8")
     except UnicodeDecodeError:
         return node.value.decode("cp1252", errors="replace")
+
+
+def elements(node: Node) -> dict[str, Node]:
+    """A list's elements by name; anything else has none."""
+    if kind(node) != "VEC":
+        return {}
+    return dict(zip(strings(attributes(node).get("names")), node.value, strict=False))
+
+
+def classes(node: Node) -> list[str]:
+    """An object's classes."""
+    return strings(attributes(node).get("class")) if node is not None else []
+
+
+def array(node: Node) -> Floats:
+    """A numeric vector, in the shape of its `dim` if it has one."""
+    values = numbers(node)
+    shape = numbers(attributes(node).get("dim")) if values.size else np.empty(0)
+    fits = 0 < shape.size <= 8 and (shape > 0).all() and np.prod(shape) == values.size
+    return values.reshape(shape.astype(int), order="F") if fits else values
+
+
+def saved_objects(data: bytes) -> list[tuple[str, Node]]:
+    """The objects of an .RData file by name, or the one of an .rds file, which has no name."""
+    root = parse(data)
+    return list(pairs(root)) if data.startswith(b"RD") else [("", root)]
+
+
+def search(objects: list[tuple[str, Node]], wanted: Callable[[Node], bool]) -> dict[tuple[str, ...], Node]:
+    """The `wanted` ones among `objects`, their elements and their slots, by the names that lead there."""
+    found: dict[tuple[str, ...], Node] = {}
+    pending = [((name,) if name else (), node) for name, node in reversed(objects)]
+    while pending:
+        path, node = pending.pop()
+        if node is not None and kind(node) != "REF" and wanted(node):
+            while path in found:
+                path = (*path[:-1], "".join(path[-1:]) + "'")
+            found[path] = node
+        elif kind(node) in ("S4", "VEC"):
+            slots = attributes(node)
+            names = strings(slots.get("names"))
+            items = enumerate(node.value if kind(node) == "VEC" else ())
+            inside = [("".join(names[i : i + 1]) or str(i + 1), item) for i, item in items] + list(
+                slots.items()
+            )
+            pending += [((*path, name), item) for name, item in reversed(inside)]
+    return found
+
+
+def short_names(paths: Iterable[tuple[str, ...]], default: str) -> list[str]:
+    """The shortest names that tell objects apart: `stk`, or `runs$base` where `base` alone would not."""
+    paths = list(paths)
+    uses = Counter(path[-1:] for path in paths)
+    return [
+        "$".join(path[-1:] if uses[path[-1:]] == 1 and not "".join(path[-1:]).isdecimal() else path)
+        or default
+        for path in paths
+    ]

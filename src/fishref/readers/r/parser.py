@@ -1,5 +1,7 @@
 """rdata's parser, extended to what whole workspaces hold beside their stocks."""
 
+import struct
+from functools import lru_cache
 from typing import Any
 
 from rdata.parser import RObject
@@ -8,10 +10,13 @@ from rdata.parser._xdr import ParserXDR
 
 # The type codes of R's serialization format.
 PAIRLIST, CALL, BYTECODE, WEAK_REFERENCE, RAW = 2, 6, 21, 23, 24
+CHARACTERS, STRINGS = 9, 16
 PACKAGE, BASE_NAMESPACE, UNBOUND, NULL = 248, 250, 252, 254
 # These occur only in bytecode.
 CELLS_WITH_ATTRIBUTES, REPEATED_CELL, SHARED_CELL = (239, 240), 243, 244
 HAS_ATTRIBUTES = 1 << 9
+_TWO_INTEGERS = struct.Struct(">ii")
+_info = lru_cache(maxsize=256)(parse_r_object_info)
 
 
 class WorkspaceParser(ParserXDR):
@@ -33,6 +38,8 @@ class WorkspaceParser(ParserXDR):
         code = self._next_type()
         if code == PAIRLIST:
             return self._pairlist(references)
+        if code == STRINGS:
+            return self._strings(references)
         if code not in (BYTECODE, WEAK_REFERENCE, RAW, PACKAGE, BASE_NAMESPACE, UNBOUND):
             return super().parse_R_object(references)
         flags, null = self.parse_int(), RObject(parse_r_object_info(NULL), None, None)
@@ -50,6 +57,18 @@ class WorkspaceParser(ParserXDR):
             self.parse_R_object(references)
         return null
 
+    def _strings(self, references: list[RObject]) -> RObject:
+        """A character vector. Labels are nine in ten of an FLStock's objects, and rdata is slow on each."""
+        info, items = _info(self.parse_int()), []
+        for _ in range(self.parse_int()):
+            flags, length = _TWO_INTEGERS.unpack(self.parse_string(8))
+            if flags & 0xFF != CHARACTERS or flags & HAS_ATTRIBUTES or length < 0:
+                self.file.seek(-8, 1)
+                items.append(self.parse_R_object(references))
+            else:
+                items.append(RObject(_info(flags), self.parse_string(length), None))
+        return RObject(info, items, self.parse_R_object(references) if info.attributes else None)
+
     def _next_type(self) -> int:
         code = self.parse_string(4)[-1]
         self.file.seek(-4, 1)
@@ -58,7 +77,7 @@ class WorkspaceParser(ParserXDR):
     def _pairlist(self, references: list[RObject]) -> RObject:
         cells = []
         while self._next_type() == PAIRLIST:
-            info = parse_r_object_info(self.parse_int())
+            info = _info(self.parse_int())
             attributes = self.parse_R_object(references) if info.attributes else None
             tag = self.parse_R_object(references) if info.tag else None
             cells.append((info, attributes, tag, self.parse_R_object(references)))

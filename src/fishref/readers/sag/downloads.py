@@ -10,12 +10,17 @@ import numpy as np
 
 from fishref.core.arrays import Floats
 from fishref.errors import InputError
-from fishref.readers.checks import typical_ratio
+from fishref.readers.agreed import NAMES as AGREED_NAMES
+from fishref.readers.agreed import agreed_points
+from fishref.readers.checks import RINGS_LAG, typical_ratio
 from fishref.readers.source import Catalogue
 from fishref.readers.table.cells import Table
 from fishref.readers.table.columns import CATCHES, age_range, amounts, in_year_order, total_catch
-from fishref.readers.table.headings import TONNES, Vocabulary, plain
+from fishref.readers.table.headings import Vocabulary, plain
+from fishref.readers.table.limits import stated_error
+from fishref.readers.table.numerals import readings
 from fishref.readers.table.sheets import Row
+from fishref.readers.table.units import RELATIVE, is_count, tonnes_in
 from fishref.stock import Stock
 
 SYNONYMS = {
@@ -42,11 +47,12 @@ SYNONYMS = {
     "catch": "Catches",
     "landings": "",
     "discards": "",
+    "IBC": "",
+    "Unallocated_Removals": "",
     "CatchesLandingsUnits": "CatchesLadingsUnits units",
+    "ConfidenceIntervalDefinition": "",
+    **dict.fromkeys(AGREED_NAMES, ""),
 }
-RELATIVE = re.compile(
-    r"ind(ex|ic)|índice|rel|ratio|msy|[cl]pue|uwtv|survey|\bper\b|/ ?(h|k|d|trip)", re.IGNORECASE
-)
 HARVEST_RATE = re.compile(r"harvest|\bhr|%|percent|effort|yield|catch|exploitation", re.IGNORECASE)
 SPAWNERS = re.compile(r"ssb|spawning", re.IGNORECASE)
 # Many indices are labelled "SSB" in "tonnes". These bounds, which no assessed stock nears, give them away.
@@ -131,10 +137,10 @@ def _mended(table: Table, row: Row) -> Row:
         text = table.columns["StockDescription"][0]
         cells = [*cells[:text], ", ".join(cells[text : text + extra + 1]), *cells[text + extra + 1 :]]
         return Row(row.line, cells) if cells[published].lower() in ("true", "false") else row
-    read = max(column for columns in table.columns.values() for column in columns)
+    read = max(column for columns in table.columns.values() for column in columns if column < width - 1)
     free_text = [i for i, heading in enumerate(table.headings) if plain(heading).startswith("custom")]
     is_safe = cells[published].lower() in ("true", "false") and read < min(free_text, default=0)
-    return Row(row.line, cells[:width]) if is_safe else row
+    return Row(row.line, cells[: width - 1] + cells[-1:]) if is_safe else row
 
 
 def _stock(table: Table, name: str) -> Stock:
@@ -142,8 +148,7 @@ def _stock(table: Table, name: str) -> Stock:
     years, table = in_year_order(table)
     names = ("ssb", "biomass", "recruitment", "fbar", *CATCHES)
     found = _filled({key: amounts(table, key) for key in names if key in table})
-    scale = TONNES.get(plain(_label(table, "CatchesLandingsUnits")), 1)
-    series = _filled({"catch": total_catch(table, found) * scale})
+    series = _filled({"catch": _catch(table, found)})
     series |= _stock_size(table, found, series.get("catch"))
     is_relative = "biomass_index" in series
     for key, doubt in (("recruitment", _recruitment_doubt), ("fbar", _f_doubt)):
@@ -153,16 +158,61 @@ def _stock(table: Table, name: str) -> Stock:
             series[key] = found[key]
     if not series:
         raise InputError(f"{name} has no stock size, catch, recruitment or F")
-    age = re.fullmatch(r"(?:age ?)?(\d\d?)(?:[.,]0*)?", _label(table, "RecruitmentAge").lower())
+    unit = _label(table, "RecruitmentUnits")
+    if "recruitment" in series and tonnes_in(unit):
+        table.warnings.append(f"recruitment is a weight ({unit}), not thousands of fish")
+    level = re.match(r"\D*([5-9]\d)(\.\d+)? ?%", _label(table, "ConfidenceIntervalDefinition"))
+    # Stock size may have been read as any of three quantities.
+    columns = {
+        key: key if key in found and key != "biomass_index" else "ssb" for key in series if key != "catch"
+    }
+    stated = {name: _label(table, name) for name in AGREED_NAMES if name in table}
+    agreed = agreed_points({name: min(readings(cell).values(), default=0) for name, cell in stated.items()})
+    scale = tonnes_in(_label(table, "StockSizeUnits")) or 1
     return Stock(
         name=name,
         years=years,
         series=series,
         fbar_ages=age_range(_label(table, "FAge")) if "fbar" in series else None,
-        recruitment_age=int(age[1]) if age else None,
+        recruitment_age=_lag(table) if "recruitment" in series else _stated_age(table),
+        error=stated_error(table, years, columns, int(level[1]) / 100 if level else 0.95),
+        agreed={
+            name: value * scale if name.startswith("b") else value
+            for name, value in agreed.items()
+            if ("ssb" if name.startswith("b") else "fbar") in series
+        },
         origin="ICES SAG",
         warnings=tuple(table.warnings),
     )
+
+
+def _catch(table: Table, found: Mapping[str, Floats]) -> Floats:
+    """The catch in tonnes. Where it is a sum, industrial bycatch and unallocated removals are part of it."""
+    catch, unit = total_catch(table, found), _label(table, "CatchesLandingsUnits")
+    if is_count(unit):
+        table.warnings.append(f"catch is left out: it is in numbers ({unit}), not weight")
+        return np.full_like(catch, np.nan)
+    others = sum(np.nan_to_num(table.numbers(key)) for key in ("IBC", "Unallocated_Removals") if key in table)
+    summed = np.where(catch == found.get("catch", np.nan), catch, np.maximum(catch + others, 0))
+    return summed * (tonnes_in(unit) or 1)
+
+
+def _stated_age(table: Table) -> int | None:
+    age = re.fullmatch(r"(?:age ?)?(\d\d?)(?:[.,]0*)?(?: ?wr)?", _label(table, "RecruitmentAge").lower())
+    return int(age[1]) if age else None
+
+
+def _lag(table: Table) -> int | None:
+    """The recruits' age, and a year more if it counts the winter rings of a herring that spawns in autumn."""
+    age = _stated_age(table)
+    labels = " ".join(_label(table, f"Recruitment{part}") for part in ("Description", "Units", "Age"))
+    is_spring = "spring" in _label(table, "StockDescription").lower()
+    if age is None or is_spring or not re.search(r"(?<![a-z])wr\b|winter.?ring", labels, re.IGNORECASE):
+        return age
+    table.warnings.append(
+        f"{RINGS_LAG}, so as autumn spawners their lag is {age + 1}; set recruitment_age if not"
+    )
+    return age + 1
 
 
 def _filled(series: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -172,17 +222,13 @@ def _filled(series: Mapping[str, Floats]) -> dict[str, Floats]:
 def _stock_size(table: Table, found: Mapping[str, Floats], catch: Floats | None) -> dict[str, Floats]:
     """ICES's "stock size" as an SSB, a total biomass or an index, with any total biomass beside it."""
     what, unit = _label(table, "StockSizeDescription"), _label(table, "StockSizeUnits")
-    scale = TONNES.get(plain(unit), 1)
+    scale = tonnes_in(unit) or 1
     sizes = {key: found[key] * scale for key in ("biomass", "ssb") if key in found}
     if not sizes:
         return {}
     size = sizes.get("ssb", sizes.get("biomass", np.empty(0)))
     reason = ""
-    if (
-        RELATIVE.search(what)
-        or re.search("abundance|number", what.lower())
-        or (unit and plain(unit) not in TONNES)
-    ):
+    if RELATIVE.search(what) or re.search("abundance|number", what.lower()) or (unit and not tonnes_in(unit)):
         reason = f"it is given as {what or 'stock size'!r}" + (f" in {unit!r}" if unit else "")
     elif np.nanmedian(size) < MIN_TONNES or (
         catch is not None and typical_ratio(catch, size) > MAX_CATCH_OVER_SSB

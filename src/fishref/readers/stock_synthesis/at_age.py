@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats
-from fishref.core.population import spawning_weight
 from fishref.errors import InputError
-from fishref.readers.collapse import cap_maturity, collapse, ratio
+from fishref.readers.collapse import arrivals, collapse, ratio
+from fishref.readers.matching import match_ssb
 from fishref.readers.stock_synthesis.report import Grid, Report, require
 
+NEEDED = ("NUMBERS_AT_AGE", "Biology_at_age", "CATCH_AT_AGE")
 MOST_CELLS = 20_000_000
 # Numbers have six digits, which leaves this much error in a mortality taken from two of them.
 ROUNDING = 5e-5
@@ -38,13 +39,12 @@ def season_lengths(report: Report, seasons: int) -> Floats:
 
 def tables_at_age(
     report: Report, grid: Grid, rows: pd.DataFrame, yearly: pd.DataFrame, season: int, notes: list[str]
-) -> dict[str, Floats]:
-    """The Stock's tables, from the `rows` of NUMBERS_AT_AGE and the rest. Fish spawn in `season`, from 0."""
-    biology = report.table("Biology_at_age", "Seas")
-    if biology is None:
-        raise InputError(
-            "the report has no Biology_at_age_in_endyr: it is cut short, or leaves that table out"
-        )
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The Stock's tables and the parts that they pool, from the `rows` of NUMBERS_AT_AGE and the rest.
+
+    Fish spawn in `season`, counted from 0.
+    """
+    biology = report.whole_table("Biology_at_age", "Seas")
     require(biology, "Biology_at_age_in_endyr", "seas", "morph", "age")
     numbers = np.nan_to_num(grid.spread(rows[rows["beg/mid"] == "B"]))
     weight = grid.lasting(report.table("MEAN_BODY_WT(", "Morph"), grid.spread(biology, "wt_beg"))
@@ -61,9 +61,12 @@ def tables_at_age(
         eggs, grid.spread(biology[biology["seas"] == season + 1], "mat*fecund", "seas"), "seas"
     )
     # The year's recruits come from its SSB, so they are no part of it.
-    spawners = (grid.spread(biology, "sex") == 1) & (np.arange(grid.shape[1]) > 0).reshape(-1, 1, 1, 1)
-    maturity = ratio(np.where(spawners, output, 0), weight, 0)
-    month = float(report.setting(r"Spawn_month: *(\d+\.?\d*)") or 1)
+    spawners, female = (np.arange(grid.shape[1]) > 0).reshape(-1, 1, 1, 1), grid.spread(biology, "sex") == 1
+    maturity = ratio(np.where(spawners & female, output, 0), weight, 0)
+    if males := _male_share(yearly):
+        maturity = np.where(spawners & ~female, males, maturity)
+        notes.append(f"SSB counts {males:.0%} of the males' weight, as in the model")
+    month = spawning_month(report)
     timing = np.full(grid.shape, np.clip(((month - 1) / 12 - lengths[:season].sum()) / lengths[season], 0, 1))
     parts |= {
         "numbers": numbers,
@@ -74,11 +77,37 @@ def tables_at_age(
         "f_before_spawning": timing,
         "m_before_spawning": timing,
     }
+    _count_settlers(parts, yearly["recruitment"].to_numpy())
     tables = collapse(parts, season)
     _check_spawning_output(report, biology, maturity[:, :, :, season], notes)
-    _match_ssb(tables, yearly["ssb"].to_numpy(), notes)
+    match_ssb(tables, yearly["ssb"].to_numpy(), notes)
     _match_catches(tables, yearly, notes)
-    return tables
+    return tables, parts
+
+
+def spawning_month(report: Report) -> float:
+    """Return the month of spawning, which is 1 on 1 January."""
+    return float(report.setting(r"Spawn_month: *(\d+\.?\d*)") or 1)
+
+
+def _male_share(yearly: pd.DataFrame) -> float:
+    """The fraction of male biomass that a model of hermaphrodites adds to SSB."""
+    males, females = (yearly.filter(regex=f"^{sex}spawnbio_gp").to_numpy().sum() for sex in ("male", ""))
+    share = (yearly["ssb"].sum() - females) / males if males > 0 else 0.0
+    return min(float(share), 1.0) if share > 1e-3 else 0.0
+
+
+def _count_settlers(parts: dict[str, Floats], recruits: Floats) -> None:
+    """Make the numbers at age 0 those that settle, and take off the M that acts before they do.
+
+    The model enters fish that settle within a season at its start, inflated by the M that they never suffer.
+    """
+    numbers, m = parts["numbers"], parts["natural_mortality"]
+    entered = arrivals(numbers)[:, 0]
+    inflation = ratio(entered.sum(axis=(1, 2, 3)), recruits, 1)[:, None, None, None]
+    if np.all(inflation > 1.001) and np.ptp(np.log(inflation)) < 0.5:
+        numbers[:, 0] = np.where(entered > 0, numbers[:, 0] / inflation, numbers[:, 0])
+        m[:, 0] = np.where(entered > 0, np.maximum(m[:, 0] - np.log(inflation), 0), m[:, 0])
 
 
 def _mortalities(numbers: Floats, middle: Floats, catch: Floats, last_m: Floats) -> tuple[Floats, Floats]:
@@ -100,12 +129,10 @@ def _catches(
 ) -> dict[str, Floats]:
     """Numbers and mean weights of the dead catch, the landings and the dead discards, over all fleets."""
     sections = {
-        "CATCH_AT_AGE": report.table("CATCH_AT_AGE", "Area"),
+        "CATCH_AT_AGE": report.whole_table("CATCH_AT_AGE", "Area"),
         "DISCARD_AT_AGE": report.table("DISCARD_AT_AGE", "Area"),
         "AGE_SELEX": report.table("AGE_SELEX", "Factor", rows="bodywt"),
     }
-    if sections["CATCH_AT_AGE"] is None:
-        raise InputError("the report has no CATCH_AT_AGE: it is cut short, or leaves that table out")
 
     def of(section: str, fleet: int, kind: str = "dead") -> pd.DataFrame | None:
         if (table := sections[section]) is None:
@@ -149,20 +176,6 @@ def _check_spawning_output(report: Report, biology: pd.DataFrame, maturity: Floa
             "spawning output is not a biomass: SSB and its reference points are in the model's unit of "
             "fecundity, and maturity is that output per unit of weight"
         )
-
-
-def _match_ssb(tables: dict[str, Floats], ssb: Floats, notes: list[str]) -> None:
-    """Scale each year's maturity to the report's SSB. What would take it above 1 goes into the weight."""
-    names = ("stock_weight", "maturity", "fishing_mortality", "natural_mortality")
-    per_fish = spawning_weight(*(tables[name] for name in (*names, "f_before_spawning", "m_before_spawning")))
-    scale = ratio(ssb, np.nansum(tables["numbers"] * per_fish, axis=1))
-    if np.isnan(scale[ssb > 0]).any():
-        raise InputError("the report gives no fecundity at age, though its SSB is not zero")
-    scale = np.nan_to_num(scale, nan=1)
-    if (gap := np.abs(scale - 1).max()) > 0.01:
-        notes.append(f"maturity is scaled by up to {gap:.0%} so that SSB at age adds up to the report's")
-    tables["maturity"] = tables["maturity"] * scale[:, None]
-    cap_maturity(tables, notes)
 
 
 def _match_catches(tables: dict[str, Floats], yearly: pd.DataFrame, notes: list[str]) -> None:

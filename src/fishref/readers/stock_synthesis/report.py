@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,23 @@ class Report:
         """The first group in the first match of `pattern`, or nothing."""
         match = re.search(pattern, self.text)
         return match[1] if match else ""
+
+    @cached_property
+    def derived(self) -> pd.DataFrame:
+        """The `value` and `sd` of each of DERIVED_QUANTITIES, by its label in lower case."""
+        start = self.start("DERIVED_QUANTITIES")
+        text = "" if start is None else self.text[start : start + 1_000_000]
+        rows = re.findall(r"(?im)^ *((?:SSB|SPB|Recr|F)_\w+) +([-+.\de]+)(?: +([-+.\de]+))?\s", text)
+        table = pd.DataFrame(rows, columns=["label", "value", "sd"])
+        labels = [label.lower().replace("spb_", "ssb_") for label in table.pop("label")]
+        table = table.apply(pd.to_numeric, errors="coerce").astype(float).set_axis(labels)
+        return table[~table.index.duplicated()]
+
+    def whole_table(self, section: str, first_column: str) -> pd.DataFrame:
+        """A table that must be there, and have rows."""
+        if (table := self.table(section, first_column)) is None:
+            raise InputError(f"the report is damaged or cut short in {section}")
+        return table
 
     def table(self, section: str, first_column: str, rows: str | None = None) -> pd.DataFrame | None:
         """The table whose header starts with `first_column`; `rows` picks among rows that start with a word.

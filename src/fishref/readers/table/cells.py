@@ -4,20 +4,32 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise, zip_longest
 from typing import Self
 
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.errors import InputError
+from fishref.readers.sizes import require_within_limit
 from fishref.readers.source import MB, Source
 from fishref.readers.table.headings import Vocabulary, split_unit
 from fishref.readers.table.numerals import MISSING, decimal_marks, readings
-from fishref.readers.table.sheets import DELIMITERS, Row, require_table_size, text_rows, workbook_rows
+from fishref.readers.table.sheets import (
+    DELIMITERS,
+    Row,
+    every_sheet,
+    has_sheets,
+    require_table_size,
+    sheet_rows,
+    text_rows,
+)
 
 HEADER_ROWS = 100
-SUMMARY = re.compile(r"(grand )?(totals?|sum|suma|mean|average|media|promedio)\b", re.IGNORECASE)
+SUMMARY = re.compile(
+    r"([a-z]+\.? ?)??(totals?|sum|suma|mean|median|average|avg|media|promedio|gm|min|max)\b", re.IGNORECASE
+)
+YEAR = re.compile(r"(1[6-9]|20)\d\d(\.0*)?\*?")
 
 
 @dataclass(frozen=True)
@@ -33,6 +45,7 @@ class Table:
     delimiter: str = ""
     sheet: str = ""
     warnings: list[str] = field(default_factory=list)
+    across: bool = False  # whether the file has its years along a row, so that `rows` are its columns
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -50,8 +63,9 @@ class Table:
     def place(self, row: int, name: str | None = None) -> str:
         """Where a row, or its cell for a name, is in the file."""
         line = self.rows[row].line
-        where = f"sheet {self.sheet!r}, row {line}" if self.sheet else f"line {line}"
-        return f"{where}, column {self.heading(name)!r}" if name else where
+        along, other = ("column", "row") if self.across else ("row" if self.sheet else "line", "column")
+        where = f"sheet {self.sheet!r}, {along} {line}" if self.sheet else f"{along} {line}"
+        return f"{where}, {other} {self.heading(name)!r}" if name else where
 
     def under(self, vocabulary: Vocabulary) -> Self:
         """The same table, with its columns named by another vocabulary."""
@@ -111,7 +125,7 @@ class Table:
         """Refuse rows whose cells may have slipped into the wrong columns."""
         width = len(self.headings)
         for index, (_, cells) in enumerate(self.rows if self.delimiter else []):
-            if any(cells[width:]) or (len(cells) < width and any(self.headings[len(cells) :])):
+            if any(cells[width:]) or (0 < len(cells) < width and any(self.headings[len(cells) :])):
                 raise InputError(
                     f"{self.place(index)} has {len(cells)} cells, but the header has {width}; "
                     "look for a stray or lost separator, and write NA for a missing value"
@@ -154,18 +168,63 @@ def read_tables(source: Source, vocabulary: Vocabulary) -> list[Table]:
 
     Call `require_aligned` on a table before trusting its columns.
     """
-    if source.is_workbook:
-        require_table_size(source)
-        sheets = workbook_rows(source).items()
-        tables = [_table(rows, vocabulary, sheet=sheet) for sheet, rows in sheets]
+    if has_sheets(source):
+        tables = [_table(rows, vocabulary, sheet=sheet) for sheet, rows in sheet_rows(source).items()]
     else:
-        scores = {mark: _header(_first_rows(source, mark), vocabulary)[0] for mark in DELIMITERS}
-        delimiter = max(scores, key=scores.__getitem__)
-        if scores[delimiter][0] < 2:
-            return []
-        require_table_size(source)
-        tables = [_table(list(text_rows(source.text, delimiter)), vocabulary, delimiter=delimiter)]
+        tables = [_text_table(source, vocabulary)]
+    if all(table is None for table in tables) and vocabulary.candidates(["year"]):
+        tables = [_across(rows, vocabulary, sheet) for sheet, rows in every_sheet(source).items()]
     return [table for table in tables if table is not None]
+
+
+def first_headings(source: Source) -> list[str]:
+    """The cells of the first row that stands over a row of figures, for a message that lists them."""
+    for rows in every_sheet(source).values():
+        for row, below in pairwise(rows[:HEADER_ROWS]):
+            if 1 < len(row.cells) == len(below.cells) and _has_figures(below) and not _has_figures(row):
+                return row.cells
+    return []
+
+
+def is_footer(row: Row) -> bool:
+    """Whether a row at the end of a table is a note, a total or a mean."""
+    return not _has_figures(row) or SUMMARY.match(next(filter(None, row.cells))) is not None
+
+
+def _text_table(source: Source, vocabulary: Vocabulary) -> Table | None:
+    scores = {mark: _header(_first_rows(source, mark), vocabulary)[0] for mark in DELIMITERS}
+    delimiter = max(scores, key=scores.__getitem__)
+    if scores[delimiter][0] < 2:
+        return None
+    require_table_size(source)
+    # Headings of several words hold known names when split at blanks, but then do not fit their rows.
+    if delimiter == " " and scores[delimiter][0] == 2 and first_headings(source):
+        return None
+    return _table(list(text_rows(source.text, delimiter)), vocabulary, delimiter=delimiter)
+
+
+def _across(rows: list[Row], vocabulary: Vocabulary, sheet: str) -> Table | None:
+    """The table whose years run along a row, with a quantity in each row under it."""
+    for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
+        years = [cell for cell in cells[1:] if cell]
+        if len(years) > 2 and all(map(YEAR.fullmatch, years)):
+            require_within_limit("years", len(years))
+            body = [row.cells for row in rows[index + 1 : index + 1000] if not _is_comment(row)]
+            headings, *columns = zip_longest(["year", *cells[1:]], *body, fillvalue="")
+            found = vocabulary.candidates(headings)
+            turned = [Row(number, list(column)) for number, column in enumerate(columns, 2) if any(column)]
+            while turned and is_footer(turned[-1]):
+                turned.pop()
+            return Table(list(headings), turned, found, sheet=sheet, across=True) if len(found) > 1 else None
+    return None
+
+
+def _starts_with_years(headings: list[str], body: list[Row], vocabulary: Vocabulary) -> bool:
+    """Whether the only years are in a first column with no heading, as R writes row names."""
+    if not body or "year" in vocabulary.candidates(headings) or not vocabulary.candidates(["year"]):
+        return False
+    unheaded = headings[0] in ("", "X", "Unnamed: 0", "...1") or len(body[0].cells) == len(headings) + 1
+    return unheaded and all(YEAR.fullmatch(row.cells[0]) for row in body)
 
 
 def _first_rows(source: Source, delimiter: str) -> list[Row]:
@@ -178,8 +237,9 @@ def _header(rows: list[Row], vocabulary: Vocabulary) -> tuple[tuple[int, int], i
     """The score and index of the likeliest header: the row with most known names that fits the rows below."""
     best = (0, 0), 0
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        if (names := len(vocabulary.candidates(row.cells[:1000]))) > 1:
-            below = [other for other in rows[index + 1 : index + 4] if _has_figures(other)]
+        below = [other for other in rows[index + 1 : index + 4] if _has_figures(other)]
+        names = len(vocabulary.candidates(row.cells[:1000]))
+        if names + _starts_with_years(row.cells, below, vocabulary) > 1:
             fits = any(0 <= len(other.cells) - len(row.cells) <= 1 for other in below)
             best = max(best, ((2 + fits, names), index), key=lambda found: found[0])
     return best
@@ -200,10 +260,12 @@ def _table(rows: list[Row], vocabulary: Vocabulary, delimiter: str = "", sheet: 
         units = [unit.strip("()[]") for unit in body.pop(0).cells] + [""] * len(headings)
         headings = [f"{name} ({unit})" if unit else name for name, unit in zip(headings, units, strict=False)]
     warnings = []
-    while body and (not _has_figures(body[-1]) or SUMMARY.match(next(filter(None, body[-1].cells)))):
+    while body and is_footer(body[-1]):
         warnings.append(f"line {body.pop().line} is left out as a footer")
     if delimiter and _has_row_names(headings, body):
         headings = ["", *headings]
+    if _starts_with_years(headings, body, vocabulary):
+        headings = ["year", *(headings if len(body[0].cells) > len(headings) else headings[1:])]
     return Table(headings, body, vocabulary.candidates(headings), delimiter, sheet, warnings[::-1])
 
 

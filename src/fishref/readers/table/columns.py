@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.wording import year_ranges
 from fishref.errors import InputError
+from fishref.readers.sizes import require_within_limit
 from fishref.readers.strays import mend_strays
 from fishref.readers.table.cells import Table
-from fishref.readers.table.headings import TONNES, plain
+from fishref.readers.table.sheets import Row
+from fishref.readers.table.units import RELATIVE, fish_in, is_count, tonnes_in
 from fishref.stock import FRACTIONS, LARGEST_FRACTION
 
 SYNONYMS = {
-    "year": "years yr año años anio anyo",
+    "year": "years yr año años anio anyo fishing_year brood_year year_class",
     "age": "ages edad edades age_class age_group",
     "stock": "fishstock stockkeylabel stock_name stock_id stock_code población",
     "numbers": "stock.n n stock_numbers number naa abundance abundancia número números efectivos",
@@ -31,7 +35,7 @@ SYNONYMS = {
     "discards_numbers": "discards.n dinum descartes_n",
     "discards_weight": "discards.wt wedi dw peso_descartes",
     "ssb": "spawning_stock_biomass spawning_biomass spawn_bio sb biomasa_reproductora biomasa_desovante "
-    "biomasa_de_reproductores biomasa_frezante bsr",
+    "biomasa_de_reproductores biomasa_frezante bsr spawners spawning_stock escapement",
     "recruitment": "recruits rec recr recruit r reclutamiento reclutas",
     "fbar": "mean_f f_mean f_media f_medio",
     "catch": "catches total_catch yield c captura capturas captura_total",
@@ -66,6 +70,7 @@ def labels(table: Table, name: str) -> tuple[Ints, Ints]:
     values = table.whole_numbers(name)
     table.refuse(values < 0, name, "is negative")
     axis, positions = np.unique(values, return_inverse=True)
+    require_within_limit(f"{name}s", axis.size)
     if (gaps := np.flatnonzero(np.diff(axis) > 1)).size:
         before, after = axis[gaps[0]], axis[gaps[0] + 1]
         place = table.place(int(np.argmax(values == after)))
@@ -82,23 +87,46 @@ def require_distinct(table: Table, keys: Iterable[str]) -> None:
 
 
 def in_year_order(table: Table) -> tuple[Ints, Table]:
-    """The years of a table with one row for each, and the table sorted by them."""
-    require_distinct(table, (f"year {year}" for year in table.whole_numbers("year")))
-    years, positions = labels(table, "year")
-    return years, table.take(np.argsort(positions))
+    """The years of a table with one row for each, and the table sorted by them, with empty rows in gaps."""
+    given = table.whole_numbers("year")
+    require_distinct(table, (f"year {year}" for year in given))
+    # With more years missing than given, a mistyped year is likelier than a gap.
+    if given.min() < 0 or np.ptp(given) >= 2 * given.size:
+        labels(table, "year")
+    require_within_limit("years", int(np.ptp(given)) + 1)
+    years, rows = np.arange(given.min(), given.max() + 1), dict(zip(given.tolist(), table.rows, strict=True))
+    table = replace(table, rows=[rows.get(year, Row(0, [])) for year in years], warnings=list(table.warnings))
+    if years.size > given.size:
+        table.warnings.append(
+            f"there is no row for {year_ranges(np.setdiff1d(years, given))}, so its values are missing"
+        )
+    return years, table
 
 
-def in_one_unit(table: Table, names: Iterable[str], tonnes: float) -> dict[str, Floats]:
-    """Those of these columns of masses that exist; in units of `tonnes`, if their headings' units differ."""
+def in_one_unit(table: Table, names: Iterable[str], wanted: str) -> dict[str, Floats]:
+    """Those of these columns that exist, converted to the unit `wanted` if their headings' units differ.
+
+    `wanted` is "t", "kg" or "thousands". A warning names any unit that cannot be converted.
+    """
     found = {name: amounts(table, name) for name in names if name in table}
-    scales = {name: TONNES[unit] for name in found if (unit := plain(table.unit(name))) in TONNES}
-    if len(set(scales.values())) > 1:
-        for name, scale in scales.items():
-            if scale != tonnes:
-                found[name] = found[name] * (scale / tonnes)
-                table.warnings.append(
-                    f"{table.heading(name)!r} is converted to {'t' if tonnes == 1 else 'kg'}"
-                )
+    size_of = tonnes_in if tonnes_in(wanted) else fish_in
+    scales = {
+        name: size_of(table.unit(name)) / size_of(wanted) for name in found if size_of(table.unit(name))
+    }
+    converting = len(set(scales.values())) > 1
+    for name in [name for name, scale in scales.items() if converting and scale != 1]:
+        found[name] = found[name] * scales[name]
+        table.warnings.append(f"{table.heading(name)!r} is converted to {wanted}")
+    common = wanted if converting or not scales else table.unit(next(iter(scales)))
+    for name in [name for name in found if scales and name not in scales]:
+        unit = table.unit(name)
+        handled = is_count(unit) or (RELATIVE.search(unit) and name not in CATCHES)  # by the caller
+        if (unit or size_of(common) != size_of(wanted)) and not handled:
+            table.warnings.append(
+                f"{table.heading(name)!r} states no known unit, and is taken to be in {common}"
+            )
+    if size_of(common) != size_of(wanted):
+        table.warnings.append(f"values stay in {common}, and so do results, though labels assume {wanted}")
     return found
 
 

@@ -1,6 +1,7 @@
 """Years and months, as people write them."""
 
 import re
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -60,6 +61,9 @@ def years_and_months(table: Table) -> tuple[Ints, Ints]:
 
 def _date(cell: str) -> tuple[int, list[int]]:
     """A date's year, and the one or two things in it that could be its month."""
+    if serial := re.fullmatch(r"([1-6]\d{4})([.,]\d*)?", cell, re.ASCII):  # a spreadsheet's count of days
+        day = date(1899, 12, 30) + timedelta(int(serial[1]))
+        return day.year, [day.month]
     parts = [
         part
         for part in re.findall(r"[0-9]+|[a-z]+", " ".join(words(_TIME.sub("", cell))))

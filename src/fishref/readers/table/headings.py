@@ -6,16 +6,9 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from fishref.errors import InputError, choose
+from fishref.readers.table.units import COUNTS, fish_in, tonnes_in
 
-TONNES = {
-    **dict.fromkeys(["g", "gr", "grams", "gramos"], 1e-6),
-    **dict.fromkeys(["kg", "kilos", "kilograms"], 1e-3),
-    **dict.fromkeys(["t", "tn", "tm", "ton", "tons", "tonne", "tonnes", "toneladas"], 1.0),
-    **dict.fromkeys(["kt", "000t", "1000t", "000tonnes", "1000tonnes", "thousandt", "thousandtonnes"], 1e3),
-    **dict.fromkeys(["thousandsoftonnes", "milesdetoneladas", "milesdet"], 1e3),
-}
-UNITS = [*TONNES, "mt", "thousands", "millions", "miles", "millones", "1000", "000", "000s", "mm", "cm"]
-UNITS += ["years", "yrs", "yr", "anos"]
+OTHER_UNITS = ("mm", "cm", "years", "yrs", "yr", "anos")
 BRACKETS = re.compile(r"[(\[](.*)[)\]]")
 AGES = re.compile(r"((ages?|edad)[ _.]?\d\d?|\d\d?[-–_.]\d\d?)\.?$", re.IGNORECASE)
 # In brackets, these words make a column something other than the quantity itself.
@@ -42,7 +35,19 @@ def split_unit(heading: str) -> tuple[str, str]:
         return plain(heading[: ages.start()]), ages[0]
     parts = words(heading)
     for start in range(1, len(parts)):
-        if (unit := "".join(parts[start:])) in UNITS:
+        unit = " ".join(parts[start:])
+        # "Catch numbers" is a quantity of its own, so a bare word for numbers is no unit.
+        is_unit = unit in OTHER_UNITS or tonnes_in(unit) or fish_in(unit) > 1
+        if is_unit and parts[start] not in (
+            "in",
+            "en",
+            "weight",
+            "live",
+            "round",
+            "whole",
+            "gutted",
+            *COUNTS,
+        ):
             return "".join(word for word in parts[:start] if word not in ("in", "en")), unit
     return "".join(parts), ""
 

@@ -36,3 +36,8 @@ def readings(cell: str) -> dict[str, float]:
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: 0,5 and 1.234.567 prove a comma, and 1,234 proves nothing."""
     return {mark for cell in set(cells) if len(found := readings(cell)) == 1 for mark in found}
+
+
+def stored(value: float) -> Stored:
+    """A number as a cell. A whole one has no decimals, since it may be a year, an age or a code."""
+    return Stored(int(value) if abs(value) < 1e15 and value == int(value) else value)

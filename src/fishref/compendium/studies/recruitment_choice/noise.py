@@ -42,7 +42,7 @@ def mean_multipliers(rho: float, seed: int) -> pd.DataFrame:
 
 def _long_term_ssb(stock: Stock, curve: Curve, fbar: float, multipliers: Floats) -> Floats:
     """Each replicate's settled mean SSB, under recent biology and a constant F."""
-    schedule = yearly_schedules(stock).mean()
+    schedule = yearly_schedules(stock, pooled=True).mean()
     constant = {
         "numbers": stock.tables["numbers"][-1],
         "fishing_mortality": fbar * schedule.selectivity,

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+from fishref.analyses.findings import series_with_limits
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.studies.recruitment.windows import short_window
+from fishref.core.wording import errors_renamed, renamed
 from fishref.readers.detect import read_stock
 
 
@@ -16,8 +18,11 @@ def prepare_stock(
     short_start: int | None,
 ) -> Outputs:
     """Return the `stock` as read, its yearly `series`, and the part of it that every study uses."""
-    stock = replace(read_stock(data_files[0], **reading), name=key)
-    studied = stock.between(*years) if years else stock
-    if short_start is not None:
-        short_window(studied, short_start)  # a wrong setting stops the run, unlike a lack of data
-    return {"stock": stock, "series": stock.summary().reset_index(), "studied": studied}
+    keys = {name: f"stocks.{key}.{name}" for name in (*reading, "years", "short_start")}
+    with errors_renamed(keys):
+        stock = read_stock(data_files[0], **reading)
+        stock = replace(stock, name=key, warnings=tuple(renamed(text, keys) for text in stock.warnings))
+        studied = stock.between(*years) if years else stock
+        if short_start is not None:
+            short_window(studied, short_start)  # a wrong setting stops the run, unlike a lack of data
+    return {"stock": stock, "series": series_with_limits(stock), "studied": studied}

@@ -1,0 +1,1 @@
+"""The `.rdat` output of ASAP and BAM."""

@@ -1,0 +1,1 @@
+"""Fits of SAM, the state-space assessment model."""

@@ -1,0 +1,58 @@
+"""Units of mass and of numbers, as headings write them."""
+
+import re
+
+POUND = 0.45359237e-3
+TONNES = {
+    **dict.fromkeys(["g", "gr", "gram", "grams", "gramos"], 1e-6),
+    **dict.fromkeys(["kg", "kgs", "kilos", "kilograms", "kilogramos"], 1e-3),
+    **dict.fromkeys(["t", "tn", "tm", "mt", "ton", "tons", "tonne", "tonnes", "toneladas"], 1.0),
+    **dict.fromkeys(["metrictons", "metrictonnes", "metricton"], 1.0),
+    **dict.fromkeys(["kt", "kilotonnes"], 1e3),
+    **dict.fromkeys(["lb", "lbs", "pound", "pounds", "libras"], POUND),
+    **dict.fromkeys(["klb", "klbs"], 1e3 * POUND),
+    **dict.fromkeys(["oz", "ounces"], POUND / 16),
+    "shorttons": 2000 * POUND,
+    "longtons": 2240 * POUND,
+}
+MULTIPLES = {
+    "": 1.0,
+    **dict.fromkeys(["000", "000s", "1000", "1000s", "103", "1e3", "thousand", "thousands", "miles"], 1e3),
+    **dict.fromkeys(["1000000", "106", "1e6", "million", "millions", "millones"], 1e6),
+    **dict.fromkeys(["109", "1e9", "billion", "billions"], 1e9),
+}
+COUNTS = ("n", "no", "nos", "num", "number", "numbers", "fish", "individuals", "ind", "numero", "individuos")
+_FILLERS = {"of", "in", "de", "en", "x", "whole", "gutted", "live", "round", "weight", "ww"}
+
+
+def _multiple_and_unit(text: str) -> tuple[float, str]:
+    """Split "thousands of lb" or "lb x 1000" into 1000 and "lb"."""
+    words = re.findall(r"[a-z0-9]+", text.lower().replace("ú", "u").replace("³", "3").replace("⁶", "6"))
+    joined = "".join(re.sub(r"^x(?=\d)", "", word) for word in words if word not in _FILLERS)
+    for multiple in sorted(MULTIPLES, key=len, reverse=True):
+        for unit in (joined.removeprefix(multiple), joined.removesuffix(multiple)):
+            if len(unit) + len(multiple) == len(joined) and (unit in TONNES or unit in COUNTS or not unit):
+                return MULTIPLES[multiple], unit
+    return 0.0, joined
+
+
+def tonnes_in(unit: str) -> float:
+    """Return the tonnes in a unit of mass such as "kg" or "1000 lb", or zero if it is not one."""
+    multiple, name = _multiple_and_unit(unit)
+    return multiple * TONNES.get(name, 0)
+
+
+def fish_in(unit: str) -> float:
+    """Return the fish in a unit of numbers such as "millions", or zero if it is not one."""
+    multiple, name = _multiple_and_unit(unit)
+    return multiple if unit.strip() and name in ("", *COUNTS) else 0.0
+
+
+def is_count(unit: str) -> bool:
+    """Return whether a unit says that fish were counted. "Thousands" alone does not: they may be tonnes."""
+    return bool(set(re.findall(r"[a-z]+|#", unit.lower().replace("ú", "u"))) & {*COUNTS, "#"})
+
+
+RELATIVE = re.compile(
+    r"ind(ex|ic)|índice|rel|ratio|msy|[cl]pue|uwtv|survey|\bper\b|/ ?(h|k|d|trip)", re.IGNORECASE
+)

@@ -1,0 +1,1 @@
+"""ICES TAF folders, and any other set of wide tables."""
