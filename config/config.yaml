@@ -19,7 +19,9 @@ stocks:
     short_start: 1994 # the short window's first year; by default it keeps 29/41 of the long one
     published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside
     environment: null # a table of covariates of production by year; without one, the book simulates them
-    blim: null # the limit SSB; by default the break of a segmented curve
+    blim: null # the limit SSB; by default the empirical one. docs/advice.md has the other keys of the answer.
+    # Shown beside ours, and never used. ICES's of 2022, from its Stock Assessment Graphs.
+    agreed: {fmsy: 0.221, fpa: 0.558, flim: 0.694, blim: 6011, bpa: 7556, btrigger: 7556}
   northern-hake:
     path: downloads/nhke_FLStock.RData
     name: stk # the file holds two stocks
@@ -43,7 +45,7 @@ recruitment_choice:
   datasets: 400 # simulated histories on which coverage is measured
   resamples: 200 # replays for each one's interval
 
-# Each stock's stochastic reference points, without and with a Btrigger at Bpa: see docs/stochastic.md.
+# Each stock's stochastic reference points, averaged over curves, without and with the rule: see docs/stochastic.md.
 stochastic:
   models: [beverton-holt, ricker, segmented]
   f_cv: 0.212 # innovation SD of the advice error in ln F

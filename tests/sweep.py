@@ -51,6 +51,7 @@ def outliers(key):
     """Each implausible point in a stock's report, and whether the checklist warns about its model."""
     report = Path("results/reports", key)
     largest, checks = pd.read_csv(report / "data_series.csv").max(), pd.read_csv(report / "checklist.csv")
+    answer = " ".join(checks.query("topic == 'Answer'")["text"])
     warned = (
         " ".join(checks.query("not passed")["topic"])
         .lower()
@@ -69,7 +70,9 @@ def outliers(key):
                     row.get(size, 0) / largest.get(seen, largest["ssb"]),
                 )
                 if row.get("fmsy", 0) > HIGHEST_FMSY or ratio > FARTHEST_SSB:
-                    flagged = f"{model.replace('_', '-')}-reach" in warned
+                    flagged = f"{model.replace('_', '-')}-reach" in warned or (
+                        "rule" in row and "extrapolation" in answer
+                    )
                     yield f"{model}: Fmsy {row['fmsy']:.3g}, {size} {ratio:.3g} x the largest seen", flagged
 
 

@@ -18,6 +18,8 @@ from .methods.biology.renewal import solve_renewal as solve_renewal
 from .methods.biology.samples import fit_by_sex as fit_by_sex
 from .methods.depletion.fitting import DepletionFit as DepletionFit
 from .methods.depletion.fitting import fit_depletion as fit_depletion
+from .methods.equilibrium.ices import IcesReferencePoints as IcesReferencePoints
+from .methods.equilibrium.ices import ices_reference_points as ices_reference_points
 from .methods.equilibrium.intervals import reference_point_intervals as reference_point_intervals
 from .methods.equilibrium.limits import limit_points as limit_points
 from .methods.equilibrium.reference_points import ReferencePoints as ReferencePoints
@@ -27,6 +29,8 @@ from .methods.equilibrium.stochastic import StochasticReferencePoints as Stochas
 from .methods.equilibrium.stochastic import stochastic_reference_points as stochastic_reference_points
 from .methods.management.evaluation import StrategyEvaluation as StrategyEvaluation
 from .methods.management.evaluation import evaluate_strategies as evaluate_strategies
+from .methods.management.forecast import catch_options as catch_options
+from .methods.management.forecast_inputs import forecast_inputs as forecast_inputs
 from .methods.management.rules import Perception as Perception
 from .methods.management.rules import ices_rule as ices_rule
 from .methods.management.rules import target_rule as target_rule
@@ -45,6 +49,8 @@ from .methods.recruitment.posterior import RecruitmentPosterior as RecruitmentPo
 from .methods.recruitment.posterior import recruitment_posterior as recruitment_posterior
 from .methods.recruitment.steepness import from_steepness as from_steepness
 from .methods.recruitment.steepness import to_steepness as to_steepness
+from .methods.uncertainty.total import ReferencePointUncertainty as ReferencePointUncertainty
+from .methods.uncertainty.total import reference_point_uncertainty as reference_point_uncertainty
 from .readers.detect import read_stock as read_stock
 from .readers.monthly import read_monthly as read_monthly
 from .readers.tuning import read_indices as read_indices

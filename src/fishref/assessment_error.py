@@ -18,6 +18,7 @@ def normal_limit(level: float) -> float:
 
 
 Z95 = normal_limit(0.95)
+USUAL_SIGMA = 0.2  # the SD of the last ln SSB that ICES assumes where an assessment gives none
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -176,3 +176,16 @@ def test_planning_reads_no_stock_but_follows_every_file_of_a_set(checkout):
         {"stocks": {"cod": {"path": "set/index.txt"}}}, "results/stocks/cod.json", "--dry-run"
     )
     assert "input: set/index.txt, set/canum.txt" in plan
+
+
+def test_awkward_stocks_stop_no_job_and_no_page(root, reference, tmp_path):
+    """Sandeel, stray cells, and curves with no density dependence. `make sweep` runs all 82 stocks."""
+    names = ["san.sa.1r", "tur.27.4", "cod.27.24-32", "had.27.6b", "her.27.3031", "cod.27.22-24"]
+    command = [
+        sys.executable,
+        root / "tests/sweep.py",
+        reference / "examples/ices-stocks/icesdata.RData",
+        tmp_path,
+    ]
+    run = subprocess.run([*command, *names], capture_output=True, text=True)
+    assert run.returncode == 0 and "6 stocks" in run.stdout, run.stdout + run.stderr

@@ -8,6 +8,7 @@ ASSESSMENT_TABLES = """
 rule assess_stock:
     input:
         stock=rules.prepare_stock.output.studied,
+        ices=rules.advise_stock.output.ices,
         code=code("studies.assessment.tables"),
     output:
         **stock_tables("assessment_", ASSESSMENT_TABLES),
@@ -16,7 +17,6 @@ rule assess_stock:
     conda:
         ENVIRONMENT
     params:
-        blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
         JOB

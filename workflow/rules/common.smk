@@ -63,6 +63,11 @@ def setting(name):
     return lambda wildcards: getattr(STOCKS[wildcards.stock], name)
 
 
+def judgement(wildcards):
+    """The settings of the job's stock that bear on its reference points and forecast."""
+    return STOCKS[wildcards.stock].judgement()
+
+
 def show(*made, **wildcards):
     """Let the book use the tables and figures that the rules `made` write, for every value of their wildcards."""
     for rule in made:

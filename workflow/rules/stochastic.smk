@@ -4,6 +4,7 @@
 rule simulate_long_term:
     input:
         stock=rules.prepare_stock.output.studied,
+        ices=rules.advise_stock.output.ices,
         code=code("studies.stochastic.tables"),
     output:
         stochastic="results/tables/{stock}_stochastic_points.csv",
@@ -18,7 +19,6 @@ rule simulate_long_term:
         ENVIRONMENT
     params:
         **SETTINGS.stochastic.model_dump(),
-        blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
         JOB

@@ -1,4 +1,4 @@
-# Each stock as it was read, and its report. Every study takes the stock cut to its configured years.
+# Each stock as it was read, its answer and its report. Every study takes the stock cut to its configured years.
 
 
 rule prepare_stock:
@@ -17,6 +17,7 @@ rule prepare_stock:
         reading=lambda wildcards: STOCKS[wildcards.stock].reading(),
         years=setting("years"),
         short_start=setting("short_start"),
+        agreed=setting("agreed"),
     script:
         JOB
 
@@ -35,6 +36,24 @@ rule draw_stock:
         JOB
 
 
+rule advise_stock:
+    input:
+        stock=rules.prepare_stock.output.studied,
+        code=code("studies.advice.tables"),
+    output:
+        **stock_tables("advice_", "ices points status budget"),
+    log:
+        "results/logs/advise_stock/{stock}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        judgement=judgement,
+        replicates=SETTINGS.stochastic.replicates,
+        seed=SETTINGS.seed,
+    script:
+        JOB
+
+
 rule report_stock:
     input:
         stock=rules.prepare_stock.output.studied,
@@ -49,7 +68,7 @@ rule report_stock:
         ENVIRONMENT
     params:
         title=setting("title"),
-        blim=setting("blim"),
+        judgement=judgement,
         replicates=SETTINGS.stochastic.replicates,
         loop_replicates=min(SETTINGS.strategies.replicates, 30),
         seed=SETTINGS.seed,
@@ -57,4 +76,4 @@ rule report_stock:
         JOB
 
 
-show(rules.prepare_stock, rules.draw_stock, stock=STOCKS)
+show(rules.prepare_stock, rules.draw_stock, rules.advise_stock, stock=STOCKS)

@@ -4,6 +4,7 @@
 rule run_strategies:
     input:
         stock=rules.prepare_stock.output.studied,
+        ices=rules.advise_stock.output.ices,
         code=code("studies.strategies.tables"),
     output:
         series=expand("results/strategies/{{stock}}/{model}_{{chunk}}.parquet", model=["segmented", "ricker"]),
@@ -13,7 +14,6 @@ rule run_strategies:
         ENVIRONMENT
     params:
         **SETTINGS.strategies.model_dump(exclude={"replicates"}),
-        blim=setting("blim"),
         seed=SETTINGS.seed,
     script:
         JOB
@@ -21,7 +21,7 @@ rule run_strategies:
 
 rule summarise_strategies:
     input:
-        stock=rules.prepare_stock.output.studied,
+        ices=rules.advise_stock.output.ices,
         series=by_chunk(
             rules.run_strategies.output,
             chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.strategies),
@@ -36,8 +36,6 @@ rule summarise_strategies:
         "results/logs/summarise_strategies/{stock}.log",
     conda:
         ENVIRONMENT
-    params:
-        blim=setting("blim"),
     script:
         JOB
 

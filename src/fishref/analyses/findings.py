@@ -64,7 +64,7 @@ def fit_check(model: str, warnings: Iterable[str]) -> Check:
 
 
 def reach_checks(model: str, name: str, point: float, seen: Floats) -> list[Check]:
-    """A warning if the biomass at MSY lies far above every one that the curve was fitted to."""
+    """A warning if the biomass or the F at MSY lies far above every one that was seen."""
     ratio = point / seen.max()
     text = f"{label(name)} is {ratio:,.1f} times the largest value seen, so MSY is an extrapolation"
     return [Check(f"{label(model)} reach", False, text)] if ratio > FARTHEST_REACH else []

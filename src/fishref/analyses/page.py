@@ -15,7 +15,8 @@ from fishref.analyses.sections import Block, Section
 from fishref.errors import InputError
 from fishref.output.atomic import write_text
 from fishref.output.formatting import html_table
-from fishref.output.storage import save_png, write_table
+from fishref.output.storage import save_svg, write_table
+from fishref.output.style import fix_margins
 
 
 def write_page(
@@ -55,6 +56,7 @@ def _markup(block: Block) -> str:
     if isinstance(block.content, pd.DataFrame):
         return html_table(block.content, block.formats)
     image = io.BytesIO()
-    save_png(block.content, image)
+    fix_margins(block.content)
+    save_svg(block.content, image)
     encoded = base64.b64encode(image.getvalue()).decode()
-    return f'<img alt="{escape(block.caption)}" src="data:image/png;base64,{encoded}">'
+    return f'<img alt="{escape(block.caption)}" src="data:image/svg+xml;base64,{encoded}">'

@@ -38,6 +38,7 @@ class Analysis:
 
 
 ANALYSES = (
+    Analysis("advice", "The answer"),
     Analysis("recruitment", "Stock and recruitment", "curves"),
     Analysis("stochastic", "Stochastic reference points", "stochastic"),
     Analysis("production", "Surplus production", "production"),

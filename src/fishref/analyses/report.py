@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from fishref.analyses.figures import stock_series
 from fishref.analyses.findings import Check, Findings, series_with_limits
 from fishref.analyses.page import protect, write_page
 from fishref.analyses.registry import ANALYSES, describe
-from fishref.analyses.sections import Block, Options, Section
+from fishref.analyses.sections import Block, Fmsy, Options, Section
 from fishref.output.storage import write_stock
 from fishref.stock import Stock
 
@@ -21,13 +23,28 @@ def write_report(
     keep: Sequence[Path] = (),
 ) -> Path:
     """Write the page of every analysis that the data allow. `progress` is told each one's title."""
-    sections = [_data_section(stock, options.level)]
+    sections = []
     for analysis in ANALYSES:
         if analysis.reported(options):
             progress(analysis.title)
             sections.append(analysis.section(stock, options))
     progress("Drawing")
+    answer, *rest = sections
+    sections = [answer, *_reconciliation(sections), _data_section(stock, options.level), *rest]
     return write_page(stock.name, sections, folder, keep, options.seed)
+
+
+def _reconciliation(sections: list[Section]) -> list[Section]:
+    """One table of every Fmsy on the page, if there are several."""
+    table = pd.DataFrame([row for section in sections for row in section.fmsy], columns=Fmsy._fields)
+    if len(table) < 2:
+        return []
+    shown = table.set_axis(["Method", "Fmsy", "What sets it apart"], axis=1).set_index("Method")
+    introduction = "Each method answers a slightly different question. A dash is an Fmsy that does not exist."
+    blocks = (Block("", shown),)
+    return [
+        Section("fmsy", introduction, Findings({"estimates": table}), blocks, title="Every Fmsy on this page")
+    ]
 
 
 def write_xsa_report(

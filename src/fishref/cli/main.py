@@ -1,9 +1,12 @@
 """The entry point."""
 
+import gc
+import os
 import sys
 
 from typer import Typer
 
+from fishref.cli.advice import advice
 from fishref.cli.depletion import depletion
 from fishref.cli.growth import growth
 from fishref.cli.options import naming_flags
@@ -20,7 +23,7 @@ app = Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (check, recruitment, production, xsa, growth, depletion, report):
+for command in (check, advice, recruitment, production, xsa, growth, depletion, report):
     app.command()(naming_flags(command))
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
 
@@ -29,6 +32,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input, or a file that cannot be written, prints one line and exits with 2."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some of our characters
+    # Our matrices are small, so BLAS's threads would only spin. The rest saves a tenth of a report's time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
     try:
         app(arguments, prog_name="fishref")
     except (InputError, OSError) as error:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Json = Annotated[bool, Option("--json", help="Print every table as JSON.")]
 Level = Annotated[float, Option(help="Nominal coverage of the intervals.")]
 SeedOption = Annotated[int, Option(min=0, help="Seed of the random draws.")]
-Blim = Annotated[float | None, Option(help="The limit SSB; by default the break of a segmented curve.")]
+Blim = Annotated[float | None, Option(help="The limit SSB; by default it is found from the data.")]
 Environment = Annotated[
     Path | None,
     Option(

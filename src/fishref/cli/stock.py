@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from fishref.cli.advice import Agreed, Btrigger, IntermediateCatch, SigmaSsb, StockType, Tac, with_agreed
 from fishref.cli.options import Blim, Environment, Json, Level, SeedOption, reads_stock, require_folder
 
 if TYPE_CHECKING:
@@ -40,8 +41,14 @@ def report(
     seed: SeedOption = 1,
     environment: Environment = None,
     blim: Blim = None,
+    stock_type: StockType = None,
+    sigma_ssb: SigmaSsb = None,
+    btrigger: Btrigger = None,
+    agreed: Agreed = None,
+    tac: Tac = None,
+    intermediate_catch: IntermediateCatch = None,
 ) -> None:
-    """Write one self-contained page with every analysis that the data allow."""
+    """Write one self-contained page: the answer, and every analysis that the data allow."""
     from rich.console import Console
 
     from fishref.analyses.report import write_report
@@ -52,6 +59,16 @@ def report(
     covariates = read_covariates(environment) if environment else None
     inputs = [file, environment] if environment else [file]
     with Console(stderr=True).status("Loading") as status:
-        options = Options(level=level, seed=seed, covariates=covariates, blim=blim)
-        page = write_report(stock, out, options, progress=status.update, keep=inputs)
+        options = Options(
+            level=level,
+            seed=seed,
+            covariates=covariates,
+            blim=blim,
+            stock_type=stock_type,
+            sigma_ssb=sigma_ssb,
+            btrigger=btrigger,
+            tac=tac,
+            intermediate_catch=intermediate_catch,
+        )
+        page = write_report(with_agreed(stock, agreed), out, options, progress=status.update, keep=inputs)
     print(page)

@@ -18,6 +18,7 @@ from pydantic import (
 
 from fishref.errors import InputError, choose, suggestion
 from fishref.methods.recruitment.curves import CURVES
+from fishref.stock import AGREED
 
 T = TypeVar("T")
 _SELF_CONTAINED = re.compile(
@@ -39,6 +40,10 @@ def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
 
 def _curve_name(name: str) -> str:
     return choose("recruitment model", name, CURVES).name
+
+
+def _agreed_name(name: str) -> str:
+    return choose("agreed point", name, dict(zip(AGREED, AGREED, strict=True)))
 
 
 Distinct = Annotated[list[T], AfterValidator(_distinct)]
@@ -82,10 +87,22 @@ class StockSettings(Section):
     optional: bool = False
     environment: str | None = None
     blim: Positive | None = None
+    stock_type: Annotated[int, Field(ge=1, le=6)] | None = None
+    sigma_ssb: Annotated[float, Field(ge=0, le=2)] | None = None
+    btrigger: Positive | None = None
+    tac: Positive | None = None
+    intermediate_catch: Positive | None = None
+    agreed: dict[Annotated[str, AfterValidator(_agreed_name)], Positive] = {}
 
     def reading(self) -> dict[str, Any]:
         """The settings that `read_stock` takes."""
         return self.model_dump(include={"name", "fbar_ages", "columns", "plus_group", "recruitment_age"})
+
+    def judgement(self) -> dict[str, Any]:
+        """The settings of the reference points and the forecast."""
+        return self.model_dump(
+            include={"blim", "stock_type", "sigma_ssb", "btrigger", "tac", "intermediate_catch"}
+        )
 
     @model_validator(mode="after")
     def _short_inside_long(self) -> Self:

@@ -13,6 +13,11 @@ def autocorrelation(residuals: Floats) -> Estimate:
     return divide_or_zero(np.vecdot(centred[..., 1:], centred[..., :-1]), total)
 
 
+def corrected_autocorrelation(observed: Floats, n: int, parameters: int) -> Floats:
+    """The errors' autocorrelation, from 0 to 0.9. That of residuals falls short by about (k + 3 rho) / n."""
+    return np.clip(observed + (parameters + 3 * observed) / n, 0, 0.9)
+
+
 def residual_tests(residuals: Floats) -> pd.DataFrame:
     """`statistic` and `p_value` by test of one series of residuals.
 

@@ -65,3 +65,8 @@ def _plain(value: Any) -> Any:
 def save_png(figure: Any, file: Path | IO[bytes]) -> None:
     """Save a matplotlib figure, with nothing in the file that changes between versions."""
     figure.savefig(file, format="png", metadata={"Software": None})
+
+
+def save_svg(figure: Any, file: Path | IO[bytes]) -> None:
+    """Save a matplotlib figure as SVG, with no date or version in the file."""
+    figure.savefig(file, format="svg", metadata={"Creator": None, "Date": None})

@@ -3,6 +3,7 @@
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
@@ -19,6 +20,7 @@ COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
 WIDTH = 8.0
+_LETTER = 0.075  # inches
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
@@ -37,6 +39,8 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.5,
     "lines.markersize": 4,
     "savefig.dpi": 150,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "fishref",  # so that the same figure gives the same file
     "text.parse_math": False,  # a stock's name may hold dollar signs
 }
 
@@ -56,10 +60,12 @@ def _formatter() -> Formatter:
     return formatter
 
 
-def panels(rows: int = 1, columns: int = 1, *, height: float = 3.8, **sharing: Any) -> tuple[Figure, Any]:
-    """A figure of the book's width and `height` inches, with its (rows, columns) array of axes."""
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float = 3.8, width: float = WIDTH, **sharing: Any
+) -> tuple[Figure, Any]:
+    """A figure of `height` by `width` inches, with its (rows, columns) array of axes."""
     mpl.rcParams.update(_STYLE)
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **sharing)
     for ax in axes.flat:
         ax.xaxis.set_major_formatter(_formatter())
@@ -90,3 +96,36 @@ def legend_below(figure: Figure, columns: int = 4, title: str | None = None) -> 
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, title=title)
+
+
+def fix_margins(figure: Figure) -> None:
+    """Place the panels by the lengths of their labels. Measuring those would triple the time of drawing."""
+    figure.set_layout_engine(None)
+    width, height = figure.get_size_inches()
+    rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+
+    def beside(ax: Axes) -> float:
+        ticks = ax.yaxis.get_major_formatter().format_ticks(list(ax.yaxis.get_majorticklocs()))
+        return 0.17 + _LETTER * max(map(len, ticks), default=0) + (0.22 if ax.get_ylabel() else 0)
+
+    gaps = np.array([beside(ax) for ax in figure.axes[: rows * columns]]).reshape(rows, columns).max(axis=0)
+    legend = sum(0.12 + 0.2 * -(-len(each.texts) // each._ncols) for each in figure.legends)  # type: ignore[attr-defined]
+    named_sides = any(ax.child_axes for ax in figure.axes)
+    top = 0.5 if named_sides else 0.25 if any(ax.get_title("left") for ax in figure.axes) else 0.08
+    below = 0.5 if figure.get_supxlabel() or any(ax.get_xlabel() for ax in figure.axes) else 0.05
+    left, right, across, down = (
+        gaps[0],
+        0.5 if named_sides else 0.3,
+        gaps[1:].max(initial=0) + 0.1,
+        top + 0.35,
+    )
+    panel_width = (width - left - right - across * (columns - 1)) / columns
+    panel_height = (height - top - below - legend - down * (rows - 1)) / rows
+    figure.subplots_adjust(
+        left / width,
+        (below + legend) / height,
+        1 - right / width,
+        1 - top / height,
+        across / panel_width,
+        down / panel_height,
+    )

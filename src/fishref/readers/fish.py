@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.wording import only_if
 from fishref.errors import InputError, choose
 from fishref.readers.source import Source, open_source
 from fishref.readers.table.cells import HEADER_ROWS, Table, is_footer, read_tables
@@ -95,7 +96,11 @@ def _age_length_keys(source: Source, vocabulary: Vocabulary) -> list[Table]:
                     if max(i, length[0]) < len(row)
                 ]
                 columns = {"length": [0], "age": [1], "count": [2]}
-                keys.append(Table([headings[length[0]], "age", "count"], cells, columns, ",", sheet))
+                unread = [text for i, text in enumerate(headings) if i not in (*ages, length[0])]
+                notes = only_if(
+                    unread, f"these are not ages, and are not read: {', '.join(map(repr, unread))}"
+                )
+                keys.append(Table([headings[length[0]], "age", "count"], cells, columns, ",", sheet, notes))
                 break
     return [key for key in keys if key.rows]
 

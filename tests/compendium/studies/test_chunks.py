@@ -16,6 +16,8 @@ from fishref.core.chunks import chunk_names, chunk_rows, normal_rows
 
 TRUTH = {"r": 0.46, "p": 1.2, "K": 110.0}
 
+POINTS = {"blim": 6000, "btrigger": 8000, "fmsy": 0.25, "fpa": 0.5}
+
 
 @given(st.integers(1, 50), st.integers(1, 60))
 def test_chunks_hold_every_replicate_and_its_draws_once(replicates, size):
@@ -48,7 +50,7 @@ STUDIES = {
     "coverage": covered("contrast", 30, 0.1, 0.5, 0.0),
     "thesis coverage": covered("thesis", 100, 0.0, 0.0, 0.0),
     "strategies": lambda hake, rows: strategies.evaluate(
-        hake, "ricker", None, 0.1, 1, replicates=rows, years=3
+        hake, "ricker", POINTS, 0.1, 1, replicates=rows, years=3
     ),
     "depletion": lambda hake, rows: depletion.errors("steady", {"depletion": {}}, 2, rows, 1),
 }

@@ -39,9 +39,10 @@ def precautionary_diagram(path: pd.DataFrame, limits: pd.DataFrame) -> Figure:
     figure, [[ax]] = panels(height=4.8)
     points = limits.iloc[0]
     right = 1.08 * max(path["ssb"].max(), 1.2 * points["bpa"])
-    top = 1.12 * np.nanmax([path["fbar"].max(), points["flim"]])
+    top = 1.12 * np.nanmax([path["fbar"].max(), points["flim"], points["fpa"]])
     flim, fpa = np.nan_to_num([points["flim"], points["fpa"]], nan=top)
-    edges = [0, points["blim"], points["bpa"], right]
+    fpa = min(fpa, flim)  # Fpa has the advice rule's protection, so it may lie above Flim
+    edges = [0, np.nan_to_num(points["blim"]), points["bpa"], right]
     for name, shade, low, high in (
         ("Precautionary", GREEN, [0, 0, 0], [0, 0, fpa]),
         ("Buffer", ORANGE, [0, 0, fpa], [0, flim, flim]),

@@ -1,5 +1,6 @@
 """The report's section on the precautionary diagram."""
 
+from fishref.analyses.points import point_series, reported_points
 from fishref.analyses.precaution.figures import precautionary_diagram
 from fishref.analyses.precaution.tables import analyse_precaution
 from fishref.analyses.sections import Block, Options, Section
@@ -9,14 +10,11 @@ from fishref.stock import Stock
 
 def section(stock: Stock, options: Options) -> Section:
     """The stock's path among its limit points."""
-    findings = analyse_precaution(stock, options.blim)
+    findings = analyse_precaution(stock, point_series(reported_points(stock, options)))
     path, limits = findings.tables["path"], findings.tables["limits"]
     blocks = (
         Block("SSB and Fbar from year to year.", precautionary_diagram(path, limits)),
         Block("The points drawn.", limits.drop(columns="basis").rename(columns=with_unit)),
     )
-    introduction = (
-        "These points follow one rule, and are not agreed values. Flim holds the stock at Blim in "
-        "equilibrium. Bpa and Fpa leave a margin for an assessment error of 20%."
-    )
+    introduction = "The points are those of ICES's procedure, and are not agreed values."
     return Section("precaution", introduction, findings, blocks)

@@ -5,7 +5,7 @@ import pandas as pd
 from fishref.analyses.figures import fitted_curves, residuals, status_blocks
 from fishref.analyses.production.figures import projections, retrospective
 from fishref.analyses.production.tables import analyse_production
-from fishref.analyses.sections import Block, Options, Section, interval_block
+from fishref.analyses.sections import Block, Fmsy, Options, Section, interval_block
 from fishref.stock import Stock
 
 RISK_FORMATS = {"year": ".0f", "p_below": ".1%", "p_ever_below": ".1%"}
@@ -34,8 +34,13 @@ def section(stock: Stock, options: Options) -> Section:
             RISK_FORMATS,
         ),
     ]
+    fmsy = Fmsy(
+        "Production model",
+        tables["fits"]["fmsy"].item(),
+        "Least squares. It is catch over biomass, not an Fbar.",
+    )
     introduction = "Surplus production, the change in biomass plus the catch, is fitted by least squares."
-    return Section("production", introduction, findings, tuple(blocks))
+    return Section("production", introduction, findings, tuple(blocks), fmsy=(fmsy,))
 
 
 def stability_blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:

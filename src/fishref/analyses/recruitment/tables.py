@@ -40,6 +40,7 @@ def analyse_recruitment(
     break_point: float | None = None,
     steepness: float | None = None,
     spr0: float | None = None,
+    replicates: int = 1000,
 ) -> Findings:
     """Tables `fits`, `comparison`, `intervals`, `curves`, `residuals`; with ages, `equilibria`, `status`."""
     if break_point is not None and "segmented" not in models:
@@ -56,11 +57,11 @@ def analyse_recruitment(
         try:
             points = reference_points(stock, fit)
             with warnings.catch_warnings(action="ignore", category=IntervalWarning):  # they become checks
-                intervals = reference_point_intervals(stock, fit, level, stream(seed, fit.model))
+                intervals = reference_point_intervals(stock, fit, level, stream(seed, fit.model), replicates)
         except InputError as lack:
             notes.append(f"{'No intervals for the' if points else 'No'} reference points: {lack}.")
             notes.append("The intervals of the parameters take SSB as given, with no feedback from recruits.")
-            intervals = parameter_intervals(fit, level, stream(seed, fit.model))
+            intervals = parameter_intervals(fit, level, stream(seed, fit.model), replicates)
         tables, cautions = _curve_tables(fit), intervals.attrs["warnings"]
         if points:
             intervals = _with_points(intervals, points)
@@ -75,7 +76,7 @@ def analyse_recruitment(
         parts[-1]["fits"]["central"] = central
         checks += [
             fit_check(fit.model, fit.warnings + (points.warnings if points else ())),
-            *(_point_checks(fit, points) if points else ()),
+            *(_point_checks(fit, points, stock.summary()["fbar"].max()) if points else ()),
             residual_check(fit.model, fit.residuals),
             *(Check(f"{label(fit.model)} intervals", False, text) for text in cautions),
         ]
@@ -83,13 +84,18 @@ def analyse_recruitment(
 
 
 def analyse_posterior(
-    stock: Stock, models: Sequence[str] = MODELS, level: float = 0.95, seed: int = 1, central: str = "median"
+    stock: Stock,
+    models: Sequence[str] = MODELS,
+    level: float = 0.95,
+    seed: int = 1,
+    central: str = "median",
+    proposals: int = 100_000,
 ) -> Findings:
     """The table `posterior`: each model's medians and intervals, with its priors among the notes."""
     tables, checks, notes = [], [], []
     for model in dict.fromkeys(models):
         posterior = recruitment_posterior(
-            stock, model, seed=stream(seed, "posterior", model), central=central
+            stock, model, proposals=proposals, seed=stream(seed, "posterior", model), central=central
         )
         draws = posterior.to_frame()
         if obstacle(yearly_schedules, stock) is None:
@@ -103,8 +109,9 @@ def analyse_posterior(
     return Findings({"posterior": pd.concat(tables, ignore_index=True)}, tuple(checks), tuple(notes))
 
 
-def _point_checks(fit: RecruitmentFit, points: ReferencePoints) -> list[Check]:
+def _point_checks(fit: RecruitmentFit, points: ReferencePoints, highest_f: float) -> list[Check]:
     checks = reach_checks(fit.model, "ssb_msy", points.ssb_msy, fit.ssb)
+    checks += reach_checks(fit.model, "fmsy", points.fmsy, np.array(highest_f))
     if points.fmsy > 0.99 * points.fcrash:
         text = "Fmsy is at Fcrash: yield rises until the stock collapses, so it is no safe target"
         checks.append(Check(f"{label(fit.model)} Fmsy", False, text))

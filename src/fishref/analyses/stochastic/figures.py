@@ -63,6 +63,21 @@ def stochastic_risk(curves: pd.DataFrame, points: pd.DataFrame) -> Figure:
     return figure
 
 
+def yield_and_risk(curves: pd.DataFrame, point: pd.Series) -> Figure:
+    """Landings and the risk to Blim, side by side, for one rule."""
+    figure, [[left, right]] = panels(1, 2, height=3)
+    _spread(left, curves, "landings")
+    _mark(left, point["fmsy"], "fmsy", INK, "--")
+    right.plot(curves["fbar"], curves["p_below"], color=BLUE)
+    _mark(right, point["fp05"], "fp05", VERMILION, ":")
+    _mark(right, point["f50"], "f50", GREEN, "-.")
+    left.set(xlabel=TARGET, ylabel=with_unit("landings"), xlim=0, ylim=(0, _ceiling(curves, "landings")))
+    right.set(xlabel=TARGET, ylabel="P(SSB under Blim)", xlim=0, ylim=(0, 1.02))
+    right.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_below(figure, columns=5)
+    return figure
+
+
 def _ceiling(curves: pd.DataFrame, quantity: str) -> float:
     """The top of an axis. A few curves that never level off can put the band far above the median."""
     return min(1.05 * curves[f"{quantity}_q95"].max(), 3 * curves[f"{quantity}_median"].max()) or 1.0

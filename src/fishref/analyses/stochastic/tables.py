@@ -6,17 +6,12 @@ from typing import Any
 from fishref.analyses.findings import Check, Findings
 from fishref.core.tidy import labelled, stacked
 from fishref.core.wording import listed, only_if
+from fishref.methods.equilibrium.ices import F_CV, F_PHI, require_simulation
 from fishref.methods.equilibrium.limits import limit_points
-from fishref.methods.equilibrium.long_term import resampled_years
 from fishref.methods.equilibrium.stochastic import MODELS, stochastic_reference_points
-from fishref.methods.per_recruit import yearly_schedules
-from fishref.methods.recruitment.fitting import fit_recruitment
 from fishref.output.formatting import number
 from fishref.output.labels import label
 from fishref.stock import Stock
-
-# The advice error that ICES assumes for a stock with no estimate of its own.
-F_CV, F_PHI = 0.212, 0.423
 
 
 def analyse_stochastic(
@@ -62,9 +57,4 @@ def analyse_stochastic(
     return Findings(tables, tuple(checks), tuple(notes))
 
 
-def _require_simulation(stock: Stock) -> None:
-    yearly_schedules(stock, resampled_years(stock, None))
-    fit_recruitment(stock)
-
-
-REQUIREMENTS = {"stochastic reference points": _require_simulation}
+REQUIREMENTS = {"stochastic reference points": require_simulation}

@@ -1,16 +1,20 @@
 """The report's section on harvest rules."""
 
+from fishref.analyses.points import point_series, reported_points
 from fishref.analyses.sections import Block, Options, Section
 from fishref.analyses.strategies.figures import trajectories
 from fishref.analyses.strategies.tables import analyse_strategies
+from fishref.methods.management.evaluation import evaluable
 from fishref.stock import Stock
 
-_YEARS = 25
+_YEARS = 20
 
 
 def section(stock: Stock, options: Options) -> Section:
     """A small closed-loop evaluation of García's rules."""
-    findings = analyse_strategies(stock, options.blim, options.loop_replicates, _YEARS, options.seed)
+    evaluable(stock)
+    points = point_series(reported_points(stock, options))
+    findings = analyse_strategies(stock, points, options.loop_replicates, _YEARS, options.seed)
     tables = findings.tables
     long = tables["performance"].query("period == 'long'").set_index("rule")
     blocks = (

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from fishref.core.arrays import Flags, Floats, Ints
-from fishref.core.diagnostics import autocorrelation
+from fishref.core.diagnostics import autocorrelation, corrected_autocorrelation
 from fishref.core.results import outside, stretch_warnings
 from fishref.core.seeds import Seed, generator
 from fishref.errors import InputError, require_count, require_level, warn_about_intervals
@@ -129,8 +129,7 @@ def batch_intervals(
     """The interval of every quantity that `summarise` gives, for each data set with its own stream."""
     n, k = fit.ssb.shape[-1], fit.free_parameters
     # Fitting a curve takes up part of the noise, so the residuals understate both its memory and its SD.
-    observed = np.ravel(autocorrelation(fit.residuals))
-    rho = np.clip(observed + (k + 3 * observed) / n, 0, 0.9)
+    rho = corrected_autocorrelation(np.ravel(autocorrelation(fit.residuals)), n, k)
     sigma = fit.sigma * np.sqrt(n / np.maximum(n - k * (1 + rho) / (1 - rho), n / 2))
     parent = np.repeat(np.arange(rho.size), replicates)
     # The SD is itself uncertain. Drawing it does for these intervals what Student's t does for a mean's.

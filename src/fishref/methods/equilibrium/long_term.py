@@ -38,6 +38,7 @@ class Simulation:
     fishery_year: Ints
     deviations: Floats
     f_errors: Floats
+    ssb_errors: Floats
     first_recruits: float
     lag: int
     btrigger: float
@@ -50,7 +51,7 @@ class Simulation:
 
     def head(self, replicates: int) -> Self:
         """The first replicates alone."""
-        names = ("draws", "biology_year", "fishery_year", "deviations", "f_errors")
+        names = ("draws", "biology_year", "fishery_year", "deviations", "f_errors", "ssb_errors")
         return replace(self, **{name: getattr(self, name)[:replicates] for name in names})
 
     def run(self, targets: Floats, kept: int) -> dict[str, Floats]:
@@ -77,7 +78,7 @@ class Simulation:
             spawners.append(ssb)
             fbar = targets[:, None] * self.f_errors[:, year]
             if self.btrigger:
-                fbar = fbar * np.minimum(ssb / self.btrigger, 1)
+                fbar = fbar * np.minimum(ssb * self.ssb_errors[:, year] / self.btrigger, 1)
             f = np.float32(fbar) * _drawn(self.fishery.selectivity, self.fishery_year[:, year])
             survivors = numbers * survival(f, m)
             if (row := year - years + kept) >= 0:
@@ -107,7 +108,8 @@ class Simulation:
     def _recruits(self, curves: list[tuple[Ints, Curve]], ssb: Estimate, year: int) -> Floats:
         recruits = np.empty(ssb.shape)
         for rows, curve in curves:
-            recruits[:, rows] = curve.recruits(ssb.take(rows, axis=-1).astype(float))
+            columns = rows if len(curves) > 1 else slice(None)
+            recruits[:, columns] = curve.recruits(ssb[:, columns].astype(float))
         recruits *= self.deviations[:, year]
         return np.where(
             recruits > EXTINCT * self.first_recruits, np.minimum(recruits, CEILING * self.first_recruits), 0
@@ -153,6 +155,9 @@ def simulation(
     f_cv: float = 0.0,
     f_phi: float = 0.0,
     btrigger: float = 0.0,
+    ssb_cv: float = 0.0,
+    constant_biology: bool = False,
+    constant_selectivity: bool = False,
 ) -> Simulation:
     """Draw the random inputs of `horizon` years for each curve in `draws`, as `bootstrap_curves` gives."""
     biology, fishery = yearly_schedules(stock, years), yearly_schedules(stock, selectivity_years)
@@ -162,21 +167,36 @@ def simulation(
     # As in EqSim, a zero landings weight stands unless the catch weight is zero too.
     landings_weight = np.where(catch_weight > 0, biology.landings_weight, _filled(biology.landings_weight))
     biology = replace(biology, stock_weight=_filled(biology.stock_weight), landings_weight=landings_weight)
+    catch_weight = _filled(catch_weight)
+    if constant_biology:
+        biology, catch_weight = biology.mean().mapped(np.atleast_2d), catch_weight.mean(axis=0, keepdims=True)
+    if constant_selectivity:
+        fishery = _constant_fishery(stock, fishery, selectivity_years)
     shape, recruits = (len(draws), horizon), recruitment_pairs(stock)["recruitment"]
     noise = np.clip(autocorrelated(rng.standard_normal(shape), draws["rho"].to_numpy()), -TRIM, TRIM)
     return Simulation(
         draws=draws,
         biology=biology,
-        catch_weight=_filled(catch_weight),
+        catch_weight=catch_weight,
         fishery=fishery,
         biology_year=rng.integers(len(biology.maturity), size=shape),
         fishery_year=rng.integers(len(fishery.selectivity), size=shape),
         deviations=np.exp(draws["sigma"].to_numpy()[:, None] * noise),
         f_errors=np.exp(f_cv / np.sqrt(1 - f_phi**2) * autocorrelated(rng.standard_normal(shape), f_phi)),
+        ssb_errors=np.exp(ssb_cv * rng.standard_normal(shape)) if ssb_cv else np.ones(shape),
         first_recruits=float(recruits.mean()),
         lag=stock.lag,
         btrigger=btrigger,
     )
+
+
+def _constant_fishery(stock: Stock, fishery: Schedule, years: tuple[int, int]) -> Schedule:
+    """The mean selectivity. As in EqSim, the landed share is that of all the fish caught in those years."""
+    groups = [group.between(*years).tables for group in separate_groups(stock)]
+    caught = np.hstack([group.get("catch_numbers", np.nan * group["stock_weight"]) for group in groups])
+    weights = np.nan_to_num(caught) + 1e-300
+    landed = np.average(fishery.landed_fraction, axis=0, weights=weights)
+    return replace(fishery.mean(), landed_fraction=landed).mapped(np.atleast_2d)
 
 
 def _filled(weights: Floats) -> Floats:

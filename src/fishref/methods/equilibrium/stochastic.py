@@ -90,8 +90,12 @@ def stochastic_reference_points(
     btrigger: float | None = None,
     years: tuple[int, int] | None = None,
     selectivity_years: tuple[int, int] | None = None,
+    curve_years: tuple[int, int] | None = None,
+    constant_biology: bool = False,
+    constant_selectivity: bool = False,
     f_cv: float = 0.0,
     f_phi: float = 0.0,
+    ssb_cv: float = 0.0,
     rho: float | None = None,
     break_point: float | None = None,
     statistic: str = "median",
@@ -118,6 +122,12 @@ def stochastic_reference_points(
     years, selectivity_years : tuple of int, optional
         Each simulated year draws its biology from `years`, by default the five before the last, and its
         selectivity from `selectivity_years`, by default the same.
+    curve_years : tuple of int, optional
+        The years to which the curves are fitted. By default, all.
+    constant_biology, constant_selectivity : bool
+        Whether to use the mean of those years in place of draws from them.
+    ssb_cv : float
+        The SD of the error in the ln SSB that the rule sees, which is new each year.
     f_cv, f_phi : float
         The innovation SD and the autocorrelation of the advice error in ln F.
     rho : float, optional
@@ -146,6 +156,8 @@ def stochastic_reference_points(
     """
     choose("statistic", statistic, dict.fromkeys(["median", "mean"]))
     require_count("replicates", replicates)
+    if require_size("ssb_cv", ssb_cv) > 2:
+        raise InputError(f"ssb_cv is an SD of ln SSB, such as 0.2, not {ssb_cv}")
     require_count("horizon", horizon, KEPT_YEARS)
     require_correlation("f_phi", f_phi)
     if rho is not None:
@@ -154,7 +166,7 @@ def stochastic_reference_points(
         raise InputError(f"f_cv {f_cv} and f_phi {f_phi} give ln F an SD over 2; f_cv is not a percentage")
     years, rng = resampled_years(stock, years), generator(seed)
     blim = limit_points(stock).blim if blim is None else require_positive("blim", blim)
-    draws = bootstrap_curves(stock, models, replicates, rng, break_point)
+    draws = bootstrap_curves(stock, models, replicates, rng, break_point, curve_years)
     runs = simulation(
         stock,
         draws if rho is None else draws.assign(rho=rho),
@@ -164,6 +176,9 @@ def stochastic_reference_points(
         horizon=horizon,
         f_cv=f_cv,
         f_phi=f_phi,
+        ssb_cv=ssb_cv,
+        constant_biology=constant_biology,
+        constant_selectivity=constant_selectivity,
         btrigger=0.0 if btrigger is None else require_size("btrigger", btrigger),
     )
     curves = scan(runs, _default_grid(runs, blim, statistic) if fbar is None else _checked_grid(fbar), blim)

@@ -1,10 +1,11 @@
 """One year of fishing, as both the operating model and the managers' forecast take it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishref.core.arrays import Floats, Ints
+from fishref.core.arrays import Estimate, Floats, Ints
 from fishref.core.population import caught_fraction, next_year, spawning_weight, survival
 from fishref.core.search import first_zero
 from fishref.methods.per_recruit import Schedule
@@ -52,13 +53,44 @@ class Fishery:
         """Next year's numbers, as yet without recruits."""
         return next_year(numbers * survival(f, self.schedule.natural_mortality), self.schedule.plus_group)
 
-    def fbar_for(self, tac: Floats, numbers: Floats, selectivity: Floats) -> Floats:
-        """Return the Fbar that catches each replicate's TAC, or `max_f` if that is not enough."""
-        selectivity = np.broadcast_to(selectivity, numbers.shape)
+    def ssb(self, numbers: Floats, f: Floats) -> Floats:
+        """The spawning biomass."""
+        return np.vecdot(numbers, self.spawning_weights(f))
 
-        def shortfall(fbar: Floats, rows: Ints | slice) -> Floats:
-            return tac[rows] - self.catch(numbers[rows], fbar[..., None] * selectivity[rows])
+    def recruited(self, numbers: Floats, f: Floats, recruits: Estimate) -> Floats:
+        """Next year's numbers, with these `recruits`."""
+        numbers = self.survivors(numbers, f)
+        numbers[..., 0] = recruits
+        return numbers
+
+    def fbar_for(self, tac: Floats, numbers: Floats, selectivity: Floats) -> Floats:
+        """Return the Fbar that catches each replicate's TAC, or `max_f` if that is not enough.
+
+        Catch is concave in F, so Newton's steps rise from zero to the root. They take a tenth of the time of
+        `fbar_where`, which would be half of a closed loop's.
+        """
+        m = np.maximum(self.schedule.natural_mortality, 1e-15)
+        fbar, mass = np.zeros(len(numbers)), numbers * self.catch_weight
+        for _ in range(200):
+            f = fbar[:, None] * selectivity
+            z = f + m
+            slope = np.vecdot(mass * selectivity, (f * np.exp(-z) - m * np.expm1(-z) / z) / z)
+            short = tac - np.vecdot(mass, caught_fraction(f, m))
+            step = np.clip(short / np.maximum(slope, 1e-300 + 1e-30 * np.abs(short)), 0, self.max_f - fbar)
+            fbar += step
+            if not np.any(step > 1e-13 * fbar):
+                break
+        return np.minimum(fbar, self.max_f)
+
+    def fbar_where(
+        self, room: Callable[[Floats, Floats, Ints], Floats], numbers: Floats, selectivity: Floats
+    ) -> Floats:
+        """Return the Fbar at which `room(numbers, f, rows)` falls to zero, between zero and `max_f`."""
+        selectivity, every = np.broadcast_to(selectivity, numbers.shape), np.arange(len(numbers))
+
+        def left(fbar: Floats, rows: Ints) -> Floats:
+            return room(numbers[rows], fbar[..., None] * selectivity[rows], rows)
 
         ends = np.array([0, self.max_f])
-        fbar = first_zero(shortfall, ends, np.column_stack([shortfall(end, slice(None)) for end in ends]))
-        return np.where(tac > 0, np.nan_to_num(fbar, nan=self.max_f), 0)
+        at_ends = np.column_stack([left(end, every) for end in ends])
+        return np.where(at_ends[:, 0] > 0, np.nan_to_num(first_zero(left, ends, at_ends), nan=self.max_f), 0)

@@ -62,7 +62,7 @@ class Loop:
                 advice = self._perfect_advice(rule if step else _unchanged, year, numbers, f, advice)
             fbar = fishery.fbar_for(advice.tac, numbers, selectivity)
             f = fbar[:, None] * selectivity
-            ssb.append(np.vecdot(numbers, fishery.spawning_weights(f)))
+            ssb.append(fishery.ssb(numbers, f))
             record = {
                 "recruitment": numbers[:, 0],
                 "ssb": ssb[-1],
@@ -83,10 +83,10 @@ class Loop:
                 managers.assess(managers.data.with_year(catch, index, fishery.schedule.natural_mortality))
                 record["perceived_f"] = np.where(managers.failed, np.nan, managers.fbar)
                 record |= {flag: getattr(managers, flag) for flag in ASSESSMENT_FLAGS}
-            records.append(pd.DataFrame(record))
-        return (
-            pd.concat(records, keys=years, names=["year", "replicate"]).swaplevel().sort_index().reset_index()
-        )
+            records.append({name: np.broadcast_to(values, replicates) for name, values in record.items()})
+        columns = {name: np.column_stack([record[name] for record in records]).ravel() for name in records[0]}
+        index = pd.MultiIndex.from_product([range(replicates), years], names=["replicate", "year"])
+        return pd.DataFrame(columns, index).reset_index()
 
     def _managers(self) -> Managers:
         """The managers at the start, who have samples of the stock's past catches and numbers."""
@@ -114,7 +114,7 @@ class Loop:
 
     def _perfect_advice(self, rule: Rule, year: int, numbers: Floats, last_f: Floats, last: Advice) -> Advice:
         fishery = self.fishery
-        ssb = np.vecdot(numbers, fishery.spawning_weights(last_f))
+        ssb = fishery.ssb(numbers, last_f)
         advised = apply_rule(rule, Perception(year, ssb, self.stock.fbar(last_f), last.f, last.tac))
         f = np.minimum(advised, fishery.max_f)[:, None] * fishery.schedule.selectivity
         return Advice(advised, fishery.catch(numbers, f))

@@ -108,12 +108,7 @@ class Managers:
         ratios = _geometric_mean(divide_or_zero(data.index[:, -_RECRUIT_YEARS:], numbers))
         self.catchability = np.where(ratios > 0, ratios, self.catchability)
         self.fbar, self.recruits = self.mean_f(f[:, -1]), _geometric_mean(numbers[..., 0])
-        self.numbers = self._next(numbers[:, -1], f[:, -1])
-
-    def _next(self, numbers: Floats, f: Floats) -> Floats:
-        numbers = self.fishery.survivors(numbers, f)
-        numbers[:, 0] = self.recruits
-        return numbers
+        self.numbers = self.fishery.recruited(numbers[:, -1], f[:, -1], self.recruits)
 
     def status_quo(self) -> Advice:
         """The coming year's catch at the last estimated F, or the last sampled catch if the fit failed."""
@@ -128,8 +123,8 @@ class Managers:
         """
         fishery = self.fishery
         f = fishery.fbar_for(standing.tac, self.numbers, self.selectivity)[:, None] * self.selectivity
-        numbers = self._next(self.numbers, f)
-        ssb = np.vecdot(numbers, fishery.spawning_weights(f))
+        numbers = fishery.recruited(self.numbers, f, self.recruits)
+        ssb = fishery.ssb(numbers, f)
         advised = apply_rule(rule, Perception(year, ssb, self.fbar, standing.f, standing.tac))
         tac = fishery.catch(numbers, np.minimum(advised, fishery.max_f)[:, None] * self.selectivity)
         return Advice(np.where(self.failed, standing.f, advised), np.where(self.failed, standing.tac, tac))

@@ -21,6 +21,7 @@ def bootstrap_curves(
     replicates: int,
     rng: np.random.Generator,
     break_point: float | None = None,
+    years: tuple[int, int] | None = None,
 ) -> pd.DataFrame:
     """One median curve a replicate: `model`, `a`, `b`, `c`, `sigma`, `rho` and `density_dependent`.
 
@@ -35,7 +36,7 @@ def bootstrap_curves(
     if break_point is not None and "segmented" not in names:
         raise InputError("break_point needs a segmented curve among the models")
     fits = [
-        fit_recruitment(stock, name, break_point=break_point if name == "segmented" else None)
+        fit_recruitment(stock, name, years, break_point=break_point if name == "segmented" else None)
         for name in sorted(set(names), key=lambda name: (CURVES[name].precedence, name))
     ]
     picks = _resamples(fits[0].ssb, replicates, rng)

@@ -8,11 +8,13 @@ from fishref.methods.recruitment.curves.base import Curve
 from fishref.stock import Stock
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def replay(stock: Stock, curve: Curve, multipliers: Floats) -> tuple[Floats, Floats]:
     """SSB and recruits, each (replicate, year), when recruits are `curve` times `multipliers`.
 
     Mortality, weight and maturity are each year's own. The first year's numbers are as assessed, and so
-    are recruits spawned before it; the (replicate, year) `multipliers` of those years are not used.
+    are recruits spawned before it; the (replicate, year) `multipliers` of those years are not used. A curve
+    with no density dependence can take a replicate to infinity or NaN, which the caller must count.
     """
     assessed, weights = stock.tables["numbers"], stock.spawning_weights()
     surviving = survival(stock.tables["fishing_mortality"], stock.tables["natural_mortality"])

@@ -206,16 +206,17 @@ def _text_table(source: Source, vocabulary: Vocabulary) -> Table | None:
 def _across(rows: list[Row], vocabulary: Vocabulary, sheet: str) -> Table | None:
     """The table whose years run along a row, with a quantity in each row under it."""
     for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
-        years = [cell for cell in cells[1:] if cell]
-        if len(years) > 2 and all(map(YEAR.fullmatch, years)):
+        years = list(filter(YEAR.fullmatch, cells[1:]))
+        if len(years) > max(2, len(cells) / 2):
             require_within_limit("years", len(years))
             body = [row.cells for row in rows[index + 1 : index + 1000] if not _is_comment(row)]
             headings, *columns = zip_longest(["year", *cells[1:]], *body, fillvalue="")
             found = vocabulary.candidates(headings)
             turned = [Row(number, list(column)) for number, column in enumerate(columns, 2) if any(column)]
-            while turned and is_footer(turned[-1]):
-                turned.pop()
-            return Table(list(headings), turned, found, sheet=sheet, across=True) if len(found) > 1 else None
+            notes = []
+            while not YEAR.fullmatch(turned[-1].cells[0]):
+                notes.append(f"column {turned.pop().line} is left out, since its heading is not a year")
+            return Table(list(headings), turned, found, "", sheet, notes, True) if len(found) > 1 else None
     return None
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise, zip_longest
+from itertools import dropwhile, zip_longest
 
 import numpy as np
 
@@ -50,8 +50,11 @@ def read_wide(rows: list[Row], name: str, sheet: str = "") -> Wide:
         raise InputError("expected years down the side and ages along the top, or the other way round")
     index, across = found
     headings, body = rows[index].cells, [row for row in rows[index + 1 :] if not row.cells[0].startswith("#")]
-    while is_footer(body[-1]) and not AGE.fullmatch(body[-1].cells[0]):
+    body = list(dropwhile(_is_units, body))
+    while body and is_footer(body[-1]) and not AGE.fullmatch(body[-1].cells[0]):
         body.pop()
+    if not body:
+        raise InputError("the table has a header but no rows of data")
     if all(len(row.cells) == len(headings) + 1 for row in body):  # R leaves out the heading of its row names
         headings = ["", *headings]
     require_within_limit("years", len(headings) if across else len(body) / 12)
@@ -68,6 +71,10 @@ def read_wide(rows: list[Row], name: str, sheet: str = "") -> Wide:
     return _values(replace(table, columns=table.columns | ({"step": steps[:1]} if steps else {})), name)
 
 
+def _is_units(row: Row) -> bool:
+    return not re.search(r"\d", "".join(row.cells)) and not AGE.fullmatch(row.cells[0])
+
+
 def _year(heading: str) -> str:
     """The year in a heading, before which R puts an X."""
     return heading.lstrip("Xx") if YEAR.fullmatch(heading.lstrip("Xx")) else ""
@@ -81,8 +88,10 @@ def _side_column(row: Row, pattern: re.Pattern[str], headings: list[str]) -> int
 
 def _header(rows: list[Row]) -> tuple[int, bool] | None:
     """The header's index, and whether it holds the years."""
-    for index, (row, below) in enumerate(pairwise(rows[:HEADER_ROWS])):
-        starts = below.cells[:2]
+    for index, row in enumerate(rows[: min(HEADER_ROWS, len(rows) - 1)]):
+        starts = next(
+            (below.cells[:2] for below in rows[index + 1 : index + 3] if not _is_units(below)), [""]
+        )
         ages = [int(age[1]) for cell in row.cells if (age := AGE.fullmatch(cell)) and age[1]]
         if len(ages) > 1 and np.all(np.diff(ages) == 1) and any(map(YEAR.fullmatch, starts)):
             return None if any(map(YEAR.fullmatch, row.cells[:2])) else (index, False)
@@ -98,6 +107,9 @@ def _values(table: Table, name: str) -> Wide:
     require_within_limit("ages", ages.size)
     if not ages.size:
         raise InputError("the table has no ages")
+    used = {*labelled, *(columns[0] for columns in table.columns.values())}
+    if unread := [heading for i, heading in enumerate(table.headings) if i not in used and (heading or i)]:
+        table.warnings.append(f"these are not ages, and are not read: {', '.join(map(repr, unread[:10]))}")
     given = table.whole_numbers("year")
     step = table.whole_numbers("step") if "step" in table else np.ones_like(given)
     if "step" in table:

@@ -50,14 +50,14 @@ def simulated_survey(stock: Stock, sd: float, rng: np.random.Generator) -> Surve
 
 
 @if_data_allow
-def assess_stock(stock: Stock, blim: float | None, seed: int) -> Outputs:
+def assess_stock(stock: Stock, ices: pd.DataFrame, seed: int) -> Outputs:
     """Every table of a stock's assessment chapter."""
     stock = known_stock(stock)
-    precaution = analyse_precaution(stock, blim).tables
+    precaution = analyse_precaution(stock, ices.iloc[0]).tables
     return {
         "at_age": estimates(stock),
         **precaution,
-        **_curves(stock, precaution["limits"]["blim"].item()),
+        **_curves(stock, ices.iloc[0][["blim", "bpa"]].dropna().iloc[0]),
         **_untuned(stock),
         **_tuned(stock, seed),
     }

@@ -10,10 +10,14 @@ from fishref.stock import Stock
 
 
 @if_data_allow
-def simulate_long_term(stock: Stock, seed: int, **settings: Any) -> Outputs:
+def simulate_long_term(stock: Stock, ices: pd.DataFrame, seed: int, **settings: Any) -> Outputs:
     """Return the analysis's tables, with its `checks` and `notes`."""
-    findings = analyse_stochastic(stock, seed=seed, **settings)
+    points = ices.iloc[0]
+    # A stock type with no Blim has its risk counted against Bpa.
+    blim = points[["blim", "bpa"]].dropna().iloc[0]
+    findings = analyse_stochastic(stock, seed=seed, blim=blim, btrigger=points["btrigger"], **settings)
     return findings.tables | {
-        "checks": pd.DataFrame(findings.checks),
+        "limits": ices[["blim", "bpa", "flim", "fpa"]],
+        "checks": pd.DataFrame([check for check in findings.checks if check.topic != "Limit points"]),
         "notes": pd.DataFrame({"text": findings.notes}),
     }

@@ -17,10 +17,11 @@ def report_stock(
     page_file: str,
     title: str | None,
     output: list[str],
+    judgement: dict[str, Any],
     **settings: Any,
 ) -> Outputs:
     """Write the report's folder. `page_file`, its template, is listed so that an edit reruns this."""
-    options = Options(covariates=next(map(read_covariates, covariate_files), None), **settings)
+    options = Options(covariates=next(map(read_covariates, covariate_files), None), **judgement, **settings)
     with replacing_folder(output[0]) as folder:
         write_report(replace(stock, name=title or stock.name), folder, options)
     return {}

@@ -16,12 +16,18 @@ def prepare_stock(
     reading: dict[str, Any],
     years: tuple[int, int] | None,
     short_start: int | None,
+    agreed: dict[str, float] | None = None,
 ) -> Outputs:
     """Return the `stock` as read, its yearly `series`, and the part of it that every study uses."""
     keys = {name: f"stocks.{key}.{name}" for name in (*reading, "years", "short_start")}
     with errors_renamed(keys):
         stock = read_stock(data_files[0], **reading)
-        stock = replace(stock, name=key, warnings=tuple(renamed(text, keys) for text in stock.warnings))
+        stock = replace(
+            stock,
+            name=key,
+            agreed={**stock.agreed, **(agreed or {})},
+            warnings=tuple(renamed(text, keys) for text in stock.warnings),
+        )
         studied = stock.between(*years) if years else stock
         if short_start is not None:
             short_window(studied, short_start)  # a wrong setting stops the run, unlike a lack of data

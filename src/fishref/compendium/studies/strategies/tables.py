@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishref.analyses.strategies.tables import management_points, operating_fit, paper_rules
+from fishref.analyses.strategies.tables import operating_fit, paper_rules
 from fishref.compendium.jobs import Outputs, if_data_allow
 from fishref.core.seeds import stream
 from fishref.core.tidy import joined, labelled, stacked
@@ -20,11 +20,10 @@ _TARGETS = ["0.8 Fmsy", "Fmsy", "1.2 Fmsy"]
 
 
 def evaluate(
-    stock: Stock, model: str, blim: float | None, max_change: float, seed: int, **settings: Any
+    stock: Stock, model: str, points: pd.Series, max_change: float, seed: int, **settings: Any
 ) -> pd.DataFrame:
     """The simulated series of every rule and of the control, with `model` as the true curve."""
-    points = management_points(stock, blim)
-    fit, rules = operating_fit(stock, model, points["blim"]), paper_rules(points, max_change)
+    rules, fit = paper_rules(points, max_change), operating_fit(stock, model, points["blim"])
     parts = []
     for perfect, chosen in ((False, rules), (True, {CONTROL: rules["Fmsy"]})):
         # One stream for all rules and both curves.
@@ -85,19 +84,22 @@ def conclusions(performed: pd.DataFrame) -> pd.DataFrame:
 
 
 @if_data_allow
-def run_strategies(stock: Stock, rows: range, **settings: Any) -> Outputs:
+def run_strategies(stock: Stock, ices: pd.DataFrame, rows: range, **settings: Any) -> Outputs:
     """Return the `series` of the replicates `rows`, as one table for each true curve."""
     return {
-        "series": [evaluate(evaluable(stock), model, replicates=rows, **settings) for model in TRUE_CURVES]
+        "series": [
+            evaluate(evaluable(stock), model, ices.iloc[0], replicates=rows, **settings)
+            for model in TRUE_CURVES
+        ]
     }
 
 
 @if_data_allow
-def summarise_strategies(stock: Stock, series: Sequence[pd.DataFrame], blim: float | None) -> Outputs:
+def summarise_strategies(ices: pd.DataFrame, series: Sequence[pd.DataFrame]) -> Outputs:
     """Return the study's tables. `series` runs through the true curves for each chunk in turn."""
-    points, curves = management_points(evaluable(stock), blim), len(TRUE_CURVES)
+    points, curves = ices.iloc[0], len(TRUE_CURVES)
     tables = stacked(summarise(joined(series[index::curves]), points["blim"]) for index in range(curves))
     return tables | {
         "conclusions": conclusions(tables["performance"]),
-        "points": pd.DataFrame([points.to_dict()]),
+        "points": ices,
     }

@@ -28,7 +28,8 @@ class GeneralisedBevertonHolt(Curve):
 
     def recruits(self, ssb: Estimate) -> Estimate:
         """Return a S^c / (b^c + S^c)."""
-        return np.where(ssb == 0, 0.0, self.a / (1 + divide_or_zero(self.b, ssb) ** self.c))[()]
+        with np.errstate(over="ignore"):  # a vanishing stock rightly gives a / infinity
+            return np.where(ssb == 0, 0.0, self.a / (1 + divide_or_zero(self.b, ssb) ** self.c))[()]
 
     def equilibrium_ssb(self, spr: Estimate) -> Estimate:
         """The larger root of S + b^c S^(1-c) = a spr."""

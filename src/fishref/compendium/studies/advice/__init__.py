@@ -1,0 +1,1 @@
+"""Each stock's answer, whose points the other studies of that stock use."""

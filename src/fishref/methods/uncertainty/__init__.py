@@ -1,0 +1,1 @@
+"""The total uncertainty of a stock's reference points, and where it comes from."""
