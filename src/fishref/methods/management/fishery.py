@@ -71,14 +71,17 @@ class Fishery:
         """
         m = np.maximum(self.schedule.natural_mortality, 1e-15)
         fbar, mass = np.zeros(len(numbers)), numbers * self.catch_weight
+        moving = np.ones(len(numbers), dtype=bool)
         for _ in range(200):
             f = fbar[:, None] * selectivity
             z = f + m
             slope = np.vecdot(mass * selectivity, (f * np.exp(-z) - m * np.expm1(-z) / z) / z)
             short = tac - np.vecdot(mass, caught_fraction(f, m))
             step = np.clip(short / np.maximum(slope, 1e-300 + 1e-30 * np.abs(short)), 0, self.max_f - fbar)
-            fbar += step
-            if not np.any(step > 1e-13 * fbar):
+            # A settled row stays as it is, so that its last digit does not depend on the others.
+            fbar += np.where(moving, step, 0)
+            moving &= step > 1e-13 * fbar
+            if not moving.any():
                 break
         return np.minimum(fbar, self.max_f)
 
