@@ -12,7 +12,7 @@ COMPARED = 8
 
 
 def _baseline(parts: list[Decomposition]) -> Baseline:
-    seconds, theirs = timed(partial(decompose, simulated(COMPARED)[0], "libraries"), runs=2)
+    seconds, theirs = timed(partial(decompose, simulated(COMPARED)[0], "libraries", "pygam"), runs=2)
     pairs = list(zip(parts[:COMPARED], theirs, strict=True))
     gap = np.max([np.abs(a.innovations - b.innovations).max() / b.innovations.std() for a, b in pairs])
     checks = [
@@ -30,6 +30,6 @@ def case() -> Case:
         quoted=0.2,
         target=100,
         replicates=500,
-        prepare=lambda replicates: partial(decompose, simulated(replicates)[0], "batched"),
+        prepare=lambda replicates: partial(decompose, simulated(replicates)[0], "batched", "pygam"),
         baseline=_baseline,
     )

@@ -1,11 +1,15 @@
 import os
+from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import settings
 
 import fishref
 from fishref.cli.main import main
+from fishref.output.storage import write_table
 from fishref.readers.detect import open_catalogue
 
 ROOT = Path(__file__).parents[1]
@@ -71,3 +75,37 @@ def damaged():
         return bytes(data)
 
     return damage
+
+
+def pytest_addoption(parser):
+    parser.addoption("--record", help="a folder for the tables of comparisons with other software")
+
+
+@pytest.fixture(scope="session")
+def recorded(request):
+    """Lists of rows by table. With --record they are saved, for the book to show."""
+    tables = defaultdict(list)
+    yield tables
+    for name, rows in tables.items() if (folder := request.config.getoption("--record")) else ():
+        write_table(pd.DataFrame(rows), Path(folder, f"{name}.csv"))
+
+
+@pytest.fixture
+def agrees(recorded):
+    """Asserts that our values lie within a relative tolerance of a peer's, and records the largest gap."""
+
+    def compare(peer, subject, ours, theirs, tolerance, scale=None):
+        ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
+        assert ours.shape == theirs.shape
+        gap = np.max(np.abs(ours - theirs) / (scale or np.maximum(np.abs(theirs), 1e-3)))
+        recorded["validation"].append(
+            {"peer": peer, "subject": subject, "values": ours.size, "gap": gap, "tolerance": tolerance}
+        )
+        assert gap <= tolerance, (ours, theirs)
+
+    return compare
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--record"):
+        items[:] = [item for item in items if "recorded" in item.fixturenames]

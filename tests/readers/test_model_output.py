@@ -107,7 +107,7 @@ def test_flindices_give_their_values_and_timing(reference):
 
 
 @pytest.mark.parametrize("name", ["control", "small-males", "hermaphrodite", "settle-may"])
-def test_stock_synthesis_gives_its_own_reference_points_from_its_own_curve(reference, name):
+def test_stock_synthesis_gives_its_own_reference_points_from_its_own_curve(reference, agrees, name):
     path = reference / f"reviews/outside-formats/{name}.sso.gz"
     stock, text = fishref.read_stock(path), gzip.decompress(path.read_bytes()).decode()
 
@@ -121,7 +121,7 @@ def test_stock_synthesis_gives_its_own_reference_points_from_its_own_curve(refer
     # Sexes that are pooled, or fished unalike, make Fbar a slightly different mean from the model's.
     found, reported = (points.msy, points.ssb_msy), (own("Dead_Catch_MSY"), own("SSB_MSY"))
     assert found == pytest.approx(reported, rel=0.03 if name == "hermaphrodite" else 0.005)
-    assert points.fmsy == pytest.approx(own("annF_MSY"), rel=0.03)
+    agrees("Stock Synthesis", "Fmsy of simulated stocks with two sexes", points.fmsy, own("annF_MSY"), 0.03)
 
 
 def test_real_hake_has_the_reports_unfished_ssb_per_recruit_only_with_the_sexes_apart(reference):
@@ -133,6 +133,20 @@ def test_real_hake_has_the_reports_unfished_ssb_per_recruit_only_with_the_sexes_
     apart, pooled = (yearly_schedules(stock, pooled=x).mean().ssb_per_recruit(0.0) for x in (False, True))
     own = derived["ssb_unfished"] / derived["recr_unfished"]
     assert (apart / own, pooled / own) == pytest.approx((1, 1.26), abs=0.02)
+
+
+def test_pooling_the_sexes_of_southern_hake_overstates_its_unfished_ssb(reference, hake, recorded):
+    """The shipped table is pooled. Its assessment's report has the sexes apart."""
+    stock = fishref.read_stock(reference / "examples/ss3/southern-hake-2024.sso.gz").between(1982, 2022)
+    pooled, apart = (
+        fishref.reference_points(each, fishref.fit_recruitment(each, "beverton-holt"))
+        for each in (hake.between(1982, 2022), stock)
+    )
+    recorded["pooling"] += [
+        {"quantity": name, "pooled": getattr(pooled, name), "apart": getattr(apart, name)}
+        for name in ("fmsy", "msy", "ssb_msy", "ssb_virgin")
+    ]
+    assert pooled.ssb_virgin > 1.1 * apart.ssb_virgin
 
 
 def test_a_gap_in_unfished_ssb_per_recruit_gives_both_values(reference, tmp_path):

@@ -24,8 +24,8 @@ def test_the_published_tables_are_rebuilt_at_full_size(root, f_cv):
     difference = (ours - theirs).loc[theirs.index].abs()
     assert (difference["truth"] < 1e-4).all()
     assert (difference.loc["monte_carlo", ["mean", "sd"]] < 0.0005).all(axis=None)
-    assert (difference.loc["bootstrap", "mean"] < 0.5 * theirs.loc["bootstrap", "sd"]).all()
-    assert (difference.loc["bootstrap", "sd"] < 0.1 * theirs.loc["bootstrap", "sd"]).all()
+    assert (difference.loc["bootstrap", "mean"] < 0.1 * theirs.loc["bootstrap", "sd"]).all()
+    assert (difference.loc["bootstrap", "sd"] < 0.03 * theirs.loc["bootstrap", "sd"]).all()
 
 
 def test_splitting_the_replicates_changes_no_resample():

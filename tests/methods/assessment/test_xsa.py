@@ -33,12 +33,12 @@ def surveys(reference):
 
 
 @pytest.mark.parametrize("run", [*RUNS, *(f"{run}_converged" for run in RUNS)])
-def test_matches_flxsa(oracle, catches, surveys, run):
+def test_matches_flxsa(oracle, catches, surveys, agrees, run):
     controls = oracle("controls").set_index("run").to_dict("index")[run]
     sweeps, criterion, _ = map(controls.pop, ("iterations_done", "final_criterion", "window"))
     fit = fishref.fit_xsa(catches, surveys, **{name.replace(".", "_"): v for name, v in controls.items()})
     expected = oracle("n_f_at_age").query("run == @run")
-    assert_allclose(fit.numbers.to_numpy().ravel(), expected["numbers"], rtol=1e-10)
+    agrees("FLXSA", "numbers at age of plaice", fit.numbers.to_numpy().ravel(), expected["numbers"], 1e-10)
     assert_allclose(fit.fishing_mortality.to_numpy().ravel(), expected["fishing_mortality"], atol=1e-10)
     assert_allclose(fit.survivors["numbers"], oracle("survivors").query("run == @run")["numbers"], rtol=1e-9)
     lines = fit.catchability.merge(oracle("catchability").query("run == @run"), on=["fleet", "age"])

@@ -39,11 +39,12 @@ def published_case(reference, name):
 
 
 @pytest.mark.parametrize("name", ["turbot-2018", "horse-mackerel-2019", "horse-mackerel-sam-2020"])
-def test_the_published_cases_are_matched_within_three_percent(reference, name):
+def test_the_published_cases_are_matched_within_three_percent(reference, agrees, name):
     stock, settings, published = published_case(reference, name)
     points = fishref.ices_reference_points(stock, **settings)
     expected = published[[("no_error", "f50"), ("no_rule", "fmsy"), ("rule", "fp05")]].to_numpy()
-    assert [points.flim, points.fmsy_uncapped, points.fpa] == pytest.approx(expected, rel=0.03)
+    ours = points.flim, points.fmsy_uncapped, points.fpa
+    agrees("ICES working groups", "Flim, Fmsy and Fp05 of turbot and horse mackerel", ours, expected, 0.03)
     assert points.fmsy == pytest.approx(min(expected[1:]), rel=0.03)
 
 

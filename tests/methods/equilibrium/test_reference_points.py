@@ -29,18 +29,18 @@ def schedule(hake):
     return yearly_schedules(hake).mean()
 
 
-def test_hake_matches_flbrp(hake, root):
+def test_hake_matches_flbrp(hake, root, agrees):
     for _, row in pd.read_csv(root / "data/southern-hake/flbrp_reference_points.csv").iterrows():
         stock = hake.between(row["start_year"], 2022)
         fit = fishref.fit_recruitment(stock, row["model"])
         points = fishref.reference_points(stock, fit).to_frame().iloc[0, :8]
         assert [fit.a, fit.b] == pytest.approx([row["a"], row["b"]], rel=1e-5)
-        assert list(points) == pytest.approx(list(row[points.index]), rel=1e-4)
+        agrees("FLBRP", "reference points of southern hake", points, row[points.index], 1e-4)
 
 
 @pytest.mark.parametrize("model", FLR_CURVES)
 @pytest.mark.parametrize("variant", ["as_is", "spawn_m0.25_f0.4"])
-def test_plaice_with_discards_and_spawning_time_matches_flbrp(plaice, reference, model, variant):
+def test_plaice_with_discards_and_spawning_time_matches_flbrp(plaice, reference, agrees, model, variant):
     table = pd.read_csv(reference / "oracles/flr/brp_refpts.csv")
     table = table[(table["variant"] == variant) & (table["model"] == model) & (table["fit"] == "polished")]
     rows = table.set_index("refpt")
@@ -54,7 +54,7 @@ def test_plaice_with_discards_and_spawning_time_matches_flbrp(plaice, reference,
         rows.loc["virgin", "exact_ssb"],
         *rows.loc[["f0.1", "fmax", "spr.30"], "exact_fbar"],
     ]
-    assert list(points.to_frame().iloc[0, :8]) == pytest.approx(expected, rel=1e-6)
+    agrees("FLBRP", "reference points of North Sea plaice", points.to_frame().iloc[0, :8], expected, 1e-6)
 
 
 def test_equilibrium_curves_match_flbrp(plaice, reference):

@@ -51,7 +51,7 @@ def with_series(stock, ssb, recruits):
 
 @pytest.mark.parametrize("own_fits", [True, False])
 @pytest.mark.parametrize("scenario", SCENARIOS)
-def test_saithe_agrees_with_eqsim(saithe, oracle, scenario, own_fits):
+def test_saithe_agrees_with_eqsim(saithe, oracle, agrees, scenario, own_fits):
     given = oracle("settings").set_index("scenario").loc[scenario]
     settings = {"years": (2004, 2013), "f_cv": given.Fcv, "f_phi": given.Fphi, "btrigger": given.Btrigger}
     if own_fits:
@@ -65,8 +65,8 @@ def test_saithe_agrees_with_eqsim(saithe, oracle, scenario, own_fits):
         runs = simulation(saithe, draws, np.random.default_rng(1), selectivity_years=(2004, 2013), **settings)
         points, _ = read_points(scan(runs, np.linspace(0, 1.2, 40), given.blim), "median")
     expected = oracle("summary").query("scenario == @scenario")
-    for ours, theirs in EQSIM.items():
-        assert points[ours] == pytest.approx(expected[theirs].mean(), rel=0.05), ours
+    ours, theirs = [points[name] for name in EQSIM], expected[list(EQSIM.values())].mean()
+    agrees("EqSim", "stochastic points of North Sea saithe", ours, theirs, 0.05)
 
 
 def test_the_smoother_finds_eqsims_peak_on_its_own_curves(oracle):

@@ -12,7 +12,7 @@ from fishref.methods.management.evaluation import _fishery
 
 
 @pytest.mark.parametrize("name", ["turbot-2018", "celtic-sea-herring-2017", "sole-2023"])
-def test_the_published_tables_are_matched(reference, name):
+def test_the_published_tables_are_matched(reference, agrees, name):
     folder = reference / "oracles/ices-advice/forecasts" / name
     inputs, settings = (
         pd.read_csv(folder / "inputs.csv"),
@@ -33,7 +33,8 @@ def test_the_published_tables_are_matched(reference, name):
         found = {f"{key}_advice": value for key, value in table.iloc[0].items()} | table.iloc[0].to_dict()
         found |= {f"{key}_intermediate": value for key, value in table.attrs["intermediate"].items()}
         published = row.filter(regex="_advice$|_intermediate$|ssb_after").astype(float)
-        assert_allclose([found[key] for key in published.index], published, rtol=1e-6, atol=1e-9)
+        ours = [found[key] for key in published.index]
+        agrees("ICES working groups", "catch options of turbot, herring and sole", ours, published, 1e-6)
         assert found["reached"] == (row["target"] != "ssb_next" or row["fbar_advice"] > 0)
 
 

@@ -37,7 +37,7 @@ def knobi_series(reference, name, basis):
 
 
 @pytest.mark.parametrize("file", ["fits.csv", "retro.csv"])
-def test_fits_equal_the_bounded_optimum_and_are_no_worse_than_knobi(reference, file):
+def test_fits_equal_the_bounded_optimum_and_are_no_worse_than_knobi(reference, agrees, file):
     rows = pd.read_csv(reference / "oracles/knobi" / file).query("fit != 'tight_unbounded'")
     assert set(rows["fit"]) == {"knobi", "tight_in_bounds"}
     for (name, basis), group in rows.groupby(["series", "basis"]):
@@ -49,7 +49,8 @@ def test_fits_equal_the_bounded_optimum_and_are_no_worse_than_knobi(reference, f
             if row.fit == "tight_in_bounds":
                 assert fit.rss == pytest.approx(row.rss, rel=1e-9), row
                 expected = [row.r, row.K, row.p, row.b_msy, row.f_msy, row.msy]
-                assert [getattr(fit, name) for name in QUANTITIES] == pytest.approx(expected, rel=1e-5), row
+                ours = [getattr(fit, name) for name in QUANTITIES]
+                agrees("knobi", "production fits, with its search run to convergence", ours, expected, 1e-5)
 
 
 @pytest.mark.parametrize(("model", "p"), [("schaefer", 1), ("pella-tomlinson", 1.4), ("fox", 0)])

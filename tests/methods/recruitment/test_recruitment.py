@@ -97,11 +97,17 @@ def test_multipliers_have_mean_one_and_the_given_cv():
 
 
 @pytest.mark.parametrize("model", ["beverton-holt", "ricker"])
-def test_replay_matches_flasher(plaice, reference, model):
+def test_replay_matches_flasher(plaice, reference, agrees, model):
     expected = pd.read_csv(reference / "oracles/flr/fwd_by_year.csv").set_index("run")
     expected = expected.loc[f"{FLR_NAMES[model]}_historic_fbar"]
     ssb, recruits = replay(plaice, fishref.fit_recruitment(plaice, model).curve, np.ones((1, 61)))
-    np.testing.assert_allclose([ssb[0], recruits[0]], expected[["ssb", "recruits"]].T, rtol=1e-6)
+    agrees(
+        "FLasher",
+        "projected SSB and recruits of plaice",
+        [ssb[0], recruits[0]],
+        expected[["ssb", "recruits"]].T,
+        1e-6,
+    )
 
 
 @pytest.mark.parametrize("mature_at_zero", [0, 0.5])

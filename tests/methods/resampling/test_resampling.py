@@ -10,6 +10,7 @@ from fishref.methods.resampling.autoregression import batched_innovations
 from fishref.methods.resampling.gam_ar import decompose
 from fishref.methods.resampling.r_random import r_normals
 from fishref.methods.resampling.smoothing_spline import smooth_spline
+from fishref.methods.resampling.thin_plate import thin_plate_trend
 from fishref.methods.resampling.trend import batched_trend, pygam_trend
 
 
@@ -45,8 +46,27 @@ def test_batched_trend_equals_pygam(years, noise):
     assert batched_trend(series[None])[0] == pytest.approx(pygam_trend(series), abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("years", "seed", "period", "noise", "fitted"),
+    [
+        (100, 1, 9, 0.2, [0.0524621, -0.6106629, -1.2163499]),
+        (40, 2, 4, 1, [0.0021784, -0.2857474, -0.9510695]),
+        (15, 3, 3, 0.1, [-0.0488263, 0.7372128, -1.0232619]),
+        (60, 4, 500, 1, [0.5561607, 0.2796491, 0.0124028]),  # a straight line
+        (30, 5, 1.5, 0.01, [0.0313411, -0.5714472, 0.4991965]),  # hardly smoothed
+    ],
+)
+def test_the_thin_plate_spline_equals_mgcv(agrees, years, seed, period, noise, fitted):
+    """The first, middle and last fitted values of mgcv 1.8-41's gam(y ~ s(t)), with mgcv.tol = 1e-13."""
+    series = np.sin(np.arange(years) / period) + noise * r_normals(seed, years)
+    ours = thin_plate_trend(series[None])[0, [0, years // 2, -1]]
+    agrees("mgcv", "trends of simulated series, in units of their amplitude", ours, fitted, 1e-4, scale=1)
+
+
 def assert_engines_agree(series):
-    for ours, theirs in zip(decompose(series, "batched"), decompose(series, "libraries"), strict=True):
+    for ours, theirs in zip(
+        *(decompose(series, each, "pygam") for each in ("batched", "libraries")), strict=True
+    ):
         assert ours.order == theirs.order
         assert ours.innovations == pytest.approx(theirs.innovations, abs=2e-3 * theirs.innovations.std())
 

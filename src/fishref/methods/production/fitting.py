@@ -26,6 +26,7 @@ from fishref.methods.production.intervals import (
 from fishref.methods.production.least_squares import P_BOUNDS, R_BOUNDS, fit_curves
 from fishref.methods.production.model import msy_points, observed_production
 from fishref.methods.production.posterior import DRAWS, posterior_draws
+from fishref.methods.resampling.trend import THIN_PLATE, TRENDS
 from fishref.stock import consecutive
 
 SHAPES = {"schaefer": 1.0, "pella-tomlinson": np.nan, "fox": 0.0}
@@ -54,7 +55,13 @@ class ProductionFit(Result):
     catch: Floats
 
     def intervals(
-        self, level: float = 0.95, seed: Seed = None, method: str | None = None, resamples: int = DRAWS
+        self,
+        level: float = 0.95,
+        seed: Seed = None,
+        method: str | None = None,
+        resamples: int = DRAWS,
+        *,
+        trend: str = THIN_PLATE,
     ) -> pd.DataFrame:
         """Limits `lower` and `upper` by quantity, and the number of resamples that `failed`.
 
@@ -63,11 +70,12 @@ class ProductionFit(Result):
         other cautions are raised as warnings, and kept in `.attrs["warnings"]`.
 
         "gam-ar" (de la Rosa 2023), "ar-sieve" and "moving-blocks" resample biomass and catch about their
-        trends. They keep the path that the stock took, so under process error their 95% intervals often
-        miss: docs/production.md has the measured coverage.
+        `trend`, "thin-plate" as in mgcv or "pygam". They keep the path that the stock took, so under process
+        error their 95% intervals often miss: docs/production.md has the measured coverage.
         """
         method, rng = method or DEFAULT, generator(seed)
         choose("interval method", method, dict.fromkeys(METHODS))
+        choose("trend", trend, TRENDS)
         require_level(level)
         require_count("resamples", resamples)
         if np.ndim(self.rss):
@@ -78,7 +86,14 @@ class ProductionFit(Result):
         else:
             refit, series = partial(fit_unchecked, model=self.model), (self.biomass[None], self.catch[None])
             [limits] = bootstrap_limits(
-                refit, *series, [rng], method=method, engine="libraries", level=level, resamples=resamples
+                refit,
+                *series,
+                [rng],
+                method=method,
+                engine="libraries",
+                level=level,
+                resamples=resamples,
+                trend=trend,
             )
         table = limits_table(limits)
         table.attrs["warnings"] = stretch_warnings(table.pop("stretched")) + flagged(

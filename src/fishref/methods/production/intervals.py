@@ -10,6 +10,7 @@ from fishref.core.results import Result, outside
 from fishref.methods.production.model import msy_points
 from fishref.methods.production.posterior import Draws
 from fishref.methods.resampling.schemes import SCHEMES
+from fishref.methods.resampling.trend import THIN_PLATE
 
 QUANTITIES = ["r", "K", "p", "bmsy", "fmsy", "msy"]
 COLUMNS = ["lower", "upper", "failed", "stretched"]
@@ -53,13 +54,13 @@ def bootstrap_limits(
     engine: str,
     level: float,
     resamples: int,
+    trend: str = THIN_PLATE,
 ) -> Iterator[Floats]:
     """For each (replicate, year) row, resample biomass and catch apart, `refit`, and take percentiles."""
-    scheme = SCHEMES[method]
-    pairs = zip(
-        scheme(biomass, engine), scheme(catch[:, : biomass.shape[1] - 1], engine), streams, strict=True
+    resamplers = (
+        SCHEMES[method](series, engine, trend) for series in (biomass, catch[:, : biomass.shape[1] - 1])
     )
-    for stock, removed, rng in pairs:
+    for stock, removed, rng in zip(*resamplers, streams, strict=True):
         yield percentile_limits(estimates_of(refit(stock(resamples, rng), removed(resamples, rng))), level)
 
 

@@ -10,7 +10,7 @@ from fishref.core.arrays import Floats, Ints
 from fishref.core.compiled import over_replicates
 from fishref.errors import InputError, choose
 from fishref.methods.resampling.autoregression import batched_innovations, pmdarima_innovations
-from fishref.methods.resampling.trend import FEWEST_YEARS, batched_trend, pygam_trend
+from fishref.methods.resampling.trend import FEWEST_YEARS, THIN_PLATE, smoother
 
 _NEGLIGIBLE = 1e-7  # of a series' largest value: the GAM's ridge leaves residuals below this on a line
 
@@ -28,23 +28,16 @@ class Decomposition:
         return self.fitted + rng.permuted(np.tile(self.innovations, (count, 1)), axis=-1)
 
 
-def _pygam_trends(series: Floats) -> Floats:
-    return np.array([pygam_trend(row) for row in series])
-
-
 def _pmdarima_innovations(series: Floats) -> tuple[Floats, Ints]:
     innovations, orders = zip(*map(pmdarima_innovations, series), strict=True)
     return np.array(innovations), np.array(orders)
 
 
-ENGINES: dict[str, tuple[Callable[[Floats], Floats], Callable[[Floats], tuple[Floats, Ints]]]] = {
-    "libraries": (_pygam_trends, _pmdarima_innovations),
-    "batched": (batched_trend, batched_innovations),
-}
+ENGINES = {"libraries": _pmdarima_innovations, "batched": batched_innovations}
 
 
-def decompose(series: Floats, engine: str) -> list[Decomposition]:
-    """Split each row of (replicate, year) series, by pygam and pmdarima or by their batched equivalent."""
+def decompose(series: Floats, engine: str, trend: str = THIN_PLATE) -> list[Decomposition]:
+    """Split each row of (replicate, year) series. The `engine` is pmdarima and pygam, or their equivalent."""
     choose("engine", engine, ENGINES)
     if series.shape[-1] < FEWEST_YEARS:
         raise InputError(f"the GAM+AR bootstrap needs {FEWEST_YEARS} years; there are {series.shape[-1]}")
@@ -52,18 +45,18 @@ def decompose(series: Floats, engine: str) -> list[Decomposition]:
         raise InputError("the GAM+AR bootstrap needs a finite value in every year")
     # The libraries hold the interpreter's lock and alter its warning filters, so they take one thread.
     block = 1024 if engine == "batched" else max(len(series), 1)
-    found = over_replicates(partial(_innovations, engine), np.ascontiguousarray(series), block=block)
+    split = partial(_innovations, smoother(trend, engine), engine)
+    found = over_replicates(split, np.ascontiguousarray(series), block=block)
     innovations = found["innovations"]
     return list(map(Decomposition, series - innovations, innovations, found["orders"].tolist()))
 
 
-def _innovations(engine: str, series: Floats) -> dict[str, np.ndarray]:
-    trend, autoregression = ENGINES[engine]
+def _innovations(trend: Callable[[Floats], Floats], engine: str, series: Floats) -> dict[str, np.ndarray]:
     scale = np.abs(series).max(axis=-1, keepdims=True)
     scaled = np.divide(series, scale, out=np.ones(series.shape), where=scale > 0)
     residuals = scaled - trend(scaled)
     innovations, orders = np.zeros(series.shape), np.zeros(len(series), dtype=np.int64)
     noisy = np.abs(residuals).max(axis=-1) > _NEGLIGIBLE
     if noisy.any():
-        innovations[noisy], orders[noisy] = autoregression(residuals[noisy])
+        innovations[noisy], orders[noisy] = ENGINES[engine](residuals[noisy])
     return {"innovations": innovations * scale, "orders": orders}

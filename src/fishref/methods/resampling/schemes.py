@@ -8,7 +8,7 @@ import numpy as np
 from fishref.core.arrays import Floats
 from fishref.errors import InputError
 from fishref.methods.resampling.gam_ar import decompose
-from fishref.methods.resampling.trend import FEWEST_YEARS, batched_trend
+from fishref.methods.resampling.trend import FEWEST_YEARS, smoother
 
 # Given a count and a Generator, (count, year) resamples of one series.
 Resampler = Callable[[int, np.random.Generator], Floats]
@@ -51,24 +51,24 @@ def ar_sieve(residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
     return lfilter([1], whitening, drawn)[:, _BURN_IN:]
 
 
-def _about_trend(redraw: Callable[..., Floats], series: Floats, engine: str) -> list[Resampler]:
+def _about_trend(redraw: Callable[..., Floats], series: Floats, engine: str, trend: str) -> list[Resampler]:
     if series.shape[-1] < FEWEST_YEARS:
         raise InputError(
             f"a bootstrap about a trend needs {FEWEST_YEARS} years; there are {series.shape[-1]}"
         )
 
-    def resample(trend: Floats, residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
-        return trend + redraw(residuals, count, rng)
+    def resample(fitted: Floats, residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
+        return fitted + redraw(residuals, count, rng)
 
     return [
-        partial(resample, trend, row - trend)
-        for row, trend in zip(series, batched_trend(series), strict=True)
+        partial(resample, fitted, row - fitted)
+        for row, fitted in zip(series, smoother(trend, "batched")(series), strict=True)
     ]
 
 
-# Each makes a Resampler for every row of (replicate, year) series. Only GAM+AR has a choice of engine.
-SCHEMES: dict[str, Callable[[Floats, str], list[Resampler]]] = {
-    "gam-ar": lambda series, engine: [part.resample for part in decompose(series, engine)],
+# From (replicate, year) series, an engine and a trend, each makes a Resampler for every row.
+SCHEMES: dict[str, Callable[[Floats, str, str], list[Resampler]]] = {
+    "gam-ar": lambda *arguments: [part.resample for part in decompose(*arguments)],
     "ar-sieve": partial(_about_trend, ar_sieve),
     "moving-blocks": partial(_about_trend, moving_blocks),
 }

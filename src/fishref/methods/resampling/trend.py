@@ -1,10 +1,15 @@
-"""A GAM of a series on time: ten cubic P-splines, with the penalty that minimises GCV on a grid."""
+"""Trends on time: mgcv's thin-plate spline, or pygam's ten cubic P-splines with a grid of penalties."""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from fishref.core.arrays import Floats
+from fishref.errors import choose
+from fishref.methods.resampling.thin_plate import thin_plate_trend
 
+THIN_PLATE = "thin-plate"
 SPLINES = 10
 _PENALTIES = np.logspace(-3, 3, 11)
 _DEGREES_COST = 1.4  # pygam's GCV is n RSS / (n - 1.4 edf)^2
@@ -38,3 +43,13 @@ def batched_trend(series: Floats) -> Floats:
         better = gcv < lowest
         best[better], lowest[better] = fitted[better], gcv[better]
     return best
+
+
+TRENDS = {THIN_PLATE: thin_plate_trend, "pygam": batched_trend}
+
+
+def smoother(trend: str, engine: str) -> Callable[[Floats], Floats]:
+    """Return the function that gives this `trend` of (replicate, year) series."""
+    if (trend, engine) == ("pygam", "libraries"):
+        return lambda series: np.array([pygam_trend(row) for row in series])
+    return choose("trend", trend, TRENDS)

@@ -17,6 +17,7 @@ from fishref.methods.production.model import msy_points, production
 from fishref.methods.resampling.gam_ar import decompose
 from fishref.methods.resampling.r_random import r_normals
 from fishref.methods.resampling.smoothing_spline import smooth_spline
+from fishref.methods.resampling.trend import THIN_PLATE
 
 LEVEL = 0.95
 BAND_RESAMPLES = 5000  # how many of a scenario's resamples are kept to draw the bands
@@ -104,7 +105,7 @@ def _blocks(series: pd.DataFrame, size: int) -> Iterator[pd.DataFrame]:
 
 
 def bootstrap_production(
-    series: pd.DataFrame, rows: range, *, resamples: int, engine: str, seed: int
+    series: pd.DataFrame, rows: range, *, resamples: int, engine: str, seed: int, trend: str = THIN_PLATE
 ) -> dict[str, pd.DataFrame]:
     """For the replicates `rows` of a scenario: `fits` to every resample, AR `orders`, and some resamples."""
     each = -(-BAND_RESAMPLES // series["replicate"].max())
@@ -117,7 +118,7 @@ def bootstrap_production(
         streams = [stream(seed, "production-bootstrap", f_cv, number) for number in numbers]
         drawn = {}
         for name, observed in observations(block).items():
-            parts = decompose(observed, engine)
+            parts = decompose(observed, engine, trend)
             drawn[name] = [part.resample(resamples, rng) for part, rng in zip(parts, streams, strict=True)]
             kept[name].append(np.vstack([some[:each] for some in drawn[name]]))
             chosen = {"replicate": numbers, "series": name, "order": [part.order for part in parts]}
