@@ -6,13 +6,25 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all quick sources docs test sweep bench test-slurm test-conda solve-conda lint lock
+.PHONY: all quick verify reference stored sources docs test sweep bench test-slurm test-conda solve-conda lint lock
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
 
 quick: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/quick.yaml
+
+# Compare results/ with data/reference.
+verify: $(INSTALLED)
+	$(BIN)/fishref run verify
+
+# Rewrite data/reference, after a change that moves a result.
+reference: $(INSTALLED)
+	$(BIN)/python workflow/scripts/refresh.py reference
+
+# Rewrite data/stored, from the optional data and the tests' comparisons with other software.
+stored: $(INSTALLED)
+	$(BIN)/python workflow/scripts/refresh.py stored '$(FISHREF_REFERENCE_DATA)'
 
 # Optional public data: downloaded, or with FROM=folder copied from there.
 sources: $(INSTALLED)

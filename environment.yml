@@ -6,10 +6,13 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - beautifulsoup4>=4.12
   - jinja2>=3.1
   - jupyter-book>=1.0.4,<2
   - lazy-loader>=0.4
+  - markdown-it-py>=3
   - matplotlib>=3.9
+  - mdit-py-plugins>=0.4
   - numba>=0.61
   - numpy>=2.4
   - openpyxl>=3.1
@@ -31,3 +34,4 @@ dependencies:
       - snakemake>=9,<10
       - snakemake-executor-plugin-slurm>=2.8
       - sphinx-mathjax-offline>=0.0.2
+      - typst>=0.14

@@ -6,7 +6,8 @@ seed: 1
 
 # Every stock gets a chapter, a report, and each study that its data allow. Only `path` is required.
 # `name`, `columns`, `plus_group` and `recruitment_age` say how to read a file: see docs/formats.md.
-# To leave one out from another config file, set it to null.
+# To leave one out from another config file, set it to null. The papers' claims are tested on the first stock
+# that has `published` CVs, or else on the first.
 stocks:
   southern-hake:
     path: data/southern-hake/at_age.csv
@@ -61,7 +62,9 @@ production:
   replicates: 200
   resamples: 200 # of each replicate
   r_seed: 123 # the replicates draw R's own stream from this seed, as the thesis did
-  engine: batched # "libraries" fits each series with pygam and pmdarima instead, which is far slower
+  trend: thin-plate # as mgcv fits it, or "pygam"; the scorecard shows the other one too
+  engine: batched # "libraries" calls pmdarima, and pygam for its trend, on each series, which is far slower
+  more_replicates: 4000 # without resamples, to see whether the Monte Carlo intervals then hold the truth
 
 # How often each method's interval for a production model holds the truth. Scenarios are every combination of
 # the four lists, plus the thesis's design and one with error in the biomass estimates.
@@ -83,7 +86,7 @@ surplus:
 
 # García's harvest rules in a closed loop with XSA, for every at-age stock.
 strategies:
-  replicates: 100
+  replicates: 1000
   years: 34 # more than 15, since the long term starts in the sixteenth
   max_change: 0.1 # of the advised F, each year
   index_cv: 0.3 # sampling error of the survey
@@ -97,7 +100,16 @@ depletion:
   natural_mortalities: [0.5, 1.0, 2.0] # assumed in turn, per year; the truth is 1
   f_sds: [0.05, 0.2, 2.0] # of the penalty on F deviations, assumed in turn; the truth is 0.4
 
-# Fits to every stock of the 2022 ICES table. It runs only once `make sources` has fetched that table.
+# How often the intervals of total uncertainty hold the truth, on simulated stocks whose biology drifts.
+uncertainty:
+  datasets: 600
+
+# Aubone's sampling-importance-resampling over an age-structured population, on simulated stocks.
+population:
+  datasets: 1000
+  proposals: 50000
+
+# Fits to every stock of the 2022 ICES table. Until `make sources` has fetched it, the book shows stored results.
 atlas:
   cv: 0.4 # of the simulated recruitment noise
   replicates: 1000
@@ -109,8 +121,9 @@ chunks:
   recruitment_choice: 1000
   production: 200
   coverage: 1000
-  strategies: 100
+  strategies: 250
   depletion: 100
+  uncertainty: 300
 
 # A folder from which the `sources` target copies the optional data, found by checksum, instead of downloading.
 sources_from: null

@@ -16,6 +16,7 @@ production:
   f_cvs: [0.1]
   replicates: 8
   resamples: 20
+  more_replicates: 20
 
 coverage:
   years: [30]
@@ -34,6 +35,13 @@ strategies:
 depletion:
   datasets: 2
   seasons: 3
+
+uncertainty:
+  datasets: 6
+
+population:
+  datasets: 20
+  proposals: 2000
 
 atlas:
   replicates: 50

@@ -14,3 +14,8 @@ LWAdata_2019.csv:
   sha256: 5e0db1cc9e2f00e6bf24346bf1626c7556747b0890f65ba89a5d48256680a4d4
   bytes: 277875
   credit: Pacific hake ages, lengths and weights, 2019; NOAA Fisheries and Fisheries and Oceans Canada (MIT licence).
+icesdata.RData:
+  url: https://raw.githubusercontent.com/laurieKell/icesdata/d70f5b3895119526087b6ac90adea6315175bab7/data/icesdata.RData
+  sha256: 0f2e7609d64cef6f918695441c8c95cc45e8f86c7398c105989ee74c2a4ae8c1
+  bytes: 1709163
+  credit: 82 ICES stocks as FLStocks, from the R package icesdata (MIT licence); the ICES working group of each stock.

@@ -54,12 +54,12 @@ def ices_stocks(reference):
 def cli(capsys):
     """Runs a command, checks its exit status, and gives what it printed: the error, if it failed."""
 
-    def run(*arguments, status=0):
+    def run(*arguments, status=0, stream=None):
         with pytest.raises(SystemExit) as stop:
             main(list(map(str, arguments)))
         printed = capsys.readouterr()
         assert stop.value.code == status, printed.err
-        return printed.err if status else printed.out
+        return getattr(printed, stream or ("err" if status else "out"))
 
     return run
 

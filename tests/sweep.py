@@ -19,13 +19,25 @@ from snakemake.api import SnakemakeApi
 from snakemake.settings.types import ConfigSettings, OutputSettings, Quietness, ResourceSettings
 
 from fishref.compendium import jobs
+from fishref.compendium.book.build import contents
 from fishref.compendium.book.pages import Pages
 from fishref.compendium.config import validate
-from fishref.output.storage import write_stock
+from fishref.compendium.studies.claims.tables import judge_claims
+from fishref.compendium.studies.deviations.tables import vary_deviations
+from fishref.output.storage import write_stock, write_table
 from fishref.readers.detect import open_catalogue
 
 ROOT = Path(__file__).parents[1].resolve()
 HIGHEST_FMSY, FARTHEST_SSB = 2, 10  # the second as a multiple of the largest SSB seen
+AFTER_STOCKS = {
+    "gather_recruitment",
+    "draw_noise",
+    "record_provenance",
+    "judge_claims",
+    "write_book",
+    "build_book",
+    "all",
+}
 
 
 def planned_jobs(stocks):
@@ -76,6 +88,30 @@ def outliers(key):
                     yield f"{model}: Fmsy {row['fmsy']:.3g}, {size} {ratio:.3g} x the largest seen", flagged
 
 
+def render_pages(book, key):
+    """Judge the claims on one stock, and render the main line and the stock's own pages with it as the case."""
+    settings = validate({**book.settings, "stocks": {key: book.settings["stocks"][key]}})
+    own = {
+        "recovery": f"results/tables/{key}_recovery.csv",
+        "estimates": f"results/tables/{key}_deviation_errors.csv",
+    }
+    try:
+        tables = vary_deviations(jobs.load_result(f"results/stocks/studied/{key}.json"), 0.6, 30, 1)
+    except jobs.NotPossibleError as lack:
+        tables = dict.fromkeys(own, pd.DataFrame({jobs.NOT_POSSIBLE: [str(lack)]}))
+    made_by = book.made_by | dict.fromkeys(own.values(), "vary_deviations")
+    for name, path in own.items():
+        write_table(tables[name], path)
+    for name, table in zip(["claims", "claim_conditions"], judge_claims(made_by, key).values(), strict=True):
+        write_table(table, f"results/tables/{name}.csv")
+    pages = Pages(ROOT / "book", Path("pages"), made_by, book.drawn_from, settings, chapters=[], web=True)
+    for page in [*contents(pages.render("_toc.yml"))[0], "deviations.md"]:
+        pages.render(page)
+    for path in (ROOT / "book/stock").glob("[!_]*.md"):
+        pages.render(f"stock/{path.name}", key=key, stock=settings.stocks[key])
+    Path(f"pages/{key}.md").write_text("\n".join(pages.finished().values()))
+
+
 def sweep(stocks, folder):
     """Run the `stocks`, by key, in `folder`. Returns rows of stock, kind, step and text."""
     found = []
@@ -92,18 +128,16 @@ def sweep(stocks, folder):
             write_stock(stock, f"{key}.json")
         planned = planned_jobs({key: {"path": f"{key}.json"} for key in stocks})
         book = next(job.params for job in planned if job.rule == "write_book")
-        settings = validate(book.settings)
-        pages = Pages(ROOT / "book", Path("pages"), book.made_by, settings=settings)
+        for job in planned:  # the studies with no stock, which the main line also shows
+            if "stock" not in job.wildcards.keys() and job.rule not in AFTER_STOCKS:
+                jobs.run_job(job)
         for key in stocks:
             steps = {
-                job.rule: lambda job=job: jobs.run_job(job)
+                f"{job.rule} {job.wildcards.get('chunk', '')}": lambda job=job: jobs.run_job(job)
                 for job in planned
-                if job.wildcards.get("stock") == key
+                if job.wildcards.get("stock") == key and job.rule != "vary_deviations"
             }
-            for path in (ROOT / "book/stock").glob("[!_]*.md"):
-                steps[path.name] = lambda path=path, key=key: pages.write(
-                    f"stock/{path.name}", f"{path.stem}-{key}.md", key=key, stock=settings.stocks[key]
-                )
+            steps["pages"] = lambda key=key: render_pages(book, key)
             for name, step in steps.items():
                 try:
                     with patch.object(jobs.logging, "warning") as logged:

@@ -13,11 +13,13 @@ default-resources:
 set-resources:
   band_production: { mem_mb: 3000 }
   bootstrap_production: { mem_mb: 3000, runtime: 60 }
+  control_production: { mem_mb: 3000, runtime: 30 }
   cover_production: { runtime: 30 }
   cover_recruitment: { runtime: 60 }
   fit_atlas: { mem_mb: 3000, runtime: 60 }
   fit_every_curve: { runtime: 30 }
   fit_seasons: { runtime: 30 }
+  measure_stocks: { runtime: 30 }
   report_stock: { mem_mb: 3000, runtime: 30 }
   run_strategies: { mem_mb: 3000, runtime: 60 }
   simulate_long_term: { mem_mb: 3000, runtime: 30 }
@@ -28,6 +30,7 @@ set-resources:
 # Jobs of a few seconds share a submission. No rule outside a group may lie between two rules in it.
 groups:
   prepare_stock: stocks
+  advise_stock: stocks
 
   simulate_recruitment: recruitment
 
@@ -40,6 +43,8 @@ groups:
 
   band_production: summaries
   correct_deviations: summaries
+  cover_population: summaries
+  gather_controls: summaries
   gather_recruitment: summaries
   record_provenance: summaries
   score_production: summaries
@@ -49,7 +54,10 @@ groups:
   summarise_depletion: summaries
   summarise_production: summaries
   summarise_recruitment: summaries
+  summarise_stocks: summaries
   summarise_strategies: summaries
+  summarise_total: summaries
+  vary_deviations: summaries
 
   draw_assessment: figures
   draw_atlas: figures
@@ -66,9 +74,11 @@ groups:
   draw_scorecard: figures
   draw_recruitment: figures
   draw_stock: figures
+  draw_stocks: figures
   draw_strategies: figures
   draw_surplus: figures
 
+  judge_claims: book
   write_book: book
   build_book: book
 

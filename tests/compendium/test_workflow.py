@@ -161,10 +161,10 @@ from fishref.compendium.book.pages import Pages
 for command in (["check"], ["report", "--out", "hake"]):
     app([*command, "data/southern-hake/at_age.csv"], standalone_mode=False)
 for page in Path("book").rglob("[!_]*.md"):  # these need the studies' results
-    page.unlink()
+    page.write_text("")
 Pages.has = lambda self, name: False
 settings = {"stocks": {"hake": {"path": ""}}}
-write_book([], ["hake"], ["book/_toc.yml", "book/stock"], {}, settings, ["source"])
+write_book([], ["hake"], ["book/_toc.yml", "book/stock"], {}, {}, settings, ["source"])
 """
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -106,21 +107,28 @@ def test_flindices_give_their_values_and_timing(reference):
         )
 
 
+def reported(text, label):
+    return float(re.search(rf"\n(?:\d+ )?{label} (\S+)", text)[1])
+
+
+def own_curve(text):
+    steepness, recruits, ssb = (
+        reported(text, name) for name in ("SR_BH_steep", "Recr_unfished", "SSB_unfished")
+    )
+    return CURVES["beverton-holt"].from_steepness(steepness, recruits, ssb / recruits)
+
+
 @pytest.mark.parametrize("name", ["control", "small-males", "hermaphrodite", "settle-may"])
 def test_stock_synthesis_gives_its_own_reference_points_from_its_own_curve(reference, agrees, name):
     path = reference / f"reviews/outside-formats/{name}.sso.gz"
     stock, text = fishref.read_stock(path), gzip.decompress(path.read_bytes()).decode()
-
-    def own(label):
-        return float(re.search(rf"\n(?:\d+ )?{label} (\S+)", text)[1])
-
-    spr0 = own("SSB_unfished") / own("Recr_unfished")
-    curve = CURVES["beverton-holt"].from_steepness(own("SR_BH_steep"), own("Recr_unfished"), spr0)
+    own = partial(reported, text)
+    spr0, curve = own("SSB_unfished") / own("Recr_unfished"), own_curve(text)
     points = solve(yearly_schedules(stock).mean(), curve)
     assert points.spr0 == pytest.approx(spr0, rel=1e-3)
     # Sexes that are pooled, or fished unalike, make Fbar a slightly different mean from the model's.
-    found, reported = (points.msy, points.ssb_msy), (own("Dead_Catch_MSY"), own("SSB_MSY"))
-    assert found == pytest.approx(reported, rel=0.03 if name == "hermaphrodite" else 0.005)
+    found, theirs = (points.msy, points.ssb_msy), (own("Dead_Catch_MSY"), own("SSB_MSY"))
+    assert found == pytest.approx(theirs, rel=0.03 if name == "hermaphrodite" else 0.005)
     agrees("Stock Synthesis", "Fmsy of simulated stocks with two sexes", points.fmsy, own("annF_MSY"), 0.03)
 
 
@@ -135,18 +143,22 @@ def test_real_hake_has_the_reports_unfished_ssb_per_recruit_only_with_the_sexes_
     assert (apart / own, pooled / own) == pytest.approx((1, 1.26), abs=0.02)
 
 
-def test_pooling_the_sexes_of_southern_hake_overstates_its_unfished_ssb(reference, hake, recorded):
-    """The shipped table is pooled. Its assessment's report has the sexes apart."""
-    stock = fishref.read_stock(reference / "examples/ss3/southern-hake-2024.sso.gz").between(1982, 2022)
+def test_what_pooling_the_sexes_of_southern_hake_costs(reference, hake, recorded):
+    """The shipped table is pooled. Its assessment has the sexes apart, and a curve of its own."""
+    path = reference / "examples/ss3/southern-hake-2024.sso.gz"
+    stock, text = fishref.read_stock(path).between(1982, 2022), gzip.decompress(path.read_bytes()).decode()
     pooled, apart = (
         fishref.reference_points(each, fishref.fit_recruitment(each, "beverton-holt"))
         for each in (hake.between(1982, 2022), stock)
     )
+    curve = own_curve(text)
+    points = {"pooled": pooled, "apart": apart, "own_curve": solve(yearly_schedules(stock).mean(), curve)}
     recorded["pooling"] += [
-        {"quantity": name, "pooled": getattr(pooled, name), "apart": getattr(apart, name)}
-        for name in ("fmsy", "msy", "ssb_msy", "ssb_virgin")
+        {"quantity": name, **{way: getattr(found, name) for way, found in points.items()}}
+        for name in ("fmsy", "msy", "ssb_msy", "ssb_virgin", "steepness")
     ]
-    assert pooled.ssb_virgin > 1.1 * apart.ssb_virgin
+    spr0 = reported(text, "SSB_unfished") / reported(text, "Recr_unfished")
+    assert (apart.spr0 / spr0, pooled.spr0 / spr0) == pytest.approx((1, 0.95), abs=0.005)
 
 
 def test_a_gap_in_unfished_ssb_per_recruit_gives_both_values(reference, tmp_path):

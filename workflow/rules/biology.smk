@@ -1,8 +1,7 @@
 # Growth, weight at length and the renewal model (García).
 
 PUBLISHED_GROWTH = "data/published/growth.csv"
-SAMPLE_TABLES = ["fish", "fits", "parameters", "length_weight", "growth_curves", "weight_curves", "checks"]
-RENEWAL_TABLES = ["totals", "profiles", "convergence", "limits", "design"]
+SAMPLE_TABLES = "fish fits parameters length_weight growth_curves weight_curves checks"
 
 
 rule simulate_biology:
@@ -10,9 +9,10 @@ rule simulate_biology:
         published=located(PUBLISHED_GROWTH),
         code=code("studies.biology.tables"),
     output:
-        **biology_files("tables", "published", "design", "recovery"),
-        **biology_files("tables", "pooled_{name}", "sexed_{name}", name=SAMPLE_TABLES),
-        **biology_files("tables", "renewal_{name}", name=RENEWAL_TABLES),
+        **tables("biology_", "published design recovery"),
+        **biology_tables("pooled", SAMPLE_TABLES),
+        **biology_tables("sexed", SAMPLE_TABLES),
+        **biology_tables("renewal", "totals profiles convergence limits design"),
     log:
         "results/logs/simulate_biology.log",
     conda:
@@ -28,7 +28,7 @@ rule draw_biology:
         **dict(rules.simulate_biology.output.items()),
         code=code("studies.biology.figures"),
     output:
-        **biology_files("figures", "growth", "sexes", "weight", "renewal"),
+        **figures("biology_", "growth sexes weight renewal"),
     log:
         "results/logs/draw_biology.log",
     conda:
@@ -42,7 +42,7 @@ rule fit_pacific_hake:
         fish_file=DOWNLOADS / "LWAdata_2019.csv",
         code=code("studies.biology.tables"),
     output:
-        **biology_files("tables", "pacific_{name}", name=SAMPLE_TABLES),
+        **biology_tables("pacific", SAMPLE_TABLES + " sexes"),
     log:
         "results/logs/fit_pacific_hake.log",
     conda:
@@ -56,7 +56,7 @@ rule draw_pacific_hake:
         **dict(rules.fit_pacific_hake.output.items()),
         code=code("studies.biology.figures"),
     output:
-        **biology_files("figures", "pacific_growth", "pacific_weight"),
+        **figures("biology_", "pacific_growth pacific_weight"),
     log:
         "results/logs/draw_pacific_hake.log",
     conda:
@@ -66,5 +66,5 @@ rule draw_pacific_hake:
 
 
 show(rules.simulate_biology, rules.draw_biology)
-if Path(rules.fit_pacific_hake.input.fish_file).exists():
-    show(rules.fit_pacific_hake, rules.draw_pacific_hake)
+if "pacific_fish" in computed_or_stored(rules.fit_pacific_hake, rules.fit_pacific_hake.input.fish_file):
+    show(rules.draw_pacific_hake)

@@ -1,4 +1,4 @@
-# The scorecard, the record of provenance, and the book.
+# The scorecard, the verdicts on the papers' claims, the record of provenance, and the book.
 
 PUBLISHED = {key: stock.published for key, stock in STOCKS.items() if stock.published}
 PUBLISHED_PRODUCTION = "data/published/production_summary.csv"
@@ -18,6 +18,7 @@ INPUTS += [
 rule score_recruitment:
     input:
         ours=rules.summarise_recruitment.output.cvs,
+        statistics=rules.summarise_recruitment.output.statistics,
         published=lambda wildcards: located(PUBLISHED[wildcards.stock]),
         code=code("studies.scorecard.tables"),
     output:
@@ -36,7 +37,9 @@ rule draw_scorecard:
         scores=rules.score_recruitment.output.cvs,
         code=code("studies.scorecard.figures"),
     output:
-        scorecard="results/figures/{stock}_scorecard.png",
+        **with_svg(
+            scorecard="results/figures/{stock}_scorecard.png",
+        ),
     log:
         "results/logs/draw_scorecard/{stock}.log",
     conda:
@@ -47,11 +50,13 @@ rule draw_scorecard:
 
 rule score_production:
     input:
-        ours="results/tables/production_summary.csv",
+        ours=rules.summarise_production.output.summary,
+        other_trend=rules.gather_controls.output.other_trend,
         published=located(PUBLISHED_PRODUCTION),
         code=code("studies.scorecard.tables"),
     output:
         scores="results/tables/production_scorecard.csv",
+        other_trend="results/tables/production_scorecard_other_trend.csv",
     log:
         "results/logs/score_production.log",
     conda:
@@ -74,17 +79,46 @@ rule record_provenance:
         commit=commit(),
         seeds={"seed": SETTINGS.seed, "production.r_seed": SETTINGS.production.r_seed},
         names=INPUTS,
+        settings=SETTINGS.digest(),
     script:
         JOB
 
 
 show(rules.score_recruitment, rules.draw_scorecard, stock=PUBLISHED)
-show(rules.score_production, rules.record_provenance)
+show(rules.score_production)
+
+
+rule judge_claims:
+    input:
+        table_files=[path for path in SHOWN if path.endswith(".csv")],
+        code=code("studies.claims.tables"),
+    output:
+        claims="results/tables/claims.csv",
+        conditions="results/tables/claim_conditions.csv",
+    log:
+        "results/logs/judge_claims.log",
+    conda:
+        ENVIRONMENT
+    params:
+        case=SETTINGS.case,
+    script:
+        JOB
+
+
+show(rules.judge_claims, rules.record_provenance)
+# The tests measure these, against other software's results that we may not distribute.
+SHOWN.update({str(STORED / f"{name}.csv"): "" for name in ["validation", "pooling"]})
+SHOWN.update({str(ROOT / f"data/published/{name}.csv"): "" for name in ["replicates", "production_values"]})
+
+
+rule tables:
+    input:
+        [path for path in SHOWN if path.endswith(".csv")],
 
 
 rule write_book:
     input:
-        shown_files=list(SHOWN),
+        shown_files=[*SHOWN, STORED / "origins.csv"],
         report_files=expand(rules.report_stock.output, stock=STOCKS),
         template_files=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
         code=code("book.build"),
@@ -96,6 +130,7 @@ rule write_book:
         ENVIRONMENT
     params:
         made_by=SHOWN,
+        drawn_from=DRAWN_FROM,
         settings=SETTINGS.model_dump(),
     script:
         JOB
@@ -107,6 +142,7 @@ rule build_book:
         code=code("book.build"),
     output:
         "results/book/index.html",
+        "results/book/fishref.pdf",
     log:
         "results/logs/build_book.log",
     conda:

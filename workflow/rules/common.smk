@@ -1,6 +1,8 @@
 import atexit
 import re
 import subprocess
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -15,6 +17,7 @@ from fishref.methods.recruitment.curves import STANDARD_CURVES
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")
 DOWNLOADS = Path("downloads")
+STORED = ROOT / "data/stored"
 JOB = "../scripts/job.py"
 
 try:
@@ -27,9 +30,12 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 STOCKS = SETTINGS.stocks
+CASE = [SETTINGS.case] if SETTINGS.case else []  # the stock on which the papers' claims are tested
 
 # The tables and figures that the book may show, each with the rule that makes it.
-SHOWN = {}
+SHOWN, SHOWN_KINDS = {}, (".csv", ".png", ".svg")
+# Each figure's data, by the names of its rule's inputs.
+DRAWN_FROM = {}
 
 
 wildcard_constraints:
@@ -71,8 +77,31 @@ def judgement(wildcards):
 def show(*made, **wildcards):
     """Let the book use the tables and figures that the rules `made` write, for every value of their wildcards."""
     for rule in made:
-        paths = [path for path in rule.output if path.endswith((".csv", ".png"))]
-        SHOWN.update(dict.fromkeys(expand(paths, **wildcards), rule.rule.name))
+        for values in product(*wildcards.values()):
+            filled = partial(expand, **dict(zip(wildcards, values)))
+            SHOWN.update({path: rule.rule.name for path in filled(rule.output) if path.endswith(SHOWN_KINDS)})
+            for figure in filled([path for path in rule.output if path.endswith(".png")]):
+                DRAWN_FROM[figure] = {
+                    name: filled(paths) for name, paths in rule.input.items() if name != "code"
+                }
+
+
+def with_svg(**figures):
+    """A rule's PNG figures by name, and the SVG that its job saves beside each."""
+    return {**figures, "svg": [path.removesuffix(".png") + ".svg" for path in flatten(figures.values())]}
+
+
+def computed_or_stored(rule, data_file):
+    """Show the tables of a rule that needs optional data, and return them by name.
+
+    Without the data they are the copies in data/stored. One that is not stored is left out.
+    """
+    found = dict(rule.output.items())
+    if not Path(data_file).exists():
+        stored = {name: STORED / Path(path).name for name, path in found.items()}
+        found = {name: str(path) for name, path in stored.items() if path.exists()}
+    SHOWN.update(dict.fromkeys(found.values(), rule.rule.name))
+    return found
 
 
 def outputs_of(rule, names):
@@ -85,14 +114,24 @@ def by_chunk(paths, chunks):
     return [path for chunk in chunks for path in expand(paths, chunk=chunk, allow_missing=True)]
 
 
+def tables(prefix, names):
+    """A study's tables, by their space-separated names."""
+    return {name: f"results/tables/{prefix}{name}.csv" for name in names.split()}
+
+
+def figures(prefix, names):
+    """A study's figures, by their space-separated names."""
+    return with_svg(**{name: f"results/figures/{prefix}{name}.png" for name in names.split()})
+
+
 def stock_tables(prefix, names):
     """A stock's tables, by their space-separated names."""
-    return {name: f"results/tables/{{stock}}_{prefix}{name}.csv" for name in names.split()}
+    return tables("{stock}_" + prefix, names)
 
 
 def stock_figures(prefix, names):
     """A stock's figures, by their space-separated names."""
-    return {name: f"results/figures/{{stock}}_{prefix}{name}.png" for name in names.split()}
+    return figures("{stock}_" + prefix, names)
 
 
 def each_figure(pattern, **values):
@@ -100,10 +139,9 @@ def each_figure(pattern, **values):
     return sorted(set(expand(f"results/figures/{{{{stock}}}}_{pattern}.png", **values)))
 
 
-def biology_files(kind, *patterns, **values):
-    """The chapter's tables or figures, by name."""
-    suffix = {"tables": "csv", "figures": "png"}[kind]
-    return {name: f"results/{kind}/biology_{name}.{suffix}" for name in expand(patterns, **values)}
+def biology_tables(part, names):
+    """The tables of one sample of fish, or of the renewal model."""
+    return tables("biology_", " ".join(f"{part}_{name}" for name in names.split()))
 
 
 def commit():

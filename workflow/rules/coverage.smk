@@ -1,7 +1,5 @@
 # How often the intervals of a production model hold the truth.
 
-from itertools import product
-
 COVERAGE = SETTINGS.coverage
 TRUTH = COVERAGE.model_dump(include={"r", "p", "K"})
 TYPICAL = (sorted(COVERAGE.years)[len(COVERAGE.years) // 2], COVERAGE.process_sds[0], 0.0)
@@ -65,8 +63,10 @@ rule draw_coverage:
         examples=rules.summarise_coverage.output.examples,
         code=code("studies.coverage.figures"),
     output:
-        coverage="results/figures/coverage.png",
-        histories="results/figures/coverage_histories.png",
+        **with_svg(
+            coverage="results/figures/coverage.png",
+            histories="results/figures/coverage_histories.png",
+        ),
     log:
         "results/logs/draw_coverage.log",
     conda:

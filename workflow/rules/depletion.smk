@@ -44,9 +44,9 @@ rule summarise_depletion:
         variants=expand(rules.vary_depletion.output, chunk=DEPLETION_CHUNKS),
         code=code("studies.depletion.tables"),
     output:
+        **tables("depletion_", "claims fits f_ratios"),
         accuracy="results/tables/depletion_accuracy.csv",
         sensitivity="results/tables/depletion_sensitivity.csv",
-        claims="results/tables/depletion_claims.csv",
         estimates="results/depletion/example_estimates.parquet",
         monthly="results/depletion/example_monthly.parquet",
     log:
@@ -66,9 +66,11 @@ rule draw_depletion:
         monthly=rules.summarise_depletion.output.monthly,
         code=code("studies.depletion.figures"),
     output:
-        cpue="results/figures/depletion_cpue.png",
-        catch="results/figures/depletion_catch.png",
-        comparison="results/figures/depletion_comparison.png",
+        **with_svg(
+            cpue="results/figures/depletion_cpue.png",
+            catch="results/figures/depletion_catch.png",
+            comparison="results/figures/depletion_comparison.png",
+        ),
     log:
         "results/logs/draw_depletion.log",
     conda:

@@ -2,6 +2,7 @@
 
 PRODUCTION = SETTINGS.production
 PRODUCTION_CHUNKS = chunk_names(PRODUCTION.replicates, SETTINGS.chunks.production)
+CONTROLS = "other_trend more_replicates memory"
 
 
 rule simulate_production:
@@ -39,6 +40,7 @@ rule bootstrap_production:
     params:
         resamples=PRODUCTION.resamples,
         engine=PRODUCTION.engine,
+        trend=PRODUCTION.trend,
         seed=SETTINGS.seed,
     script:
         JOB
@@ -90,6 +92,41 @@ rule summarise_production:
         JOB
 
 
+rule control_production:
+    input:
+        series=rules.simulate_production.output.series,
+        code=code("studies.production_bootstrap.controls"),
+    output:
+        **{name: f"results/production/{{f_cv}}/{name}.parquet" for name in CONTROLS.split()},
+    log:
+        "results/logs/control_production/{f_cv}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **PRODUCTION.model_dump(include={"trend", "resamples", "more_replicates", "r_seed"}),
+        truth=PRODUCTION.model_dump(include={"r", "p", "K"}),
+        seed=SETTINGS.seed,
+    script:
+        JOB
+
+
+rule gather_controls:
+    input:
+        **{
+            name: expand(path, f_cv=PRODUCTION.f_cvs)
+            for name, path in rules.control_production.output.items()
+        },
+        code=code("studies.production_bootstrap.controls"),
+    output:
+        **tables("production_", CONTROLS),
+    log:
+        "results/logs/gather_controls.log",
+    conda:
+        ENVIRONMENT
+    script:
+        JOB
+
+
 rule draw_production:
     input:
         design=rules.summarise_production.output.design,
@@ -97,8 +134,10 @@ rule draw_production:
         bands=expand(rules.band_production.output, f_cv=PRODUCTION.f_cvs),
         code=code("studies.production_bootstrap.figures"),
     output:
-        design="results/figures/production_design.png",
-        series=expand("results/figures/production_series_{f_cv}.png", f_cv=PRODUCTION.f_cvs),
+        **with_svg(
+            design="results/figures/production_design.png",
+            series=expand("results/figures/production_series_{f_cv}.png", f_cv=PRODUCTION.f_cvs),
+        ),
     log:
         "results/logs/draw_production.log",
     conda:
@@ -107,4 +146,4 @@ rule draw_production:
         JOB
 
 
-show(rules.summarise_production, rules.draw_production)
+show(rules.summarise_production, rules.gather_controls, rules.draw_production)

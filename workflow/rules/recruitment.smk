@@ -39,7 +39,8 @@ rule summarise_recruitment:
     output:
         **stock_tables("recruitment_", "fits pairs"),
         **stock_tables("varied_", "curves equilibria points"),
-        **stock_tables("", "discards statistics"),
+        **stock_tables("", "discards statistics per_recruit"),
+        by_order="results/tables/{stock}_replicates_by_order.csv",
         cvs="results/tables/{stock}_recruitment_cv.csv",
         ratios="results/tables/{stock}_window_ratios.csv",
         needed="results/tables/{stock}_replicates_needed.csv",
@@ -80,7 +81,9 @@ rule draw_noise:
         densities=rules.gather_recruitment.output.noise,
         code=code("studies.recruitment.figures"),
     output:
-        noise="results/figures/recruitment_noise.png",
+        **with_svg(
+            noise="results/figures/recruitment_noise.png",
+        ),
     log:
         "results/logs/draw_noise.log",
     conda:
@@ -91,17 +94,21 @@ rule draw_noise:
 
 rule draw_recruitment:
     input:
-        **outputs_of(rules.summarise_recruitment, "pairs curves equilibria points bands running"),
+        **outputs_of(rules.summarise_recruitment, "pairs curves equilibria points per_recruit bands running"),
         series=rules.prepare_stock.output.series,
         code=code("studies.recruitment.figures"),
     output:
-        "results/figures/{stock}_fitted_curves.png",
-        each_figure(
-            "{kind}_{model}_{of}", kind=["curves", "equilibria"], model=RECRUITMENT.models, of=["a", "b"]
+        **with_svg(
+            curves=each_figure("{name}", name=["fitted_curves", "per_recruit"]),
+            moved=each_figure(
+                "{kind}_{model}_{of}", kind=["curves", "equilibria"], model=RECRUITMENT.models, of=["a", "b"]
+            ),
+            long=each_figure(
+                "long_{model}_{quantity}", model=RECRUITMENT.models, quantity=["recruitment", "ssb"]
+            ),
+            short=each_figure("short_{model}_{cv}", **SCENARIOS),
+            convergence=each_figure("convergence_{window}_{model}_{quantity}", **SCENARIOS, quantity=POINTS),
         ),
-        each_figure("long_{model}_{quantity}", model=RECRUITMENT.models, quantity=["recruitment", "ssb"]),
-        each_figure("short_{model}_{cv}", **SCENARIOS),
-        each_figure("convergence_{window}_{model}_{quantity}", **SCENARIOS, quantity=POINTS),
     log:
         "results/logs/draw_recruitment/{stock}.log",
     conda:

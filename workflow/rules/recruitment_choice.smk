@@ -24,7 +24,9 @@ rule draw_deviations:
         means=rules.correct_deviations.output.means,
         code=code("studies.recruitment_choice.figures"),
     output:
-        means="results/figures/mean_multipliers.png",
+        **with_svg(
+            means="results/figures/mean_multipliers.png",
+        ),
     log:
         "results/logs/draw_deviations.log",
     conda:
@@ -104,8 +106,10 @@ rule draw_choice:
         pairs=rules.summarise_recruitment.output.pairs,
         code=code("studies.recruitment_choice.figures"),
     output:
-        curves="results/figures/{stock}_four_curves.png",
-        cost="results/figures/{stock}_cost_of_choice.png",
+        **with_svg(
+            curves="results/figures/{stock}_four_curves.png",
+            cost="results/figures/{stock}_cost_of_choice.png",
+        ),
     log:
         "results/logs/draw_choice/{stock}.log",
     conda:

@@ -38,12 +38,17 @@ rule fit_atlas:
         JOB
 
 
+ATLAS = computed_or_stored(rules.fit_atlas, rules.fit_atlas.input.table_file)
+
+
 rule draw_atlas:
     input:
-        recruitment=rules.fit_atlas.output.recruitment,
+        recruitment=ATLAS["recruitment"],
         code=code("studies.atlas.figures"),
     output:
-        spreads="results/figures/atlas_spreads.png",
+        **with_svg(
+            spreads="results/figures/atlas_spreads.png",
+        ),
     log:
         "results/logs/draw_atlas.log",
     conda:
@@ -52,5 +57,4 @@ rule draw_atlas:
         JOB
 
 
-if Path(rules.fit_atlas.input.table_file).exists():
-    show(rules.fit_atlas, rules.draw_atlas)
+show(rules.draw_atlas)

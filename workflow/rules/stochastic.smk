@@ -30,8 +30,10 @@ rule draw_long_term:
         points=rules.simulate_long_term.output.stochastic,
         code=code("studies.stochastic.figures"),
     output:
-        landings="results/figures/{stock}_stochastic_yield.png",
-        risk="results/figures/{stock}_stochastic_risk.png",
+        **with_svg(
+            landings="results/figures/{stock}_stochastic_yield.png",
+            risk="results/figures/{stock}_stochastic_risk.png",
+        ),
     log:
         "results/logs/draw_long_term/{stock}.log",
     conda:

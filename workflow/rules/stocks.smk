@@ -27,7 +27,9 @@ rule draw_stock:
         series=rules.prepare_stock.output.series,
         code=code("studies.stock.figures"),
     output:
-        series="results/figures/{stock}_series.png",
+        **with_svg(
+            series="results/figures/{stock}_series.png",
+        ),
     log:
         "results/logs/draw_stock/{stock}.log",
     conda:

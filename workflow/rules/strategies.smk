@@ -1,5 +1,7 @@
 # García's evaluation of management strategies, for every at-age stock.
 
+STRATEGY_CHUNKS = chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.strategies)
+
 
 rule run_strategies:
     input:
@@ -8,6 +10,7 @@ rule run_strategies:
         code=code("studies.strategies.tables"),
     output:
         series=expand("results/strategies/{{stock}}/{model}_{{chunk}}.parquet", model=["segmented", "ricker"]),
+        agreed="results/strategies/{stock}/agreed_{chunk}.parquet",
     log:
         "results/logs/run_strategies/{stock}_{chunk}.log",
     conda:
@@ -21,17 +24,13 @@ rule run_strategies:
 
 rule summarise_strategies:
     input:
+        stock=rules.prepare_stock.output.studied,
         ices=rules.advise_stock.output.ices,
-        series=by_chunk(
-            rules.run_strategies.output,
-            chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.strategies),
-        ),
+        series=by_chunk(rules.run_strategies.output.series, STRATEGY_CHUNKS),
+        agreed=by_chunk(rules.run_strategies.output.agreed, STRATEGY_CHUNKS),
         code=code("studies.strategies.tables"),
     output:
-        performance="results/tables/{stock}_strategy_performance.csv",
-        quantiles="results/tables/{stock}_strategy_quantiles.csv",
-        conclusions="results/tables/{stock}_strategy_conclusions.csv",
-        points="results/tables/{stock}_strategy_points.csv",
+        **stock_tables("strategy_", "performance quantiles contrasts agreed conclusions points"),
     log:
         "results/logs/summarise_strategies/{stock}.log",
     conda:
@@ -47,10 +46,12 @@ rule draw_strategies:
         points=rules.summarise_strategies.output.points,
         code=code("studies.strategies.figures"),
     output:
-        curves="results/figures/{stock}_strategy_curves.png",
-        rules="results/figures/{stock}_strategy_rules.png",
-        perceived="results/figures/{stock}_strategy_perceived.png",
-        trade_offs="results/figures/{stock}_strategy_trade_offs.png",
+        **with_svg(
+            curves="results/figures/{stock}_strategy_curves.png",
+            rules="results/figures/{stock}_strategy_rules.png",
+            perceived="results/figures/{stock}_strategy_perceived.png",
+            trade_offs="results/figures/{stock}_strategy_trade_offs.png",
+        ),
     log:
         "results/logs/draw_strategies/{stock}.log",
     conda:
@@ -63,7 +64,9 @@ rule draw_loop:
     input:
         code=code("studies.strategies.figures"),
     output:
-        loop="results/figures/strategy_loop.png",
+        **with_svg(
+            loop="results/figures/strategy_loop.png",
+        ),
     log:
         "results/logs/draw_loop.log",
     conda:

@@ -2,6 +2,7 @@
 
 SURPLUS_TABLES = """
     intervals history curves residuals metrics retrospective mohns_rho projections risk checks false_alarms
+    methods
     env_lags env_effects env_environment env_metrics env_retrospective env_mohns_rho env_risk env_checks
 """
 

@@ -3,13 +3,14 @@
 import subprocess
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 from typer import Context, Exit, Option
 
 from fishref.core.imports import PACKAGE
 from fishref.core.wording import only_if
 from fishref.errors import InputError
+from fishref.output.formatting import printable
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 COMPENDIUM = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
@@ -24,8 +25,11 @@ def run(
 ) -> None:
     """Run the whole workflow in this folder, writing results/book/index.html.
 
-    Other arguments, such as a target or --dry-run, go to Snakemake.
+    `fishref run verify` compares the results with the reference ones. Other arguments, such as a target or
+    --dry-run, go to Snakemake.
     """
+    if "verify" in context.args:
+        _verify()
     files = [*only_if(quick, COMPENDIUM / "config/quick.yaml"), *only_if(configfile, configfile)]
     _check(configfile)
     command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", COMPENDIUM / "Snakefile"]
@@ -36,6 +40,14 @@ def run(
         command += ["--cores", cores or "all"]
     command += ["--configfiles", *files] if files else []
     raise Exit(subprocess.run(list(map(str, command))).returncode)
+
+
+def _verify() -> NoReturn:
+    from fishref.compendium.verify import verify
+
+    certificate = verify(Path("results"), COMPENDIUM / "data")
+    print(*map(printable, certificate.lines), sep="\n")
+    raise Exit(0 if certificate.passed else 1)
 
 
 def _check(configfile: Path | None) -> None:

@@ -1,5 +1,6 @@
 """The workflow's settings. `config/config.yaml` explains each key."""
 
+import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -155,6 +156,8 @@ class ProductionSettings(Section):
     resamples: Count = 200
     r_seed: Annotated[int, Field(ge=0, lt=2**31)] = 123
     engine: Literal["batched", "libraries"] = "batched"
+    trend: Literal["thin-plate", "pygam"] = "thin-plate"
+    more_replicates: Count = 4000
 
 
 class CoverageSettings(Section):
@@ -181,7 +184,7 @@ class SurplusSettings(Section):
 class StrategySettings(Section):
     """The evaluation of harvest rules."""
 
-    replicates: Count = 100
+    replicates: Count = 1000
     years: Annotated[int, Field(gt=15)] = 34
     max_change: Fraction = 0.1
     index_cv: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.3
@@ -196,6 +199,19 @@ class DepletionSettings(Section):
     seasons: Count = 6
     natural_mortalities: Distinct[Positive] = [0.5, 1.0, 2.0]
     f_sds: Distinct[Positive] = [0.05, 0.2, 2.0]
+
+
+class UncertaintySettings(Section):
+    """The coverage of total uncertainty on simulated stocks."""
+
+    datasets: Count = 600
+
+
+class PopulationSettings(Section):
+    """The study of SIR over an age-structured population."""
+
+    datasets: Count = 1000
+    proposals: Annotated[int, Field(ge=1000)] = 50_000
 
 
 class AtlasSettings(Section):
@@ -213,8 +229,9 @@ class ChunkSettings(Section):
     recruitment_choice: PositiveInt = 1000
     production: PositiveInt = 200
     coverage: PositiveInt = 1000
-    strategies: PositiveInt = 100
+    strategies: PositiveInt = 250
     depletion: PositiveInt = 100
+    uncertainty: PositiveInt = 300
 
 
 class Settings(Section):
@@ -230,6 +247,8 @@ class Settings(Section):
     surplus: SurplusSettings = SurplusSettings()
     strategies: StrategySettings = StrategySettings()
     depletion: DepletionSettings = DepletionSettings()
+    uncertainty: UncertaintySettings = UncertaintySettings()
+    population: PopulationSettings = PopulationSettings()
     atlas: AtlasSettings = AtlasSettings()
     chunks: ChunkSettings = ChunkSettings()
     sources_from: str | None = None
@@ -241,6 +260,16 @@ class Settings(Section):
         if isinstance(stocks, Mapping):
             return {str(key): stock for key, stock in stocks.items() if stock is not None}
         return stocks
+
+    @property
+    def case(self) -> str | None:
+        """The stock on which the papers' claims are tested: the first with `published` CVs, or the first."""
+        return min(self.stocks, key=lambda key: not self.stocks[key].published, default=None)
+
+    def digest(self) -> str:
+        """A SHA-256 of the settings that all stocks share, among those that can change a result."""
+        shared = self.model_dump_json(exclude={"stocks", "chunks", "sources_from"})
+        return hashlib.sha256(shared.encode()).hexdigest()
 
     def without_absent_stocks(self) -> Self:
         """The settings without the optional stocks whose files are not there."""

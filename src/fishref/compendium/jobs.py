@@ -22,7 +22,7 @@ from fishref.core.chunks import chunk_rows
 from fishref.core.imports import PACKAGE
 from fishref.errors import InputError
 from fishref.output.atomic import replacing
-from fishref.output.storage import read_table, save_png, write_stock, write_table
+from fishref.output.storage import read_table, save_png, save_svg, write_stock, write_table
 from fishref.readers.native import load_stock
 from fishref.stock import Stock
 
@@ -80,10 +80,10 @@ def run_job(job: Any) -> None:
         results = function(**_arguments(job, function))
     except NotPossibleError as lack:
         logging.warning("not possible: %s", lack)
-        _save_reason(str(lack), job.output)
+        _save_reason(str(lack), _outputs(job))
         return
     # A result may also be given by its file's name, so that a rule need not name each of many figures.
-    by_file = {Path(path).stem.removeprefix(f"{job.wildcards.get('stock')}_"): path for path in job.output}
+    by_file = {Path(path).stem.removeprefix(f"{job.wildcards.get('stock')}_"): path for path in _outputs(job)}
     paths = by_file | dict(job.output.items())
     for name in paths.keys() & results.keys():
         several = isinstance(paths[name], list)
@@ -91,6 +91,11 @@ def run_job(job: Any) -> None:
             zip(results[name], paths[name], strict=True) if several else [(results[name], paths[name])]
         ):
             _save(result, path)
+
+
+def _outputs(job: Any) -> list[str]:
+    """A job's files, but for the SVG that is saved with each PNG."""
+    return [path for path in job.output if not path.endswith(".svg")]
 
 
 def _arguments(job: Any, function: Callable[..., Outputs]) -> dict[str, Any]:
@@ -115,6 +120,9 @@ def _save(result: Any, path: str) -> None:
     else:
         with replacing(path) as scratch:
             save_png(result, scratch)
+        result.set_layout_engine("none")  # the layout is settled, and finding it again would double the time
+        with replacing(Path(path).with_suffix(".svg")) as scratch:
+            save_svg(result, scratch)
 
 
 def _save_reason(reason: str, paths: Sequence[str]) -> None:

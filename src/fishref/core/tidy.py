@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -30,3 +31,10 @@ def quantile_table(draws: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
 def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The tables one under another."""
     return pd.concat(tables, ignore_index=True)
+
+
+def where(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows whose columns hold the wanted value, or one of a wanted list."""
+    for column, value in wanted.items():
+        frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
+    return frame

@@ -70,6 +70,9 @@ QUANTITIES = {
     "btrigger": "MSY Btrigger",
     "flim": "Flim",
     "fpa": "Fpa",
+    "ssb_per_recruit": "SSB per recruit",
+    "yield_per_recruit": "Yield per recruit",
+    "bpa_risk": "Risk, Bpa",
     "linf": "Linf",
     "f01": "F0.1",
     "fmax": "Fmax",
@@ -124,6 +127,7 @@ SOURCES = {
     "assessment": "Assessment's error",
     "constant_f": "Constant F",
     "btrigger_rule": "Btrigger rule",
+    "thin-plate": "Thin-plate",
 }
 
 # The units of a stock whose numbers are in thousands and whose weights are in kg.
@@ -134,6 +138,7 @@ UNITS = {
     **dict.fromkeys(["collapse_threshold", "collapse_threshold_msy"], "t"),
     **dict.fromkeys(["blim", "bpa", "btrigger"], "t"),
     **dict.fromkeys(["fmsy_lower", "fmsy_upper", "fp05", "f50", "flim", "fpa"], "per year"),
+    **dict.fromkeys(["ssb_per_recruit", "yield_per_recruit"], "kg"),
     "production": "t",
     "tac": "t",
 }

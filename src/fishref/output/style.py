@@ -19,6 +19,11 @@ INK, GREY = "#222222", "#8a8a8a"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
+_MODELS = {
+    **dict(zip(["catch-rate", "depletion", "selectivity", "f-deviations"], COLOURS, strict=False)),
+    **dict(zip(["pella-tomlinson", "schaefer", "fox"], COLOURS, strict=False)),
+    **dict(zip(["von-bertalanffy", "gompertz"], COLOURS, strict=False)),
+}
 WIDTH = 8.0
 _LETTER = 0.075  # inches
 
@@ -75,8 +80,8 @@ def panels(
 
 
 def colour(index: int, name: object = None) -> str:
-    """The colour of the `index`-th series. A recruitment curve has its own, by `name`, in every figure."""
-    return CURVES[name].colour if name in CURVES else COLOURS[index % len(COLOURS)]
+    """The colour of the `index`-th series. A model has its own, by `name`, in every figure."""
+    return CURVES[name].colour if name in CURVES else _MODELS.get(str(name), COLOURS[index % len(COLOURS)])
 
 
 def line_style(index: int, name: object = None) -> dict[str, Any]:
@@ -87,6 +92,17 @@ def line_style(index: int, name: object = None) -> dict[str, Any]:
 def band(ax: Axes, x: pd.Series, lower: pd.Series, upper: pd.Series, label: str, **style: Any) -> None:
     """Shade an interval."""
     ax.fill_between(x, lower, upper, label=label, **{"color": BLUE, "alpha": 0.2, "linewidth": 0, **style})
+
+
+def reference_line(ax: Axes, name: str, *, x: float | None = None, y: float | None = None) -> None:
+    """Draw a named line down the panel at `x`, or across it at `y`."""
+    style: dict[str, Any] = {"color": GREY, "linewidth": 0.8}
+    if x is not None:
+        ax.axvline(x, **style)
+        ax.annotate(name, (x, 0.02), xycoords=("data", "axes fraction"), rotation=90, ha="right", va="bottom")
+    if y is not None:
+        ax.axhline(y, **style)
+        ax.annotate(name, (0.01, y), xycoords=("axes fraction", "data"), va="bottom")
 
 
 def legend_below(figure: Figure, columns: int = 4, title: str | None = None) -> None:

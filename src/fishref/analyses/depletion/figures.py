@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishref.output.labels import label
-from fishref.output.style import COLOURS, GREY, INK, MARKERS, legend_below, line_style, panels
+from fishref.output.style import GREY, INK, MARKERS, colour, legend_below, line_style, panels
 
 _HEADINGS = {
     "cpue": "CPUE (numbers per unit of effort)",
@@ -29,7 +29,10 @@ def season_fits(monthly: pd.DataFrame, quantity: str, title: str = "") -> Figure
         for index, (model, fit) in enumerate(fits.groupby("model", sort=False)):
             line = fit[f"fitted_{quantity}"].where(fit["in_fit"] | (quantity == "catch")).to_numpy()
             ax.plot(
-                line, linewidth=1, label=label(model) if np.isfinite(line).any() else "", **line_style(index)
+                line,
+                linewidth=1,
+                label=label(model) if np.isfinite(line).any() else "",
+                **line_style(index, model),
             )
         for inside, name in ((True, "Fitted months"), (False, "Other months")):
             observed = fit[quantity].where(fit["in_fit"] == inside).to_numpy()
@@ -66,12 +69,12 @@ def model_comparison(estimates: pd.DataFrame, title: str = "") -> Figure:
                 )
             elif (model, quantity) != ("catch-rate", "initial_numbers"):  # which are only relative
                 x = rows["season"] + 0.16 * (index - 1.5)
-                ax.vlines(x, rows["lower"], rows["upper"], color=COLOURS[index], linewidth=0.8)
+                ax.vlines(x, rows["lower"], rows["upper"], color=colour(index, model), linewidth=0.8)
                 ax.plot(
                     x,
                     rows["estimate"],
                     MARKERS[index],
-                    color=COLOURS[index],
+                    color=colour(index, model),
                     markersize=3,
                     label=label(model),
                 )

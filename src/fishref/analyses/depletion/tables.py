@@ -42,9 +42,13 @@ def analyse_depletion(
     return Findings(stacked(parts), tuple(checks))
 
 
-def _overview(fit: DepletionFit) -> pd.DataFrame:
-    """Medians over the seasons, and the root mean square of the log residuals in the fitted months."""
-    seasons, months = fit.to_frame().dropna(), fit.monthly[fit.monthly["in_fit"]]
+def fit_errors(fit: DepletionFit) -> dict[str, float]:
+    """Return the root mean square of the log residuals of CPUE and of catch, in the fitted months."""
+    months = fit.monthly[fit.monthly["in_fit"]]
     ratios = {f"{name}_rmse": months[name] / months[f"fitted_{name}"] for name in ("cpue", "catch")}
-    errors = {name: (np.log(ratio[ratio > 0]) ** 2).mean() ** 0.5 for name, ratio in ratios.items()}
-    return pd.DataFrame([{"seasons": len(seasons), **seasons.quantile(0.5), **errors}])
+    return {name: (np.log(ratio[ratio > 0]) ** 2).mean() ** 0.5 for name, ratio in ratios.items()}
+
+
+def _overview(fit: DepletionFit) -> pd.DataFrame:
+    seasons = fit.to_frame().dropna()
+    return pd.DataFrame([{"seasons": len(seasons), **seasons.quantile(0.5), **fit_errors(fit)}])

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishref.output.labels import label
-from fishref.output.style import COLOURS, DASHES, GREY, legend_below, line_style, panels
+from fishref.output.style import DASHES, GREY, colour, legend_below, line_style, panels
 
 
 def _scatter(ax: Axes, fish: pd.DataFrame, x: str, y: str, units: Mapping[str, str]) -> None:
@@ -26,7 +26,7 @@ def growth(fish: pd.DataFrame, curves: pd.DataFrame, units: Mapping[str, str]) -
             fixed = asymptote == "fixed"
             name = label(str(model)) + (", fixed Linf" if fixed else "")
             index = models.index(model)
-            style = {"color": COLOURS[index], "linestyle": DASHES[index + 2 if fixed else index]}
+            style = {"color": colour(index, model), "linestyle": DASHES[index + 2 if fixed else index]}
             ax.plot(curve["age"], curve["length"], label=name, zorder=3, **style)
         _scatter(ax, fish if sex == "all" else fish[fish["sex"] == sex], "age", "length", units)
         ax.set_title("All fish" if sex == "all" else f"{sex.capitalize()}s")

@@ -5,12 +5,12 @@ from matplotlib.figure import Figure
 
 from fishref.output.labels import label, with_unit
 from fishref.output.style import (
-    INK,
     band,
     colour,
     legend_below,
     line_style,
     panels,
+    reference_line,
 )
 
 
@@ -31,9 +31,8 @@ def trajectories(quantiles: pd.DataFrame, by: str, points: pd.Series) -> Figure:
             )
             ax.plot(rows["year"], rows["median"], label=label(name), **line_style(index, name))
         ax.set(ylabel=with_unit(quantity), ylim=0)
-    for ax, name in ((axes[0, 1], "blim"), (axes[1, 0], "fmsy")):
-        ax.axhline(points[name], color=INK, linewidth=0.8)
-        ax.annotate(label(name), (0.01, points[name]), xycoords=("axes fraction", "data"), va="bottom")
+    for ax, name in ((axes[0, 1], "blim"), (axes[0, 1], "bpa"), (axes[1, 0], "fmsy")):
+        reference_line(ax, label(name), y=points[name])
     for ax in axes[1]:
         ax.set_xlabel("Simulated year")
     legend_below(figure, columns=5)

@@ -8,12 +8,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from fishref.analyses.registry import ANALYSES
 from fishref.compendium.book.pages import Pages
-from fishref.compendium.config import validate
+from fishref.compendium.book.paper import Paper, write_paper
+from fishref.compendium.config import Settings, validate
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.recovery import NO_ROOM
-from fishref.output.atomic import replacing_folder
+from fishref.output.atomic import replacing_folder, write_text
 
 
 def write_book(
@@ -21,30 +24,55 @@ def write_book(
     report_files: list[str],
     template_files: list[str],
     made_by: Mapping[str, str],
+    drawn_from: Mapping[str, Mapping[str, list[str]]],
     settings: Mapping[str, Any],
     output: list[str],
 ) -> Outputs:
-    """Write the book's source. Templates under `stock/` are rendered once for each stock.
-
-    An analysis that names no chapter gets a page with its section of the stock's report.
-    """
+    """Write the book's source, and its main line as a PDF. `_toc.yml` names the pages, and orders them."""
     templates, checked = Path(os.path.commonpath(template_files)), validate(settings)
     chapters = list(dict.fromkeys(analysis.chapter or analysis.folder for analysis in ANALYSES))
     with replacing_folder(output[0]) as folder:
-        pages = Pages(templates, folder, made_by, settings=checked, chapters=chapters)
-        for path in [*templates.glob("*.md"), *templates.glob("*.yml")]:
-            pages.write(path.name)
-        (folder / "_extra").mkdir()
-        for (key, stock), report in zip(checked.stocks.items(), map(Path, report_files), strict=True):
-            shutil.copytree(report, folder / "_extra" / "reports" / key)
-            for path in templates.glob("stock/[!_]*.md"):
-                pages.write(f"stock/{path.name}", f"{path.stem}-{key}.md", key=key, stock=stock)
-            for analysis in (each for each in ANALYSES if not each.chapter):
-                about = {"title": analysis.title, "html": _section_html(report, analysis.folder)}
-                pages.write("stock/_section.md", f"{analysis.folder}-{key}.md", key=key, stock=stock, **about)
+        for key, report in zip(checked.stocks, report_files, strict=True):
+            shutil.copytree(report, folder / "_extra/reports" / key)
         shutil.copytree(templates / "_static", folder / "_static")
-        shutil.copyfile(templates / "references.bib", folder / "references.bib")
+        pages = Pages(templates, folder, made_by, drawn_from, checked, chapters=chapters, web=True)
+        main_line, appendices = contents(pages.render("_toc.yml"))
+        pages.render("_config.yml")
+        for page in main_line:
+            pages.render(page)
+        for number, page in enumerate(appendices, start=1):
+            _render_appendix(pages, page, f"S{number}.", checked, templates)
+        for page, text in pages.finished().items():
+            write_text(text, folder / page)
+        shutil.copy(templates / "references.bib", folder)
+        paper = Paper(templates, folder.with_name("paper"), made_by, drawn_from, checked, web=False)
+        for page in main_line:
+            paper.render(page)
+        write_paper(paper.finished().values(), templates, paper.folder, folder / "_extra/fishref.pdf")
     return {}
+
+
+def contents(toc: str) -> tuple[list[str], list[str]]:
+    """Return the pages of the main line, which is the front page and the first part, and all the others."""
+    tree = yaml.safe_load(toc)
+    main_line, *others = (
+        [page["file"] for chapter in part["chapters"] for page in (chapter, *chapter.get("sections", ()))]
+        for part in tree["parts"]
+    )
+    return [tree["root"], *main_line], [page for part in others for page in part]
+
+
+def _render_appendix(pages: Pages, page: str, series: str, settings: Settings, templates: Path) -> None:
+    """A stock's page is named chapter-key.md. A chapter with no template shows its section of the report."""
+    if (templates / page).exists():
+        pages.render(page, series=series)
+        return
+    chapter, _, key = page.removesuffix(".md").partition("-")
+    about: dict[str, Any] = {"key": key, "stock": settings.stocks[key]}
+    if not (templates / f"stock/{chapter}.md").exists():
+        about["title"] = next(analysis.title for analysis in ANALYSES if analysis.folder == chapter)
+        about["html"], chapter = _section_html(pages.folder / "_extra/reports" / key, chapter), "_section"
+    pages.render(f"stock/{chapter}.md", page, series, **about)
 
 
 def _section_html(report: Path, analysis: str) -> str:

@@ -6,6 +6,12 @@ import pandas as pd
 PERIODS = {"short": 5, "medium": 15, "long": np.inf}  # the last simulated year of each
 
 
+def period_of(series: pd.DataFrame) -> pd.Series:
+    """Return the period in which each row's year lies."""
+    step = series["year"] - series["year"].min() + 1
+    return pd.cut(step, [0, *PERIODS.values()], labels=list(PERIODS)).astype(str)
+
+
 def performance(series: pd.DataFrame, blim: float) -> pd.DataFrame:
     """Statistics by rule and period.
 
@@ -13,9 +19,8 @@ def performance(series: pd.DataFrame, blim: float) -> pd.DataFrame:
     there. SSB, catch, landings and F are medians of each replicate's mean. `tac_change` is the mean yearly
     change in TAC over the mean TAC. The last four columns count simulated years.
     """
-    step = series["year"] - series["year"].min() + 1
     table = series.assign(
-        period=pd.cut(step, [0, *PERIODS.values()], labels=list(PERIODS)).astype(str),
+        period=period_of(series),
         below=series["ssb"] < blim,
         tac_step=series.groupby(["rule", "replicate"])["tac"].diff().abs(),
     )

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
 from fishref.analyses.growth.tables import analyse_growth
 from fishref.compendium.jobs import Outputs
@@ -12,7 +13,7 @@ from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
 from fishref.core.tidy import labelled, stacked
 from fishref.methods.biology.growth import PARAMETERS, fit_growth, length_at_age
-from fishref.methods.biology.length_weight import weight_at_length
+from fishref.methods.biology.length_weight import fit_length_weight, weight_at_length
 from fishref.methods.biology.renewal import euler_lotka_rate, solve_renewal
 from fishref.readers.fish import FishSample, read_fish
 
@@ -134,6 +135,33 @@ def simulate_biology(published: pd.DataFrame, seed: int) -> Outputs:
     return growth_study(published, seed) | renewal_study()
 
 
+def compare_sexes(fish: pd.DataFrame) -> pd.DataFrame:
+    """Return likelihood-ratio tests of one curve for all sexed fish against one for each sex.
+
+    `ratio` is females over males: in Gompertz's Linf, or in weight at the median length.
+    """
+    sexed, rows = fish.dropna(subset=["sex", "age", "length", "weight"]), []
+    samples = [sexed, *(sexed[sexed["sex"] == sex] for sex in ("female", "male"))]
+    growth = [fit_growth(each["age"], each["length"], "gompertz") for each in samples]
+    weight = [fit_length_weight(each["length"], each["weight"]) for each in samples]
+    at_median = [fit.predict(sexed["length"].median()) for fit in weight]
+    for curve, fits, parameters, ratio in (
+        ("growth", growth, 4, growth[1].linf / growth[2].linf),
+        ("weight", weight, 3, at_median[1] / at_median[2]),
+    ):
+        x, y = ("age", "length") if curve == "growth" else ("length", "weight")
+        deviance = [
+            len(each) * np.log(np.mean(np.log(each[y] / fit.predict(each[x])) ** 2))
+            for each, fit in zip(samples, fits, strict=True)
+        ]
+        statistic = deviance[0] - deviance[1] - deviance[2]
+        rows.append((curve, len(sexed), statistic, parameters, chdtrc(parameters, statistic), float(ratio)))
+    return pd.DataFrame(rows, columns=["curve", "n", "likelihood_ratio", "df", "p_value", "ratio"])
+
+
 def fit_pacific_hake(fish_file: str) -> Outputs:
-    """Return the fits to a real sample of fish."""
-    return sample_tables(replace(read_fish(fish_file), name="pacific"), by_sex=True)
+    """Return the fits to a real sample of fish, and the comparison of its sexes."""
+    sample = replace(read_fish(fish_file), name="pacific")
+    tables = sample_tables(sample, by_sex=True)
+    tables["pacific_fits"]["longest"] = sample.fish["length"].max()
+    return tables | {"pacific_sexes": compare_sexes(sample.fish)}

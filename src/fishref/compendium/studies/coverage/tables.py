@@ -127,6 +127,7 @@ def _summary(rows: pd.DataFrame) -> pd.Series:
     truth, failed = rows["truth"].iloc[0], rows[["estimate", "lower", "upper"]].isna().any(axis=1)
     covered = (rows["lower"] <= truth) & (truth <= rows["upper"]) & ~failed
     width = (rows["upper"] - rows["lower"]).fillna(np.inf).quantile(0.5, interpolation="higher")
+    shift = rows["estimate"].median() - truth
     low, high = rows["estimate"].quantile([0.025, 0.975])
     return pd.Series(
         {
@@ -143,6 +144,7 @@ def _summary(rows: pd.DataFrame) -> pd.Series:
             "silent_misses": (~covered & ~rows["warned"]).mean(),
             "stretched": rows["stretched"].mean(),
             "covered_unstretched": (covered & ~rows["stretched"]).mean(),
+            "covered_unbiased": ((rows["lower"] - shift <= truth) & (truth <= rows["upper"] - shift)).mean(),
         }
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishref.analyses.depletion.tables import analyse_depletion
+from fishref.analyses.depletion.tables import analyse_depletion, fit_errors
 from fishref.compendium.jobs import Outputs
 from fishref.core.population import caught_fraction
 from fishref.core.seeds import stream
@@ -24,6 +24,7 @@ FISHERIES: dict[str, tuple[list[tuple[float, float]], float]] = {
     "seasonal": ([(4.0, 3.0)], 0.4),
     "domed": ([(4.0, 3.0), (10.0, 2.0)], 0.4),
 }
+FIT = ["cpue_rmse", "catch_rmse", "a50", "a95"]
 VARIANTS: dict[str, dict[str, Any]] = {
     **{model: {"model": model} for model in MODELS},
     "f-deviations with a dome": {"model": "f-deviations", "dome": True},
@@ -71,13 +72,18 @@ def example(seasons: int, seed: int) -> dict[str, pd.DataFrame]:
 def errors(
     fishery: str, variants: dict[str, dict[str, Any]], seasons: int, rows: range, seed: int
 ) -> pd.DataFrame:
-    """Every season's estimates beside the truth, for each named variant of `fit_depletion`'s arguments."""
+    """Every season's estimates beside the truth, for each named variant of `fit_depletion`'s arguments.
+
+    Each row repeats the FIT of its data set: the RMSE of both series, and the months of selection.
+    """
     parts = []
     for dataset in rows:
         table, truth = simulate(fishery, seasons, stream(seed, "depletion", fishery, dataset))
         for name, settings in variants.items():
-            found = fit_depletion(table, **{"natural_mortality": NATURAL_MORTALITY, **settings}).estimates
-            parts.append(labelled(found.merge(truth), fishery=fishery, model=name, dataset=dataset))
+            fit = fit_depletion(table, **{"natural_mortality": NATURAL_MORTALITY, **settings})
+            shared = pd.Series({**fit_errors(fit), **fit.shared}).reindex(FIT)
+            found = fit.estimates.merge(truth).assign(**shared)
+            parts.append(labelled(found, fishery=fishery, model=name, dataset=dataset))
     table = pd.concat(parts, ignore_index=True)
     return table[(table["model"] != "catch-rate") | (table["quantity"] != "initial_numbers")]
 
@@ -111,6 +117,31 @@ def accuracy(found: pd.DataFrame, by: tuple[str, str] = ("fishery", "model")) ->
         )
 
     return found.groupby([*by, "quantity"], sort=False).apply(summary).reset_index()
+
+
+def fit_summary(found: pd.DataFrame) -> pd.DataFrame:
+    """Return the mean of each measure of FIT over the data sets, with its error and any true value."""
+    datasets = found.drop_duplicates(["fishery", "model", "dataset"]).melt(
+        ["fishery", "model"], FIT, "quantity"
+    )
+    groups = datasets.dropna().groupby(["fishery", "model", "quantity"], sort=False)["value"]
+    truth = [
+        (fishery, name, value)
+        for fishery, (limbs, _) in FISHERIES.items()
+        for middle, width in limbs[:1]
+        for name, value in {"a50": middle, "a95": middle + width}.items()
+    ]
+    table = groups.agg(mean="mean", se="sem").reset_index()
+    return table.merge(pd.DataFrame(truth, columns=["fishery", "quantity", "truth"]), how="left")
+
+
+def f_ratios(found: pd.DataFrame) -> pd.DataFrame:
+    """Return each model's F over the fourth's: the mean of the data sets' medians, with its error."""
+    f = found.query("quantity == 'f'").pivot(
+        index=["fishery", "dataset", "season"], columns="model", values="estimate"
+    )
+    medians = f[list(MODELS[:3])].div(f["f-deviations"], axis=0).groupby(["fishery", "dataset"]).median()
+    return medians.stack().groupby(["fishery", "model"], sort=False).agg(ratio="mean", se="sem").reset_index()
 
 
 def claims(found: pd.DataFrame) -> pd.DataFrame:
@@ -149,5 +180,7 @@ def summarise_depletion(
     return example(seasons, seed) | {
         "accuracy": accuracy(table),
         "claims": claims(table),
+        "fits": fit_summary(table),
+        "f_ratios": f_ratios(table),
         "sensitivity": sensitivity,
     }

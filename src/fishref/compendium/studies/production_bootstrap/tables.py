@@ -169,9 +169,23 @@ def summarise(fits: pd.DataFrame, truth: dict[str, float]) -> pd.DataFrame:
                     "fits": len(group),
                     "failed": len(group) - len(values),
                     "on_bound": group["on_bound"].sum(),
+                    **_errors(values, group["replicate"][values.index]),
                 }
             )
     return pd.DataFrame(rows).sort_values("f_cv", kind="stable", ignore_index=True)
+
+
+def _errors(values: pd.Series, replicate: pd.Series) -> dict[str, float]:
+    """Return Monte Carlo errors, which treat the resamples of one replicate as a cluster.
+
+    That of a quantile is Woodruff's: the error of the share below it, read back through the quantiles.
+    """
+    errors = {"mean_se": values.groupby(replicate).mean().sem()}
+    for name, share in {"q025": 0.025, "q975": 0.975}.items():
+        se = np.nan_to_num((values <= values.quantile(share)).groupby(replicate).mean().sem())
+        low, high = values.quantile(np.clip([share - se, share + se], 0, 1))
+        errors[f"{name}_se"] = (high - low) / 2
+    return errors
 
 
 def coverage(fits: pd.DataFrame, truth: dict[str, float]) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishref.output.labels import with_unit
-from fishref.output.style import BLUE, GREY, INK, VERMILION, legend_below, line_style, panels
+from fishref.output.labels import label, with_unit
+from fishref.output.style import BLUE, GREY, INK, VERMILION, legend_below, line_style, panels, reference_line
 
 
 def moved_curves(curves: pd.DataFrame, parameter: str) -> Figure:
@@ -51,6 +51,18 @@ def moved_equilibria(equilibria: pd.DataFrame, points: pd.DataFrame, parameter: 
     for name, marker in _SYMBOLS.items():
         axes[-1, -1].plot([], [], marker, color=GREY, markersize=6, label=name)
     legend_below(figure, columns=6)
+    return figure
+
+
+def per_recruit(curves: pd.DataFrame, points: pd.Series) -> Figure:
+    """Yield and SSB per recruit against Fbar, with the points that are read from them."""
+    figure, [axes] = panels(1, 2, height=3)
+    marked = {"yield_per_recruit": ("f01", "fmax"), "ssb_per_recruit": ("f_spr30",)}
+    for ax, (quantity, names) in zip(axes, marked.items(), strict=True):
+        ax.plot(curves["fbar"], curves[quantity], color=INK)
+        for name, fbar in points[list(names)].dropna().items():
+            reference_line(ax, label(name), x=fbar)
+        _from_origin(ax, "fbar", quantity)
     return figure
 
 

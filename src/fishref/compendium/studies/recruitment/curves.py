@@ -7,6 +7,7 @@ import pandas as pd
 
 from fishref.core.tidy import labelled
 from fishref.methods.equilibrium.reference_points import equilibrium_curves, reference_points
+from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.deviations import log_sd
 from fishref.methods.recruitment.fitting import RecruitmentFit, fit_recruitment
 from fishref.stock import Stock
@@ -46,6 +47,13 @@ def vary_parameters(stock: Stock, models: list[str], changes: list[float]) -> di
                 for name, table in found.items():
                     tables[name].append(labelled(table, model=model, parameter=parameter, change=change))
     return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+
+
+def per_recruit_table(stock: Stock) -> pd.DataFrame:
+    """Return SSB and landings per recruit, from no fishing to the highest Fbar that the stock has seen."""
+    fbar = np.linspace(0, stock.summary()["fbar"].max(), 101)
+    ssb, landings = yearly_schedules(stock).mean().per_recruit(fbar)
+    return pd.DataFrame({"fbar": fbar, "ssb_per_recruit": ssb, "yield_per_recruit": landings})
 
 
 def noise_densities(cvs: list[float]) -> pd.DataFrame:

@@ -6,7 +6,12 @@ from matplotlib.figure import Figure
 
 from fishref.analyses.figures import fitted_curves
 from fishref.compendium.jobs import Outputs
-from fishref.compendium.studies.recruitment.curve_figures import moved_curves, moved_equilibria, noise_density
+from fishref.compendium.studies.recruitment.curve_figures import (
+    moved_curves,
+    moved_equilibria,
+    noise_density,
+    per_recruit,
+)
 from fishref.output.labels import UNITS, label, with_unit
 from fishref.output.style import BLUE, GREEN, INK, VERMILION, band, legend_below, line_style, panels
 
@@ -63,6 +68,7 @@ def draw_recruitment(series: pd.DataFrame, widths: list[float], **tables: pd.Dat
     """Draw a stock's curves, its simulated series, and their convergence within bands of these `widths`."""
     fitted = tables["curves"].query("parameter == 'a' and change == 0")
     figures = {"fitted_curves": fitted_curves(tables["pairs"], fitted)}
+    figures["per_recruit"] = per_recruit(tables["per_recruit"], tables["points"].iloc[0])
     varied = [tables[name].groupby(["model", "parameter"]) for name in ("curves", "equilibria", "points")]
     for ((model, parameter), curves), (_, equilibria), (_, points) in zip(*varied, strict=True):
         figures[f"curves_{model}_{parameter}"] = moved_curves(curves, parameter)

@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 
 from fishref.compendium.jobs import NotPossibleError, Outputs, if_data_allow
-from fishref.compendium.studies.recruitment.curves import fit_table, noise_densities, vary_parameters
+from fishref.compendium.studies.recruitment.curves import (
+    fit_table,
+    noise_densities,
+    per_recruit_table,
+    vary_parameters,
+)
 from fishref.compendium.studies.recruitment.windows import both_windows
 from fishref.core.chunks import normal_rows
 from fishref.core.seeds import stream
@@ -20,11 +25,17 @@ from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.deviations import log_sd, mean_one
 from fishref.methods.recruitment.fitting import fit_pairs, fit_recruitment, recruitment_pairs
 from fishref.methods.recruitment.history import replay
-from fishref.methods.resampling.convergence import replicates_needed, running_statistics, summary_with_errors
+from fishref.methods.resampling.convergence import (
+    STATISTICS,
+    replicates_needed,
+    running_statistics,
+    summary_with_errors,
+)
 from fishref.stock import Stock
 
 SCENARIO = ["start_year", "model", "recruitment_cv"]
 POINTS = ["ssb_msy", "fmsy", "fcrash", "ssb_virgin", "msy"]
+ORDERS = 20
 BLOCK = 2500  # replicates fitted at once, which bounds memory
 
 
@@ -128,6 +139,19 @@ def convergence(estimates: pd.DataFrame, bands: list[float]) -> tuple[pd.DataFra
     return pd.concat(paths, ignore_index=True), pd.DataFrame(needs)
 
 
+def needed_by_order(estimates: pd.DataFrame, bands: list[float], seed: int) -> pd.DataFrame:
+    """Return the replicates that the slowest point needs in the hardest scenario, in several `order`s."""
+    hardest = estimates.query("window == 'short' and recruitment_cv == recruitment_cv.max()")
+    rows = []
+    for (model, scenario), order in product(hardest.groupby("model", sort=False), range(ORDERS)):
+        shuffled = stream(seed, "order", order).permutation(scenario[POINTS].to_numpy())
+        paths = [running_statistics(values) for values in shuffled.T]
+        for statistic, band in product(STATISTICS, bands):
+            needed = pd.Series([replicates_needed(path[statistic].to_numpy(), band) for path in paths]).max()
+            rows.append((model, band, statistic, order, needed))
+    return pd.DataFrame(rows, columns=["model", "band", "statistic", "order", "needed"])
+
+
 def statistics_table(estimates: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Six statistics of each quantity in each scenario with Monte Carlo errors, and the replicates `used`."""
     parts = []
@@ -180,6 +204,8 @@ def summarise_recruitment(
         ),
         "running": running,
         "needed": needed,
+        "by_order": needed_by_order(by_rule["thesis"], settings["bands"], seed),
+        "per_recruit": per_recruit_table(windows["long"]),
         "cvs": cvs,
         "ratios": window_ratios(cvs),
         "discards": discard_table(by_rule["thesis"]),

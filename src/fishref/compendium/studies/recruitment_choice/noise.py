@@ -35,16 +35,19 @@ def mean_multipliers(rho: float, seed: int) -> pd.DataFrame:
             "sigma": sigma,
             "mean": draws.mean(axis=0),
             "expected": expected,
+            "se": draws.std(axis=0) / np.sqrt(len(draws)),
         }
         parts.append(labelled(pd.DataFrame(columns), corrected=corrected))
     return pd.concat(parts, ignore_index=True)
 
 
-def _long_term_ssb(stock: Stock, curve: Curve, fbar: float, multipliers: Floats) -> Floats:
-    """Each replicate's settled mean SSB, under recent biology and a constant F."""
-    schedule = yearly_schedules(stock, pooled=True).mean()
+def projected_ssb(
+    stock: Stock, curve: Curve, fbar: float, multipliers: Floats, start: Floats | None = None
+) -> Floats:
+    """Return (replicate, year) SSB at a constant F, from the numbers `start` or else the last assessed."""
+    schedule, years = yearly_schedules(stock, pooled=True).mean(), multipliers.shape[1]
     constant = {
-        "numbers": stock.tables["numbers"][-1],
+        "numbers": stock.tables["numbers"][-1] if start is None else start,
         "fishing_mortality": fbar * schedule.selectivity,
         "natural_mortality": schedule.natural_mortality,
         "stock_weight": schedule.stock_weight,
@@ -52,9 +55,9 @@ def _long_term_ssb(stock: Stock, curve: Curve, fbar: float, multipliers: Floats)
         "f_before_spawning": schedule.f_before_spawning,
         "m_before_spawning": schedule.m_before_spawning,
     }
-    tables = {name: np.tile(values, (YEARS, 1)) for name, values in constant.items()}
-    future = replace(stock, years=np.arange(YEARS), tables=tables, series={})
-    return replay(future, curve, multipliers)[0][:, -SETTLED:].mean(axis=1)
+    tables = {name: np.tile(values, (years, 1)) for name, values in constant.items()}
+    future = replace(stock, years=np.arange(years), tables=tables, series={}, groups=(), error=None)
+    return replay(future, curve, multipliers)[0]
 
 
 def long_term_biomass(stock: Stock, sigmas: list[float], replicates: int, seed: int) -> pd.DataFrame:
@@ -69,7 +72,7 @@ def long_term_biomass(stock: Stock, sigmas: list[float], replicates: int, seed: 
                 rng = stream(seed, "long-term", stock.name)
                 noise = recruitment_deviations(sigma, YEARS, replicates, bias_correct=corrected, seed=rng)
                 for fishing, rate in rates.items():
-                    ssb = pd.Series(_long_term_ssb(stock, fit.curve, rate, noise))
+                    ssb = pd.Series(projected_ssb(stock, fit.curve, rate, noise)[:, -SETTLED:].mean(axis=1))
                     design = {
                         "model": model,
                         "fishing": fishing,

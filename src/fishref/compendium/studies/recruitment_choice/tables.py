@@ -25,10 +25,11 @@ from fishref.stock import Stock
 
 DESIGN = ["truth", "window", "recruitment_cv", "rho"]
 CHOSEN = "aicc"  # the row for whichever curve AICc picks in each replicate
+RANGE_LOSS = 0.05  # ICES's Fmsy range gives up at most this share of MSY
 _FITS_AT_ONCE = 10_000
 
 
-def _pairs(
+def simulated_pairs(
     stock: Stock, truth: Curve, cv: float, rho: float, rows: range, seed: int
 ) -> tuple[Floats, Floats]:
     """Simulated pairs. Draws are shared by all designs and matched by year, so comparisons are paired."""
@@ -46,11 +47,12 @@ def curve_errors(
 ) -> pd.DataFrame:
     """The errors of the replicates `rows` under every curve, when the `long` window's `truth` curve is true.
 
-    A reference point's column holds estimate / truth - 1. `yield_lost` and `collapse` are what fishing at the
+    A reference point's column holds estimate / truth - 1, and its `ranked_` column counts a point that does
+    not exist as zero or infinite. `yield_lost` and `collapse` are what fishing at the
     estimated Fmsy does to the true stock at equilibrium.
     """
     curve, schedule = fit_recruitment(long, truth).curve, yearly_schedules(long).mean()
-    ssb, recruits = _pairs(window, curve, cv, rho, rows, seed)
+    ssb, recruits = simulated_pairs(window, curve, cv, rho, rows, seed)
     alive = usable(ssb, recruits)
     fits = {
         model: _errors(schedule, curve, model, ssb[alive], recruits[alive])
@@ -70,7 +72,8 @@ def _errors(schedule: Schedule, truth: Curve, model: str, ssb: Floats, recruits:
     errors = found.to_frame()[POINTS] / true.to_frame()[POINTS].iloc[0] - 1
     known = np.isfinite(found.fmsy)
     outcome = equilibrium(schedule, truth, np.where(known, found.fmsy, 0))
-    return errors.assign(
+    ranked = ranked_points(schedule, fit)[POINTS] / true.to_frame()[POINTS].iloc[0] - 1
+    return errors.join(ranked.add_prefix("ranked_")).assign(
         aicc=fit.aicc,
         yield_lost=np.where(known, 1 - outcome["landings"] / true.msy, np.nan),
         collapse=np.where(known, outcome["ssb"] == 0, np.nan),
@@ -81,27 +84,34 @@ def _mean_with_error(values: pd.Series, name: str) -> dict[str, float]:
     return {name: values.mean(), f"{name}_se": values.sem()}
 
 
-def accuracy(errors: pd.DataFrame) -> pd.DataFrame:
-    """Relative bias and RMSE of each point, with Monte Carlo errors, and the replicates `missing` it."""
+def root_mean_square(values: pd.Series, name: str) -> dict[str, float]:
+    """Return the root mean square under `name`, and its Monte Carlo error."""
+    size = np.sqrt((values**2).mean())
+    return {name: size, f"{name}_se": (values**2).sem() / (2 * size) if size else 0.0}
 
-    def summary(error: pd.Series) -> pd.Series:
-        rmse = np.sqrt((error**2).mean())
-        spread = {"rmse": rmse, "rmse_se": (error**2).sem() / (2 * rmse) if rmse else 0.0}
-        return pd.Series(
+
+def accuracy(errors: pd.DataFrame) -> pd.DataFrame:
+    """Return each point's relative bias, RMSE and CV, with Monte Carlo errors.
+
+    Those leave out the replicates `missing` the point. `median_of_all` counts them as zero or infinite.
+    """
+    rows = []
+    for (key, found), quantity in product(errors.groupby([*DESIGN, "model"], sort=False), POINTS):
+        error = found[quantity]
+        rows.append(
             {
+                **dict(zip([*DESIGN, "model"], key, strict=True)),
+                "quantity": quantity,
                 **_mean_with_error(error, "bias"),
-                **spread,
+                **root_mean_square(error, "rmse"),
                 "median_bias": error.quantile(0.5),
                 "missing": error.isna().sum(),
+                **root_mean_square((1 + error) / (1 + error.mean()) - 1, "cv"),
+                "median_of_all": found[f"ranked_{quantity}"].dropna().quantile(0.5, interpolation="lower"),
+                "share_missing": error.isna().mean(),
             }
         )
-
-    long = errors.melt([*DESIGN, "model"], POINTS, "quantity", "error")
-    return (
-        long.groupby([*DESIGN, "model", "quantity"], sort=False)
-        .apply(lambda rows: summary(rows["error"]))
-        .reset_index()
-    )
+    return pd.DataFrame(rows)
 
 
 def consequences(errors: pd.DataFrame) -> pd.DataFrame:
@@ -116,6 +126,7 @@ def consequences(errors: pd.DataFrame) -> pd.DataFrame:
                 **means[2],
                 "replicates": len(rows),
                 "no_fmsy": rows["yield_lost"].isna().sum(),
+                **_mean_with_error(rows["yield_lost"] <= RANGE_LOSS, "in_range"),
             }
         )
 
@@ -130,7 +141,7 @@ def intervals_held(
     summarise = partial(ranked_points, yearly_schedules(stock).mean())
     simulate, parts = resimulation(stock, true.years), []
     # The noise has mean one, so the curve is raised until the fitted one is the median.
-    ssb, recruits = _pairs(stock, true.curve.scaled(np.hypot(1, cv)), cv, rho, rows, seed)
+    ssb, recruits = simulated_pairs(stock, true.curve.scaled(np.hypot(1, cv)), cv, rho, rows, seed)
     alive = np.flatnonzero(usable(ssb, recruits))
     for block in split(range(alive.size), max(1, _FITS_AT_ONCE // replicates)):
         kept = alive[block]

@@ -2,29 +2,22 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from fishref.compendium.jobs import Outputs
 from fishref.output.labels import label
-from fishref.output.style import INK, MARKERS, colour, legend_below, panels
+from fishref.output.style import GREY, MARKERS, colour, legend_below, panels
 
 
 def agreement(scores: pd.DataFrame) -> Figure:
-    """The relative difference of each of our CVs from the published one."""
+    """The gap between each of our CVs and the published one, in standard errors, by quantity and curve."""
     figure, [[ax]] = panels(height=3.4)
-    ax.axhline(0, color=INK, linewidth=0.8)
+    quantities = pd.Index(scores["quantity"].unique())
+    ax.axhspan(-2, 2, color=GREY, alpha=0.2, linewidth=0, label="Within two SEs")
     for index, (model, rows) in enumerate(scores.groupby("model")):
-        ax.plot(
-            rows["published"],
-            rows["relative_difference"],
-            MARKERS[index],
-            color=colour(index, model),
-            label=label(model),
-        )
-    ax.set(xscale="log", xlabel="Published CV (log scale)", ylabel="Ours relative to published")
-    ax.set_xticks([0.03, 0.1, 0.3, 1])
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        places = quantities.get_indexer(rows["quantity"]) + 0.2 * index - 0.1
+        ax.plot(places, rows["in_ses"], MARKERS[index], color=colour(index, model), label=label(model))
+    ax.set_xticks(range(len(quantities)), map(label, quantities))
+    ax.set_ylabel("Our CV minus the published, in SEs")
     legend_below(figure)
     return figure
 

@@ -6,19 +6,23 @@ from matplotlib.ticker import PercentFormatter
 
 from fishref.analyses.strategies.figures import trajectories
 from fishref.compendium.jobs import Outputs
+from fishref.core.tidy import where
 from fishref.output.labels import label, with_unit
 from fishref.output.style import (
     BLUE,
-    COLOURS,
     GREY,
     INK,
     MARKERS,
+    ORANGE,
+    PURPLE,
     VERMILION,
     band,
+    colour,
     legend_below,
-    line_style,
     panels,
 )
+
+CONTROL = ", known exactly"
 
 
 def loop_diagram() -> Figure:
@@ -62,31 +66,59 @@ def perceived_f(quantiles: pd.DataFrame) -> Figure:
     groups = quantiles.groupby("model", sort=False)
     figure, [axes] = panels(1, len(groups), height=3, sharey=True)
     for ax, (model, both) in zip(axes, groups, strict=True):
-        for index, (quantity, name) in enumerate({"fbar": "True", "perceived_f": "Perceived"}.items()):
+        for quantity, name, shade, dash in (
+            ("fbar", "True", INK, "-"),
+            ("perceived_f", "Perceived", ORANGE, "--"),
+        ):
             rows = both[both["quantity"] == quantity]
-            band(ax, rows["year"], rows["q05"], rows["q95"], "", color=COLOURS[index])
-            ax.plot(rows["year"], rows["median"], label=name, **line_style(index))
+            band(ax, rows["year"], rows["q05"], rows["q95"], "", color=shade)
+            ax.plot(rows["year"], rows["median"], label=name, color=shade, linestyle=dash)
         ax.set(title=label(model), xlabel="Simulated year")
     axes[0].set(ylabel=with_unit("fbar"), ylim=0)
     legend_below(figure)
     return figure
 
 
+def rule_columns(quantiles: pd.DataFrame, points: pd.Series) -> Figure:
+    """One column a rule: the median and central 90% of SSB, F and TAC, beside the control's median."""
+    rules = [rule for rule in quantiles["rule"].unique() if not rule.endswith(CONTROL)]
+    figure, axes = panels(3, len(rules), height=5.6, sharex=True, sharey="row")
+    for row, quantity in zip(axes, ("ssb", "fbar", "tac"), strict=True):
+        for ax, rule in zip(row, rules, strict=True):
+            own, known = (where(quantiles, quantity=quantity, rule=name) for name in (rule, rule + CONTROL))
+            band(ax, own["year"], own["q05"], own["q95"], "90% of replicates", color=GREY, alpha=0.35)
+            ax.plot(own["year"], own["median"], color=INK, label="Median")
+            ax.plot(known["year"], known["median"], "--", color=ORANGE, label="With the stock known exactly")
+            ax.locator_params(axis="x", nbins=3)
+        row[0].set(ylabel=with_unit(quantity), ylim=0)
+    for ax, rule in zip(axes[0], rules, strict=True):
+        ax.set_title(rule)
+        for name, dash in {"blim": "-", "bpa": ":"}.items():
+            ax.axhline(points[name], color=PURPLE, linestyle=dash, linewidth=1, label=label(name))
+    # A rule that sits at the fleet's cap would flatten the others.
+    axes[1, 0].set_ylim(top=2 * max(points["fpa"], 1.2 * points["fmsy"]))
+    legend_below(figure, columns=5)
+    return figure
+
+
 def trade_offs(performance: pd.DataFrame) -> Figure:
-    """Each rule's catch against its SSB, risk and TAC variability. Open symbols are the second true curve."""
-    figure, [axes] = panels(1, 3, height=3.5, sharey=True)
-    for ax, x in zip(axes, ("ssb", "risk", "tac_change"), strict=True):
-        for index, (rule, rows) in enumerate(performance.groupby("rule", sort=False)):
-            for (_, row), fill in zip(rows.iterrows(), ("full", "none"), strict=False):
-                style = {"color": COLOURS[index], "fillstyle": fill, "markersize": 7, "clip_on": False}
-                ax.plot(row[x], row["catch"], MARKERS[index], label=rule if fill == "full" else "", **style)
-        ax.set(xlabel=with_unit(x), xlim=0)
-    axes[0].set_ylabel(with_unit("catch"))
-    axes[0].locator_params(axis="x", nbins=3)
-    axes[1].axvline(0.05, color=GREY, linestyle="--", linewidth=1)
-    for ax in axes[1:]:
+    """One row a rule: its catch, SSB, risk and TAC variability under each true curve."""
+    figure, [axes] = panels(1, 4, height=2.8, sharey=True)
+    rules = pd.Index(performance["rule"].unique())
+    for ax, quantity in zip(axes, ("catch", "ssb", "risk", "tac_change"), strict=True):
+        for index, (model, rows) in enumerate(performance.groupby("model", sort=False)):
+            style = {"color": colour(index, model), "label": label(model), "clip_on": False}
+            ax.plot(
+                rows[quantity], rules.get_indexer(rows["rule"]) + 0.24 * index - 0.12, MARKERS[index], **style
+            )
+        ax.set(xlabel=with_unit(quantity), xlim=0)
+        ax.locator_params(axis="x", nbins=3)
+    axes[0].set_yticks(range(len(rules)), rules)
+    axes[0].invert_yaxis()
+    axes[2].axvline(0.05, color=GREY, linestyle="--", linewidth=1)
+    for ax in axes[2:]:
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    legend_below(figure, columns=3)
+    legend_below(figure)
     return figure
 
 
@@ -98,10 +130,10 @@ def draw_loop() -> Outputs:
 def draw_strategies(performance: pd.DataFrame, quantiles: pd.DataFrame, points: pd.DataFrame) -> Outputs:
     """Draw a stock's trajectories and trade-offs."""
     at_fmsy = quantiles.query("rule == 'Fmsy'")
-    assessed = quantiles.query("model == 'segmented' and not rule.str.endswith('known exactly')")
+    assessed = performance[~performance["rule"].str.endswith(CONTROL)]
     return {
         "curves": trajectories(at_fmsy, "model", points.iloc[0]),
-        "rules": trajectories(assessed, "rule", points.iloc[0]),
+        "rules": rule_columns(where(quantiles, model="segmented"), points.iloc[0]),
         "perceived": perceived_f(at_fmsy),
-        "trade_offs": trade_offs(performance.query("period == 'long'")),
+        "trade_offs": trade_offs(where(assessed, period="long")),
     }

@@ -1,5 +1,8 @@
 """A stock's production chapter, which tries the environmental method where the truth is known."""
 
+from functools import partial
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -11,9 +14,19 @@ from fishref.compendium.jobs import Outputs, if_data_allow
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
 from fishref.errors import InputError
-from fishref.methods.production.fitting import ProductionFit, fit_production, fit_unchecked
+from fishref.methods.production.fitting import SHAPES, ProductionFit, fit_production, fit_unchecked
+from fishref.methods.production.intervals import (
+    DEFAULT,
+    METHODS,
+    bootstrap_limits,
+    estimates_of,
+    limits_table,
+    posterior_limits,
+)
 from fishref.methods.production.lags import FEWEST_YEARS, correlations, surrogate_p_value
 from fishref.methods.production.metrics import fitted_production
+from fishref.methods.production.posterior import DRAWS, posterior_draws
+from fishref.methods.resampling.trend import FEWEST_YEARS as TREND_YEARS
 from fishref.readers.covariates import read_covariates
 from fishref.stock import Stock
 
@@ -21,6 +34,7 @@ MAX_LAG = 3
 PLANTED_LAG = 2
 _SURROGATES = 99  # enough for a test of exactly 5%
 _BURN_IN = 50
+_RUNS = 5
 
 
 @if_data_allow
@@ -31,6 +45,7 @@ def analyse_surplus(stock: Stock, covariate_files: list[str], seed: int, trials:
         raise InputError(f"the production chapter needs over {FEWEST_YEARS} years of biomass")
     fit, first_year = fit_production(biomass, catch, MODELS[0]), biomass.index[0]
     own, alarms, planted = analyse_production(stock, seed=seed), false_alarms(fit, seed, trials), {}
+    methods = compare_methods(fit, seed)
     if covariates is None:
         fit, covariates, c = planted_effect(fit, first_year, seed)
         planted = {"planted_c": c, "planted_lag": PLANTED_LAG, "planted_variable": covariates.columns[0]}
@@ -42,10 +57,38 @@ def analyse_surplus(stock: Stock, covariate_files: list[str], seed: int, trials:
         "history": own.tables["history"].assign(basis=biomass.name),
         "checks": pd.DataFrame(own.checks),
         "false_alarms": alarms,
+        "methods": methods,
         **{f"env_{name}": table for name, table in moved.tables.items()},
         "env_effects": moved.tables["effects"].assign(**planted),
         "env_checks": pd.DataFrame(moved.checks),
     }
+
+
+def compare_methods(fit: ProductionFit, seed: int) -> pd.DataFrame:
+    """Return each method's 95% limits of MSY, as means over several seeds, and the error of their `width`.
+
+    The bootstraps are left out of a series too short for their trend.
+    """
+    rows, refit = [], partial(fit_unchecked, model=fit.model)
+    for method, run in product(METHODS if fit.biomass.size > TREND_YEARS else [DEFAULT], range(_RUNS)):
+        rng = stream(seed, "methods", method, run)
+        if method == DEFAULT:
+            draws = posterior_draws(fit.biomass, fit.catch, SHAPES[fit.model], DRAWS, rng)
+            limits = posterior_limits(draws, estimates_of(fit), 0.95)
+        else:
+            [limits] = bootstrap_limits(
+                refit,
+                fit.biomass[None],
+                fit.catch[None],
+                [rng],
+                method=method,
+                engine="batched",
+                level=0.95,
+                resamples=DRAWS,
+            )
+        rows.append({"method": method, **limits_table(limits).loc["msy", ["lower", "upper"]]})
+    groups = pd.DataFrame(rows).eval("width = upper - lower").groupby("method", sort=False)
+    return groups.mean().assign(width_se=groups["width"].sem()).reset_index()
 
 
 def _noise(rng: np.random.Generator, rho: float, *shape: int) -> Floats:

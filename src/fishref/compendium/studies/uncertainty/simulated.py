@@ -77,14 +77,23 @@ def simulated_coverage(rows: range, seed: int) -> Iterator[pd.DataFrame]:
         yield labelled(held(*simulated_stock(model, rng), rng), model=model, case=row)
 
 
-def coverage_summary(cases: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Return the share `held` with its `se`, the median `ratio` of the limits, and the share `open_ended`."""
+def coverage_summary(cases: pd.DataFrame, by: list[str], unit: str = "case") -> pd.DataFrame:
+    """Return the share `held` with its `se`, the median `ratio` of the limits, and the share `open_ended`.
+
+    An interval is open-ended if it reaches zero or infinity. Cases that share a `unit`,
+    such as two cuts of one stock, are not independent, and the `se` allows for it.
+    """
     ratio = (cases["upper"] / cases["lower"]).fillna(np.inf)
-    groups = cases.assign(ratio=ratio, open_ended=np.isinf(ratio)).groupby([*by, "quantity"], sort=False)
-    table = groups.agg(
-        cases=("held", "size"),
-        held=("held", "mean"),
-        ratio=("ratio", "median"),
-        open_ended=("open_ended", "mean"),
+    keys = [*by, "quantity"]
+    table = (
+        cases.assign(ratio=ratio, open_ended=np.isinf(ratio))
+        .groupby(keys, sort=False)
+        .agg(
+            cases=("held", "size"),
+            held=("held", "mean"),
+            ratio=("ratio", "median"),
+            open_ended=("open_ended", "mean"),
+        )
     )
-    return table.eval("se = (held * (1 - held) / cases) ** 0.5").reset_index()
+    errors = cases.groupby([*keys, unit])["held"].mean().groupby(keys).sem()
+    return table.join(errors.rename("se")).reset_index()

@@ -1,0 +1,1 @@
+"""Aubone's conjectures about recruitment, tested by simulation."""

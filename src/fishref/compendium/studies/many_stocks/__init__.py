@@ -1,0 +1,1 @@
+"""Total uncertainty, and the findings on hake, across many assessed stocks."""

@@ -1,0 +1,20 @@
+"""How often the intervals of total uncertainty hold the truth of a simulated stock."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from fishref.compendium.jobs import Outputs
+from fishref.compendium.studies.uncertainty.simulated import coverage_summary, simulated_coverage
+from fishref.core.tidy import joined
+
+
+def cover_total(rows: range, seed: int) -> Outputs:
+    """Return the intervals and truths of the simulated `cases` numbered `rows`."""
+    return {"cases": joined(simulated_coverage(rows, seed))}
+
+
+def summarise_total(cases: Sequence[pd.DataFrame]) -> Outputs:
+    """Return the `coverage` over "all" cases, and under each true curve."""
+    table = joined(cases)
+    return {"coverage": coverage_summary(joined([table.assign(model="all"), table]), ["model"])}

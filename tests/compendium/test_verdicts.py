@@ -1,0 +1,270 @@
+"""No verdict is fixed text: the pages are rendered on the reference results, and on results that reverse them."""
+
+import math
+import re
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fishref.compendium.book.build import contents
+from fishref.compendium.book.pages import Pages, oneline
+from fishref.compendium.book.paper import to_typst
+from fishref.compendium.config import validate
+from fishref.compendium.studies.claims.tables import judge_claims
+from fishref.compendium.verdicts import Condition, deciding, ratio, with_error
+from fishref.compendium.verify import tables_in
+from fishref.output.storage import read_table, write_table
+
+HAKE = "southern-hake"
+
+
+class Draft(Pages):
+    """Pages with their captions and tables, but no files."""
+
+    def figure(self, name, caption, original=None, data=""):
+        return f"**{self._number('Figure', name)}.** {caption}"
+
+    def _credits(self, path, files):
+        return ""
+
+    def link(self, number):
+        return f"see {number}"
+
+
+@pytest.fixture(scope="module")
+def unpacked(root, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    for name, path in tables_in(root / "data/reference/default").items():
+        write_table(read_table(path), folder / f"tables/{name}.csv")
+    for name in ("stored", "published"):
+        shutil.copytree(root / "data" / name, folder / name)
+    (folder / "published/recruitment_cv.csv").unlink()
+    (folder / "published/production_summary.csv").unlink()
+    return folder
+
+
+class Book:
+    def __init__(self, root, unpacked, scratch):
+        self.root, self.scratch = root, scratch
+        self.paths = {path.stem: path for path in unpacked.rglob("*.csv")}
+        self.config = yaml.safe_load((root / "config/config.yaml").read_text())
+        del self.config["stocks"]["northern-hake"]
+
+    def change(self, name, rows, **values):
+        """Set columns of the `rows` of a table, which are a query, to the values of expressions."""
+        name = name.replace("hake", HAKE)
+        table = read_table(self.paths[name])
+        chosen = table.eval(rows) if rows else slice(None)
+        for column, value in values.items():
+            table[column] = table[column].astype(float)
+            table.loc[chosen, column] = table.eval(value)[chosen] if isinstance(value, str) else value
+        self.paths[name] = self.scratch / f"{name}.csv"
+        write_table(table, self.paths[name])
+
+    def claims(self):
+        return judge_claims(list(map(str, self.paths.values())), validate(self.config).case)["claims"]
+
+    def text(self, *pages):
+        self.paths["claims"] = self.scratch / "claims.csv"
+        write_table(self.claims(), self.paths["claims"])
+        settings, made_by = validate(self.config), dict.fromkeys(map(str, self.paths.values()), "")
+        draft = Draft(self.root / "book", self.scratch, made_by, {}, settings, chapters=[], web=False)
+        main_line = contents(draft.render("_toc.yml"))[0]
+        for page in dict.fromkeys([*main_line, *pages]):
+            draft.render(page, key=HAKE, stock=settings.stocks.get(HAKE))
+        return oneline(" ".join(draft.finished()[page] for page in pages or main_line))
+
+
+@pytest.fixture
+def book(root, unpacked, tmp_path):
+    return Book(root, unpacked, tmp_path)
+
+
+# A change to one table, and then for each page the words before it and after it.
+REVERSALS = {
+    "one source": (
+        ("ices_sources", "source == 'biology'", {"share": 0.9}),
+        {"index.md": ("No one source dominates", "largest source of doubt in Fmsy is change in biology")},
+    ),
+    "the curve matters little": (
+        ("ices_sources", "source == 'curve'", {"share": 0.01, "se": 0.001}),
+        {
+            "discussion.md": ("Do not take one curve", "One well-chosen curve"),
+            "stocks.md": ("matters more to Fmsy", "about as much to Fmsy"),
+        },
+    ),
+    "noise alone holds more": (
+        ("ices_coverage", "method == 'total'", {"held": 0.4}),
+        {
+            "index.md": ("holds more often", "holds less often"),
+            "discussion.md": ("interval of total uncertainty.", "did not hold clearly more often"),
+        },
+    ),
+    "no kinds of stock": (
+        ("ices_kinds", "", {"above": "below"}),
+        {"stocks.md": ("Where the natural mortality", "No trait makes")},
+    ),
+    "far from agreed": (
+        ("ices_agreement", "", {"twofold": 0.9}),
+        {"index.md": ("agreed points in most stocks", "in a minority of stocks")},
+    ),
+    "Couce does not carry over": (
+        ("ices_findings", "", {"share": 0.1}),
+        {"stocks.md": ("holds in most stocks", "does not hold in a clear majority")},
+    ),
+    "curves agree": (
+        ("hake_choice_accuracy", "", {"bias": "bias / 100"}),
+        {
+            "index.md": ("by more than noise", "by less than noise"),
+            "case.md": ("by more than noise", "by less than noise"),
+        },
+    ),
+    "the bootstrap covers": (
+        ("production_coverage_study", "method == 'gam-ar'", {"coverage": 0.95}),
+        {
+            "index.md": ("model falls short of its", "model keeps its"),
+            "intervals.md": ("covers better than GAM+AR", "covers worse than GAM+AR"),
+            "discussion.md": ("Do not report a bootstrap", "can serve for a production model"),
+        },
+    ),
+    "bias is the fault": (
+        ("production_coverage_study", "", {"covered_unbiased": 0.95}),
+        {"intervals.md": ("the interval's width, and not", "the bias, and not")},
+    ),
+    "Fpa is safe": (
+        ("hake_strategy_performance", "rule == 'Fpa'", {"risk": 0, "risk_se": 0}),
+        {
+            "index.md": ("assessment raises the risk", "assessment lowers the risk"),
+            "intervals.md": ("raises the risk", "lowers the risk"),
+        },
+    ),
+    "F under its advice": (
+        ("hake_strategy_contrasts", "quantity == 'f_excess'", {"value": -0.2}),
+        {"stock/rules.md": ("on average above", "on average below")},
+    ),
+    "the control explains nothing": (
+        ("pooling", "", {"own_curve": "pooled"}),
+        {"case.md": ("account for most of the gap", "leave most of the gap unexplained")},
+    ),
+    "Couce is matched": (
+        ("hake_scorecard", "", {"in_ses": 0.1}),
+        {"validation.md": ("larger than Monte Carlo error", "0 differ from ours")},
+    ),
+    "a target is missed": (
+        ("production_scorecard", "", {"in_sds": 1}),
+        {"validation.md": ("0.02</td>", "missed")},
+    ),
+    "Fcrash always exists": (
+        ("hake_statistics", "", {"used": 2500}),
+        {"stock/curves.md": ("no CV describes it", "Fcrash exists in 100% of the replicates.")},
+    ),
+    "a constant F understates": (
+        ("depletion_accuracy", "quantity == 'depletion'", {"bias": 1}),
+        {"depletion.md": ("domed fishery, model 2 overstates", "domed fishery, model 2 understates")},
+    ),
+    "depensation helps": (
+        ("hake_recovery", "c > 1", {"years": 1}),
+        {
+            "deviations.md": ("slows recovery", "0.2% of virgin SSB, $c = 3$ speeds"),
+            "claims.md": ("5 hold and 1 is undecided", "4 hold, 1 fails"),
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize("reversal", REVERSALS)
+def test_a_reversed_result_reverses_its_sentence(book, reversal):
+    (table, rows, values), sentences = REVERSALS[reversal]
+    before = book.text(*sentences)
+    book.change(table, rows, **values)
+    after = book.text(*sentences)
+    for old, new in sentences.values():
+        assert old in before and new not in before
+        assert new in after and old not in after
+
+
+def test_every_claim_is_judged_on_the_tables(book):
+    before = book.claims()
+    assert before["paper"].value_counts(sort=False).tolist() == [7, 6, 6, 7, 6]
+    assert list(before)[:6] == ["paper", "claim", "measure", "value", "se", "verdict"]
+    assert before["value"].notna().all()
+    rng = np.random.default_rng(1)
+    results = (
+        "value cv mean msy fcrash q025 q975 coverage share in_range resampled width ssb years a_error "
+        "b_error aic ratio p_value risk bpa_risk bias"
+    )
+    for name, path in list(book.paths.items()):
+        table = read_table(path)
+        for column in table.select_dtypes("number").columns.intersection(results.split()):
+            if (name, column) != ("production_coverage_study", "years"):
+                table[column] = table[column] * rng.uniform(0.3, 0.9, len(table))
+        book.paths[name] = book.scratch / f"{name}.csv"
+        write_table(table, book.paths[name])
+    book.change("ices_traits", "", plausible_curves=1)
+    after = book.claims()
+    assert (after["value"] != before["value"]).all()
+    assert (after["verdict"] != before["verdict"]).sum() > 10
+
+
+def test_the_main_line_refers_to_every_figure_and_table_and_reads_in_half_an_hour(book):
+    text = book.text()
+    assert set(re.findall(r"\*\*((?:Figure|Table) \d+)\.", text)) == set(
+        re.findall(r"see ((?:Figure|Table) \d+)", text)
+    )
+    assert len(re.sub("<.*?>", " ", text).split()) < 30 * 220
+
+
+def test_the_readme_repeats_the_books_findings(book, root):
+    findings = re.findall(r"1\. (\*\*.*?)(?= See | 1\. \*\*| \*\*Figure)", book.text("index.md"))
+    readme = oneline((root / "README.md").read_text())
+    assert len(findings) == 7
+    for finding in findings:
+        assert finding in readme
+
+
+def test_with_no_stock_its_claims_cannot_be_tested_and_the_pages_say_why(book):
+    book.config["stocks"] = {}
+    couce = book.claims().query("paper == 'Couce'")
+    assert set(couce["verdict"]) == {"cannot be tested"} and set(couce["reason"]) == {"this run has no stock"}
+    assert "This run has no stock." in book.text()
+
+
+@given(st.floats(-9, 9), st.floats(0.01, 1))
+def test_a_verdict_needs_two_standard_errors(z, se):
+    verdicts = Condition("", 5 + z * se, se, above=5).verdict, Condition("", 5 - z * se, se, below=5).verdict
+    if abs(abs(z) - 2) > 1e-6:
+        assert set(verdicts) == {"holds" if z > 2 else "fails" if z < -2 else "undecided"}
+
+
+def test_the_worst_condition_decides():
+    holds, unclear, fails, absent = (
+        Condition("", value, 0.1, 0, 1) for value in (0.5, 0.9, math.inf, math.nan)
+    )
+    assert [each.verdict for each in (holds, unclear, fails, absent)] == [
+        "holds",
+        "undecided",
+        "fails",
+        "cannot be tested",
+    ]
+    assert deciding([holds, unclear]) == unclear and deciding([holds, absent, fails, unclear]) == fails
+
+
+def test_a_ratios_error_and_its_digits():
+    top, bottom = np.random.default_rng(1).normal([[3], [2]], [[0.06], [0.05]], (2, 100_000))
+    assert ratio(3, 0.06, 2, 0.05) == pytest.approx((1.5, (top / bottom).std()), rel=0.01)
+    assert [with_error(-0.06431, 0.00039), with_error(1234.5, 56), with_error(0.11, 0)] == [
+        "−0.06431 ± 0.00039",
+        "1,234 ± 56",
+        "0.110",
+    ]
+
+
+def test_no_text_becomes_code_in_the_pdf():
+    assert (
+        to_typst('&#35;read("x") &#92; *a* {cite:t}`b`')
+        == '#"#read(\\"x\\") \\\\ ";#emph[#"a";];#" ";#cite(<b>, form: "prose");\n\n'
+    )
