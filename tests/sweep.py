@@ -89,7 +89,7 @@ def outliers(key):
 
 
 def render_pages(book, key):
-    """Judge the claims on one stock, and render the main line and the stock's own pages with it as the case."""
+    """Take one stock as the case: judge the claims, and render the main line and its own pages."""
     settings = validate({**book.settings, "stocks": {key: book.settings["stocks"][key]}})
     own = {
         "recovery": f"results/tables/{key}_recovery.csv",
@@ -129,7 +129,7 @@ def sweep(stocks, folder):
         planned = planned_jobs({key: {"path": f"{key}.json"} for key in stocks})
         book = next(job.params for job in planned if job.rule == "write_book")
         for job in planned:  # the studies with no stock, which the main line also shows
-            if "stock" not in job.wildcards.keys() and job.rule not in AFTER_STOCKS:
+            if not job.wildcards.get("stock") and job.rule not in AFTER_STOCKS:
                 jobs.run_job(job)
         for key in stocks:
             steps = {

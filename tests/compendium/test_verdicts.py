@@ -1,4 +1,4 @@
-"""No verdict is fixed text: the pages are rendered on the reference results, and on results that reverse them."""
+"""No verdict is fixed text: pages are rendered on the reference results, and on reversed ones."""
 
 import math
 import re
@@ -242,7 +242,7 @@ def test_a_verdict_needs_two_standard_errors(z, se):
 
 def test_the_worst_condition_decides():
     holds, unclear, fails, absent = (
-        Condition("", value, 0.1, 0, 1) for value in (0.5, 0.9, math.inf, math.nan)
+        Condition("", value, 0.1, above=0, below=1) for value in (0.5, 0.9, math.inf, math.nan)
     )
     assert [each.verdict for each in (holds, unclear, fails, absent)] == [
         "holds",

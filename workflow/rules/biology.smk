@@ -42,7 +42,7 @@ rule fit_pacific_hake:
         fish_file=DOWNLOADS / "LWAdata_2019.csv",
         code=code("studies.biology.tables"),
     output:
-        **biology_tables("pacific", SAMPLE_TABLES + " sexes"),
+        **biology_tables("pacific", f"{SAMPLE_TABLES} sexes"),
     log:
         "results/logs/fit_pacific_hake.log",
     conda:

@@ -76,19 +76,19 @@ def judgement(wildcards):
 
 def show(*made, **wildcards):
     """Let the book use the tables and figures that the rules `made` write, for every value of their wildcards."""
-    for rule in made:
+    for each in made:
         for values in product(*wildcards.values()):
             filled = partial(expand, **dict(zip(wildcards, values)))
-            SHOWN.update({path: rule.rule.name for path in filled(rule.output) if path.endswith(SHOWN_KINDS)})
-            for figure in filled([path for path in rule.output if path.endswith(".png")]):
+            SHOWN.update({path: each.rule.name for path in filled(each.output) if path.endswith(SHOWN_KINDS)})
+            for figure in filled([path for path in each.output if path.endswith(".png")]):
                 DRAWN_FROM[figure] = {
-                    name: filled(paths) for name, paths in rule.input.items() if name != "code"
+                    name: filled(paths) for name, paths in each.input.items() if name != "code"
                 }
 
 
 def with_svg(**figures):
     """A rule's PNG figures by name, and the SVG that its job saves beside each."""
-    return {**figures, "svg": [path.removesuffix(".png") + ".svg" for path in flatten(figures.values())]}
+    return {**figures, "svg": [str(Path(path).with_suffix(".svg")) for path in flatten(figures.values())]}
 
 
 def computed_or_stored(rule, data_file):
@@ -126,12 +126,12 @@ def figures(prefix, names):
 
 def stock_tables(prefix, names):
     """A stock's tables, by their space-separated names."""
-    return tables("{stock}_" + prefix, names)
+    return tables(f"{{stock}}_{prefix}", names)
 
 
 def stock_figures(prefix, names):
     """A stock's figures, by their space-separated names."""
-    return figures("{stock}_" + prefix, names)
+    return figures(f"{{stock}}_{prefix}", names)
 
 
 def each_figure(pattern, **values):

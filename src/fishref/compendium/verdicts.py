@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import KW_ONLY, dataclass
 
 from fishref.output.formatting import formatted, number
 
@@ -11,12 +11,14 @@ FAILS, UNTESTED, UNDECIDED, HOLDS = VERDICTS = ("fails", "cannot be tested", "un
 CLEAR = 2  # standard errors
 
 
-class Condition(NamedTuple):
+@dataclass(frozen=True)
+class Condition:
     """That the `value` of a `measure` lies `above` one bound and `below` another."""
 
     measure: str
     value: float
     se: float = 0.0
+    _: KW_ONLY
     above: float = -math.inf
     below: float = math.inf
 
@@ -64,7 +66,7 @@ def with_error(value: float, se: float) -> str:
 
 def ratio(top: float, top_se: float, bottom: float, bottom_se: float) -> tuple[float, float]:
     """Return the ratio of two independent estimates, and its standard error."""
-    if not bottom:
+    if not (bottom and math.isfinite(top) and math.isfinite(bottom)):
         return math.nan, math.nan
     return top / bottom, math.hypot(top_se, top / bottom * bottom_se) / abs(bottom)
 

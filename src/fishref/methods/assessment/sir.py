@@ -11,6 +11,7 @@ import numpy as np
 from fishref.core.arrays import Floats, divide_or_zero
 from fishref.core.population import next_year
 from fishref.methods.per_recruit import Schedule
+from fishref.methods.recruitment.curves.base import log_uniform
 from fishref.methods.recruitment.curves.beverton_holt import BevertonHolt
 from fishref.methods.recruitment.deviations import mean_one
 
@@ -31,7 +32,7 @@ class PopulationPrior:
         Each starts unfished, and gives up the `catch` at the start of each year, after spawning. Recruits
         enter a year later, about Beverton and Holt's mean curve. The highest selectivity must be one.
         """
-        virgin = np.exp(rng.uniform(*np.log(self.recruits), count))
+        virgin = log_uniform(*self.recruits, count, rng)
         curve = BevertonHolt.from_steepness(
             rng.uniform(*self.steepness, count), virgin, schedule.ssb_per_recruit(0.0)
         )

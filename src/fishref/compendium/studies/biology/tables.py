@@ -11,7 +11,7 @@ from fishref.analyses.growth.tables import analyse_growth
 from fishref.compendium.jobs import Outputs
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import labelled, stacked, where
 from fishref.methods.biology.growth import PARAMETERS, fit_growth, length_at_age
 from fishref.methods.biology.length_weight import fit_length_weight, weight_at_length
 from fishref.methods.biology.renewal import euler_lotka_rate, solve_renewal
@@ -140,22 +140,33 @@ def compare_sexes(fish: pd.DataFrame) -> pd.DataFrame:
 
     `ratio` is females over males: in Gompertz's Linf, or in weight at the median length.
     """
-    sexed, rows = fish.dropna(subset=["sex", "age", "length", "weight"]), []
-    samples = [sexed, *(sexed[sexed["sex"] == sex] for sex in ("female", "male"))]
-    growth = [fit_growth(each["age"], each["length"], "gompertz") for each in samples]
-    weight = [fit_length_weight(each["length"], each["weight"]) for each in samples]
-    at_median = [fit.predict(sexed["length"].median()) for fit in weight]
-    for curve, fits, parameters, ratio in (
-        ("growth", growth, 4, growth[1].linf / growth[2].linf),
-        ("weight", weight, 3, at_median[1] / at_median[2]),
-    ):
-        x, y = ("age", "length") if curve == "growth" else ("length", "weight")
-        deviance = [
-            len(each) * np.log(np.mean(np.log(each[y] / fit.predict(each[x])) ** 2))
-            for each, fit in zip(samples, fits, strict=True)
-        ]
-        statistic = deviance[0] - deviance[1] - deviance[2]
-        rows.append((curve, len(sexed), statistic, parameters, chdtrc(parameters, statistic), float(ratio)))
+    sexed = fish.dropna(subset=["sex", "age", "length", "weight"])
+
+    def growth(sample: pd.DataFrame) -> tuple[pd.Series, float]:
+        fit = fit_growth(sample["age"], sample["length"], "gompertz")
+        return np.log(sample["length"] / fit.predict(sample["age"])), float(fit.linf)
+
+    def weight(sample: pd.DataFrame) -> tuple[pd.Series, float]:
+        fit = fit_length_weight(sample["length"], sample["weight"])
+        return np.log(sample["weight"] / fit.predict(sample["length"])), float(
+            fit.predict(sexed["length"].median())
+        )
+
+    samples, rows = [sexed, where(sexed, sex="female"), where(sexed, sex="male")], []
+    for curve, parameters in ((growth, 4), (weight, 3)):
+        residuals, (_, females, males) = zip(*map(curve, samples), strict=True)
+        pooled, *apart = (len(each) * np.log(np.mean(each**2)) for each in residuals)
+        statistic = pooled - sum(apart)
+        rows.append(
+            (
+                curve.__name__,
+                len(sexed),
+                statistic,
+                parameters,
+                chdtrc(parameters, statistic),
+                females / males,
+            )
+        )
     return pd.DataFrame(rows, columns=["curve", "n", "likelihood_ratio", "df", "p_value", "ratio"])
 
 

@@ -3,22 +3,32 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
+from fishref.compendium.jobs import NotPossibleError
 from fishref.compendium.results import Results
 from fishref.compendium.studies.claims.claim import Claim, extremes, one_row
 from fishref.compendium.verdicts import Condition, ratio
 from fishref.core.tidy import where
 
 
+def _simulated(results: Results, name: str) -> pd.DataFrame:
+    if (table := results.own(name)).empty:
+        raise NotPossibleError("the stock's fitted curve has no equilibrium")
+    return table
+
+
 def _mean_curve(results: Results) -> Iterator[Condition]:
     table = where(results.read("mean_multipliers"), corrected=True)
     for sigma in extremes(table["sigma"]):
         row = one_row(table, sigma=sigma)
-        yield Condition(f"mean multiplier in a year with SD {sigma:g}", row["mean"], row["se"], 0.95, 1.05)
+        yield Condition(
+            f"mean multiplier in a year with SD {sigma:g}", row["mean"], row["se"], above=0.95, below=1.05
+        )
 
 
 def _family(results: Results) -> Iterator[Condition]:
-    table = where(results.own("long_term"), fishing="none", corrected=True)
+    table = where(_simulated(results, "long_term"), fishing="none", corrected=True)
     table = where(table, sigma=table["sigma"].min())
     low, high = (one_row(table, ssb=ssb)[["ssb", "ssb_se"]] for ssb in extremes(table["ssb"]))
     yield Condition("unfished SSB under the highest curve, over the lowest", *ratio(*high, *low), above=1.5)
@@ -32,7 +42,7 @@ def _family(results: Results) -> Iterator[Condition]:
 
 
 def _depensation(results: Results) -> Iterator[Condition]:
-    table = results.own("recovery")
+    table = _simulated(results, "recovery")
     start, _ = extremes(table["start"])
     plain, steep = (one_row(table, start=start, c=c) for c in extremes(table["c"]))
     measure = f"extra years to rebuild from {start:.1%} of virgin SSB, with c = {steep['c']:g}"
@@ -42,7 +52,7 @@ def _depensation(results: Results) -> Iterator[Condition]:
 
 
 def _large_deviations(results: Results) -> Iterator[Condition]:
-    table = where(results.own("deviation_errors"), pattern="independent")
+    table = where(_simulated(results, "deviation_errors"), pattern="independent")
     low, high = extremes(table["sigma"])
     for name in "ab":
         noisy, quiet = (one_row(table, sigma=sd)[[f"{name}_error", f"{name}_error_se"]] for sd in (high, low))
@@ -52,7 +62,7 @@ def _large_deviations(results: Results) -> Iterator[Condition]:
 
 
 def _too_simple(results: Results) -> Iterator[Condition]:
-    table = results.own("deviation_errors")
+    table = _simulated(results, "deviation_errors")
     worst = min(
         (one_row(table, pattern=name) for name in ("autocorrelated", "spells")),
         key=lambda row: row["coverage"],

@@ -67,7 +67,7 @@ def _scaling(results: Results) -> Iterator[Condition]:
         if model == "beverton-holt" and point in ("fcrash", "ssb_msy"):
             yield Condition(measure, *ratio(*noisy, *quiet), below=1 - PROPORTIONAL)
         else:
-            yield Condition(measure, *ratio(*noisy, *quiet), 1 - PROPORTIONAL, 1 + PROPORTIONAL)
+            yield Condition(measure, *ratio(*noisy, *quiet), above=1 - PROPORTIONAL, below=1 + PROPORTIONAL)
 
 
 def _window_ratios(results: Results, model: str) -> pd.DataFrame:

@@ -22,7 +22,9 @@ def _fit(results: Results, model: str, quantity: str) -> pd.Series:
 
 def _size(results: Results) -> Iterator[Condition]:
     row = _accuracy(results, "f-deviations", "initial_numbers")
-    yield Condition("bias of model 4's initial numbers", row["bias"], row["bias_se"], -CLOSE, CLOSE)
+    yield Condition(
+        "bias of model 4's initial numbers", row["bias"], row["bias_se"], above=-CLOSE, below=CLOSE
+    )
     yield Condition("coverage of model 4's initial numbers", row["coverage"], row["coverage_se"], above=0.9)
 
 
@@ -55,18 +57,18 @@ def _selection(results: Results) -> Iterator[Condition]:
             f"months by which model 4 misses a simulated {name}",
             row["mean"] - row["truth"],
             row["se"],
-            -0.5,
-            0.5,
+            above=-0.5,
+            below=0.5,
         )
 
 
 def _agreement(results: Results) -> Iterator[Condition]:
     bounds = {"catch-rate": (1 - CLOSE, 1 + CLOSE), "depletion": (1, np.inf), "selectivity": (1, np.inf)}
-    for number, (model, bound) in enumerate(bounds.items(), start=1):
+    for number, (model, (low, high)) in enumerate(bounds.items(), start=1):
         row = one_row(results.read("depletion_f_ratios"), fishery="seasonal", model=model)
-        yield Condition(f"F of model {number} over model 4's", row["ratio"], row["se"], *bound)
+        yield Condition(f"F of model {number} over model 4's", row["ratio"], row["se"], above=low, below=high)
     row = _accuracy(results, "f-deviations", "f")
-    yield Condition("bias of model 4's F", row["bias"], row["bias_se"], -CLOSE, CLOSE)
+    yield Condition("bias of model 4's F", row["bias"], row["bias_se"], above=-CLOSE, below=CLOSE)
 
 
 def _dome(results: Results) -> Iterator[Condition]:

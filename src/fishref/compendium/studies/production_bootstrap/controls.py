@@ -1,6 +1,7 @@
 """Controls on de la Rosa's design: the other trend, more replicates, and the bootstraps that she dropped."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ def resampled_memory(series: pd.DataFrame, trend: str, seed: int) -> pd.DataFram
 
 def control_production(
     series: pd.DataFrame,
-    truth: dict[str, float],
+    truth: dict[str, Any],
     trend: str,
     resamples: int,
     more_replicates: int,
