@@ -2,6 +2,7 @@ import json
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -43,6 +44,18 @@ def test_the_words_follow_the_numbers(hake):
     assert "below is over 99%" in " ".join(depleted.notes)
     far = analyse_advice(replace(hake, agreed={"blim": 40_000}), Options(blim=4000, replicates=30))
     assert "0.10 times the agreed value" in far.warnings[0]
+
+
+def test_cautions_name_a_hopeful_forecast_and_a_blim_above_ssbmsy(hake):
+    numbers = hake.tables["numbers"].copy()
+    numbers[:, 0] = np.where(np.arange(42) < 37, 1e5, 1e5 / 2 ** (42 / 37))  # half the geometric mean
+    poor = replace(hake, tables={**hake.tables, "numbers": numbers})
+    usual, hopeful, high = (
+        " ".join(analyse_advice(stock, Options(blim=blim, replicates=30)).warnings)
+        for stock, blim in ((hake, 4000), (poor, 4000), (hake, 30_000))
+    )
+    assert "assumes 2.0 times the recruitment" in hopeful and "Blim is above SSBmsy" in high
+    assert "forecast assumes" not in usual and "Blim is above" not in usual
 
 
 def test_a_download_without_ages_gets_what_it_allows(cli, reference):

@@ -5,6 +5,7 @@ Each runs the workflow in a folder of its own under results/refresh, which a lat
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,7 @@ from fishref.output.atomic import replacing_folder
 from fishref.output.storage import checksum, read_table, write_table
 
 ROOT = Path(__file__).parents[2].resolve()
+FIGURE = "results/figures/ices_sources.svg"  # the README's
 PLAIN_BYTES = 40_000  # a larger table is compressed
 # What is stored of each optional data set: summaries, and none of its series or fish.
 STORED = {
@@ -37,7 +39,8 @@ def run(name: str, *arguments: str) -> Path:
 
 def refresh_reference() -> None:
     """Store every table of the quick run and of the default one, to seven significant figures."""
-    runs = {"quick": run("quick", "tables", "--quick"), "default": run("default", "tables")}
+    runs = {"quick": run("quick", "tables", "--quick"), "default": run("default", "tables", FIGURE)}
+    shutil.copyfile(runs["default"] / FIGURE, ROOT / "docs/sources.svg")
     with replacing_folder(ROOT / "data/reference") as new:
         for name, folder in runs.items():
             (new / name).mkdir()

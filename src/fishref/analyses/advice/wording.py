@@ -23,7 +23,8 @@ SOURCES = {
     "biology": "change in biology and selectivity",
     "assessment": "the assessment's own error",
 }
-FAR_FROM_AGREED = 1.5
+FAR = 1.5  # a factor between two figures that deserves a caution
+RECENT_RECRUITS = 5
 # The readers' warnings that can move a reference point, among the many that only say what was done.
 _WEIGHTY = re.compile(
     "is assumed; set|different units|did not converge|unfished SSB per recruit|reference points will be off"
@@ -74,7 +75,7 @@ def sentences(tables: Tables, level: float) -> Iterator[str]:
         what = (
             "The F of highest equilibrium yield"
             if name == "equilibrium_fmsy"
-            else "Without data at age, Fmsy is a ratio of catch to biomass, and"
+            else "Without full data at age, Fmsy is a ratio of catch to biomass, and"
         )
         yield (
             f"{what} is {figure(known[name])} ({percent} interval {interval(points.loc[name])}); the chance "
@@ -113,11 +114,11 @@ def cautions(
         )
     yield from filter(_WEIGHTY.search, stock.warnings)
     if points and stock.tables:
-        yield from (
-            text
-            for text in points.warnings
-            if text.startswith(("no fmsy:", "no fmsy,", "no fpa", "no blim", "no flim, fpa"))
-        )
+        absent = pd.Series(points.missing, dtype=str).filter(["blim", "fmsy", "fpa"])
+        for reason, names in absent.groupby(absent, sort=False):
+            yield f"ICES's procedure gives no {' or '.join(map(label, names.index))}: {reason}"
+    if "forecast_inputs" in tables:
+        yield from _assumed_recruits(stock, tables["forecast_inputs"])
     yield from _disagreements(table, stock)
     yield from (
         f"there are no {part}: {lack}"
@@ -136,13 +137,26 @@ def cautions(
         yield from doubt.notes
 
 
+def _assumed_recruits(stock: Stock, inputs: pd.DataFrame) -> Iterator[str]:
+    youngest = inputs[inputs["age"] == inputs["age"].min()]
+    recent = stock.at_age("numbers").iloc[:, 0].loc[: inputs["year"].min() - 1].iloc[-RECENT_RECRUITS:]
+    if (recent > 0).all() and (ratio := youngest["numbers"].iloc[-1] / np.exp(np.log(recent).mean())) > FAR:
+        yield (
+            f"the forecast assumes {number(ratio, 2)} times the recruitment of the last "
+            f"{RECENT_RECRUITS} years, so "
+            "its SSB and catch may be too high"
+        )
+
+
 def _disagreements(table: pd.DataFrame, stock: Stock) -> Iterator[str]:
     ratios = (table["estimate"] / table["agreed"]).filter(["fmsy", "blim"]).dropna()
-    for name, ratio in ratios[np.abs(np.log(ratios)) > np.log(FAR_FROM_AGREED)].items():
+    for name, ratio in ratios[np.abs(np.log(ratios)) > np.log(FAR)].items():
         yield (
             f"{label(str(name))} is {number(ratio, 2)} times the agreed value, behind which lies a "
             "working group's judgement"
         )
+    if table["estimate"].get("blim", np.nan) > table["estimate"].get("ssb_msy", np.nan):
+        yield "Blim is above SSBmsy, so it may be too high; set it, or the stock type"
     fmsy = table["estimate"].get("fmsy", np.nan)
     if fmsy > 0 and "equilibrium_fmsy" in table.index:
         if fmsy > table["upper"]["equilibrium_fmsy"]:

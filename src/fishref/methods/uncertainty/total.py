@@ -225,7 +225,7 @@ def _cautions(draws: pd.DataFrame, age_based: bool, level: float) -> tuple[str, 
         else "production peaks above the largest biomass seen, so MSY is an extrapolation"
     )
     events = {
-        "there is no density dependence, so MSY has no upper limit": draws["model"] == PROPORTIONAL,
+        "there is no density dependence, and MSY is infinite": draws["model"] == PROPORTIONAL,
         "the stock cannot replace itself even unfished": draws["msy"] == 0,
         "yield has no peak as F rises": np.isinf(draws["fmsy"]),
     }
