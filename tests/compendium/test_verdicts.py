@@ -87,8 +87,8 @@ def book(root, unpacked, tmp_path):
 # A change to one table, and then for each page the words before it and after it.
 REVERSALS = {
     "one source": (
-        ("ices_sources", "source == 'biology'", {"share": 0.9}),
-        {"index.md": ("No one source dominates", "largest source of doubt in Fmsy is change in biology")},
+        ("ices_sources", "source == 'biology'", {"largest": 70}),
+        {"index.md": ("differs from stock to stock", "doubt in Fmsy is change in biology")},
     ),
     "the curve matters little": (
         ("ices_sources", "source == 'curve'", {"share": 0.01, "se": 0.001}),
@@ -98,7 +98,7 @@ REVERSALS = {
         },
     ),
     "noise alone holds more": (
-        ("ices_coverage", "method == 'total'", {"held": 0.4}),
+        ("ices_gain", "", {"gain": -0.4}),
         {
             "index.md": ("holds more often", "holds less often"),
             "discussion.md": ("interval of total uncertainty.", "did not hold clearly more often"),
@@ -110,7 +110,7 @@ REVERSALS = {
     ),
     "far from agreed": (
         ("ices_agreement", "", {"twofold": 0.9}),
-        {"index.md": ("agreed points in most stocks", "in a minority of stocks")},
+        {"index.md": ("within twofold of the agreed one in most", "by over twofold in most")},
     ),
     "Couce does not carry over": (
         ("ices_findings", "", {"share": 0.1}),
@@ -119,8 +119,8 @@ REVERSALS = {
     "curves agree": (
         ("hake_choice_accuracy", "", {"bias": "bias / 100"}),
         {
-            "index.md": ("by more than noise", "by less than noise"),
-            "case.md": ("by more than noise", "by less than noise"),
+            "index.md": ("about as much as noise", "less than noise"),
+            "case.md": ("about as much as noise", "less than noise"),
         },
     ),
     "the bootstrap covers": (
@@ -148,7 +148,7 @@ REVERSALS = {
     ),
     "the control explains nothing": (
         ("pooling", "", {"own_curve": "pooled"}),
-        {"case.md": ("account for most of the gap", "leave most of the gap unexplained")},
+        {"case.md": ("enough to close most", "gap unexplained")},
     ),
     "Couce is matched": (
         ("hake_scorecard", "", {"in_ses": 0.1}),
@@ -194,7 +194,8 @@ def test_every_claim_is_judged_on_the_tables(book):
     assert before["value"].notna().all()
     rng = np.random.default_rng(1)
     results = (
-        "value cv mean msy fcrash q025 q975 coverage share in_range resampled width ssb years a_error "
+        "value cv needed fmsy mean msy fcrash q025 q975 coverage share in_range resampled width ssb "
+        "years a_error "
         "b_error aic ratio p_value risk bpa_risk bias"
     )
     for name, path in list(book.paths.items()):

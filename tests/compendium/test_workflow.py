@@ -162,7 +162,6 @@ for command in (["check"], ["report", "--out", "hake"]):
     app([*command, "data/southern-hake/at_age.csv"], standalone_mode=False)
 for page in Path("book").rglob("[!_]*.md"):  # these need the studies' results
     page.write_text("")
-Pages.has = lambda self, name: False
 settings = {"stocks": {"hake": {"path": ""}}}
 write_book([], ["hake"], ["book/_toc.yml", "book/stock"], {}, {}, settings, ["source"])
 """

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -159,6 +160,26 @@ def test_what_pooling_the_sexes_of_southern_hake_costs(reference, hake, recorded
     ]
     spr0 = reported(text, "SSB_unfished") / reported(text, "Recr_unfished")
     assert (apart.spr0 / spr0, pooled.spr0 / spr0) == pytest.approx((1, 0.95), abs=0.005)
+
+
+def test_hakes_fmsy_by_assessment_years_and_ages(reference, recorded):
+    """The collection of 82 stocks holds an earlier assessment of southern hake, with Fbar over other ages."""
+    latest = fishref.read_stock(reference / "examples/ss3/southern-hake-2024.sso.gz").between(1960, 2022)
+    earlier = fishref.read_stock(reference / "examples/ices-stocks/icesdata.RData", name="hke.27.8c9a")
+    versions = [("2024", latest), ("earlier", replace(earlier, fbar_ages=(1, 7))), ("earlier", earlier)]
+    for assessment, stock in versions:
+        about = {
+            "assessment": assessment,
+            "first_year": stock.years[0],
+            "ages": "{} to {}".format(*stock.fbar_range),
+        }
+        recorded["hake_versions"].append(
+            {**about, **fishref.reference_point_uncertainty(stock).intervals.loc["fmsy"]}
+        )
+    # The ages only rescale Fbar.
+    f, (*_, usual, filed) = earlier.at_age("fishing_mortality").iloc[-3:], recorded["hake_versions"]
+    scale = (f.loc[:, 1:7].mean(axis=1) / f.mean(axis=1)).mean()
+    assert usual["estimate"] / filed["estimate"] == pytest.approx(scale, rel=0.05)
 
 
 def test_a_gap_in_unfished_ssb_per_recruit_gives_both_values(reference, tmp_path):

@@ -11,6 +11,7 @@ rule run_strategies:
     output:
         series=expand("results/strategies/{{stock}}/{model}_{{chunk}}.parquet", model=["segmented", "ricker"]),
         agreed="results/strategies/{stock}/agreed_{chunk}.parquet",
+        assumed="results/strategies/{stock}/assumed_{chunk}.parquet",
     log:
         "results/logs/run_strategies/{stock}_{chunk}.log",
     conda:
@@ -28,9 +29,10 @@ rule summarise_strategies:
         ices=rules.advise_stock.output.ices,
         series=by_chunk(rules.run_strategies.output.series, STRATEGY_CHUNKS),
         agreed=by_chunk(rules.run_strategies.output.agreed, STRATEGY_CHUNKS),
+        assumed=by_chunk(rules.run_strategies.output.assumed, STRATEGY_CHUNKS),
         code=code("studies.strategies.tables"),
     output:
-        **stock_tables("strategy_", "performance quantiles contrasts agreed conclusions points"),
+        **stock_tables("strategy_", "performance quantiles contrasts agreed assumed conclusions points"),
     log:
         "results/logs/summarise_strategies/{stock}.log",
     conda:

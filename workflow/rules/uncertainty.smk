@@ -57,7 +57,7 @@ rule summarise_stocks:
         **{name: expand(path, part=range(PARTS)) for name, path in rules.measure_stocks.output.items()},
         code=code("studies.many_stocks.tables"),
     output:
-        **tables("ices_", f"{MEASURES} sources kinds coverage agreement findings"),
+        **tables("ices_", f"{MEASURES} sources kinds coverage agreement findings gain"),
     log:
         "results/logs/summarise_stocks.log",
     conda:

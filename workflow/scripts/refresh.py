@@ -22,11 +22,12 @@ PLAIN_BYTES = 40_000  # a larger table is compressed
 # What is stored of each optional data set: summaries, and none of its series or fish.
 STORED = {
     "icesdata.RData": "ices_ traits budget hindcast agreed spreads skipped "
-    "sources kinds coverage agreement findings",
+    "sources kinds coverage agreement findings gain",
     "StockAssessmentGraphs.csv": "atlas_ recruitment production skipped comparison",
     "LWAdata_2019.csv": "biology_pacific_ fits parameters length_weight checks sexes",
 }
-RECORDED = {"validation": "oracles", "pooling": "examples/ss3/southern-hake-2024.sso.gz"}
+HAKE_REPORT = "examples/ss3/southern-hake-2024.sso.gz"
+RECORDED = {"validation": "oracles", "pooling": HAKE_REPORT, "hake_versions": HAKE_REPORT}
 
 
 def run(name: str, *arguments: str) -> Path:

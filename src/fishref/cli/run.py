@@ -10,7 +10,6 @@ from typer import Context, Exit, Option
 from fishref.core.imports import PACKAGE
 from fishref.core.wording import only_if
 from fishref.errors import InputError
-from fishref.output.formatting import printable
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 COMPENDIUM = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
@@ -44,6 +43,7 @@ def run(
 
 def _verify() -> NoReturn:
     from fishref.compendium.verify import verify
+    from fishref.output.formatting import printable
 
     certificate = verify(Path("results"), COMPENDIUM / "data")
     print(*map(printable, certificate.lines), sep="\n")

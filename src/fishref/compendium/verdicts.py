@@ -9,6 +9,7 @@ from fishref.output.formatting import formatted, number
 # From the worst to the best. A claim gets the worst verdict of its conditions.
 FAILS, UNTESTED, UNDECIDED, HOLDS = VERDICTS = ("fails", "cannot be tested", "undecided", "holds")
 CLEAR = 2  # standard errors
+ENOUGH = 0.92  # the coverage that we ask of a 95% interval
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,13 @@ class Condition:
 
 
 def deciding(conditions: Iterable[Condition]) -> Condition:
-    """Return the condition with the worst verdict, and among those the one least in the claim's favour."""
-    return min(conditions, key=lambda each: (VERDICTS.index(each.verdict), each.margin))
+    """Return the first condition that fails or cannot be tested, or else the fewest errors inside its bound."""
+
+    def rank(each: Condition) -> tuple[int, float]:
+        clearance = each.margin / each.se if each.se > 0 else math.inf
+        return VERDICTS.index(each.verdict), clearance if each.verdict in (HOLDS, UNDECIDED) else 0
+
+    return min(conditions, key=rank)
 
 
 def with_error(value: float, se: float) -> str:

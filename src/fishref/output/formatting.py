@@ -33,7 +33,9 @@ def number(value: float, digits: int = 3) -> str:
 
 def formatted(value: float, spec: str) -> str:
     """Python's format `spec`, with a true minus sign and a dash for NaN."""
-    return ABSENT if pd.isna(value) else format(value, spec).replace("-", "−")
+    return (
+        format(value, spec).replace("-", "−") if pd.notna(value) and math.isfinite(value) else number(value)
+    )
 
 
 def percent(value: float, decimals: int = 0) -> str:

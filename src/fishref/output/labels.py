@@ -56,6 +56,8 @@ QUANTITIES = {
     "f_bias": "Bias",
     "f_error": "Error",
     "se": "SE",
+    "risk_se": "SE of risk",
+    "width_se": "SE of width",
     "kept": "All kept",
     "p_autocorrelation": "p, independent",
     "p_trend": "p, no trend",

@@ -89,6 +89,15 @@ def test_two_cuts_of_one_stock_count_as_one_in_the_error():
     assert row[["cases", "held", "se", "ratio", "open_ended"]].tolist() == [4, 0.5, 0.5, 3, 0.25]
 
 
+def test_the_hindcasts_gain_is_paired_and_a_control_with_no_width_is_counted_apart():
+    total = pd.DataFrame({"stock": list("abcd"), "held": True, "method": "total", "upper": 2.0})
+    noise = total.assign(held=[False, False, True, True], method="noise", upper=[1, 2, 2, 2])
+    found = many_stocks.hindcast_gain(
+        pd.concat([total, noise]).assign(half="x", cut=1, quantity="fmsy", lower=1)
+    )
+    assert found["gain"].tolist() == pytest.approx([1 / 2, 1 / 3]) and found["cases"].tolist() == [4, 3]
+
+
 def test_a_missing_point_is_counted_as_far_from_the_agreed_one():
     agreed = pd.DataFrame({"half": "held out", "point": "blim", "ours": [1, 8, 4.4, np.nan, 4], "agreed": 4})
     row = many_stocks.agreement(agreed).iloc[-1]

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -126,8 +127,11 @@ def test_methods_that_cannot_bridge_a_closure_say_so():
     assert any("poorly fixed" in text for text in fishref.fit_xsa(stock, survey(stock)).warnings)
 
 
+POINTS = pd.Series({"blim": 8000, "bpa": 11_000, "flim": 0.7, "fpa": 0.5, "basis": "as given"})
+
+
 def test_precautionary_zones(hake):
-    tables = analyse_precaution(hake, blim=8000).tables
+    tables = analyse_precaution(hake, POINTS).tables
     limits, zones = tables["limits"].iloc[0], tables["path"].groupby("zone")
     safe, beyond, buffer = map(zones.get_group, ("precautionary", "beyond limits", "buffer"))
     assert ((safe["ssb"] >= limits["bpa"]) & (safe["fbar"] <= limits["fpa"])).all()
@@ -136,7 +140,7 @@ def test_precautionary_zones(hake):
 
 
 def test_chapter_recovers_hake(hake):
-    tables = assess_stock(hake.between(1982, 2022), 8000, seed=1)
+    tables = assess_stock(hake.between(1982, 2022), pd.DataFrame([POINTS]), seed=1)
     assert tables["fits"].set_index("model")["b"]["Segmented at Blim"] == 8000
     assert tables["vpa"].set_index(["direction", "equation"])["largest"]["backward", "exact"] < 1e-4
     assert tables["scores"]["converged"].all()

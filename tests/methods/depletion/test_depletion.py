@@ -242,7 +242,7 @@ def test_a_catch_in_numbers_is_not_divided_by_weight(tmp_path):
 
 def test_a_unit_stated_for_the_catch_alone_is_queried(tmp_path):
     table = read(tmp_path, exact().rename(columns={"catch": "catch (t)"}))
-    assert "'weight' states no unit" in table.attrs["warnings"][0]
+    assert "'weight' states no known unit" in table.attrs["warnings"][0]
 
 
 def test_the_command_on_real_octopus(cli, reference, tmp_path):

@@ -212,16 +212,21 @@ def test_performance_of_a_hand_made_series():
 
 def test_conclusions_follow_the_figures():
     rules = pd.DataFrame(
-        {
-            "rule": ["0.8 Fmsy", "Fmsy", "1.2 Fmsy", "Fpa"],
-            "risk": [0, 0, 0.06, 0.5],
-            "catch": [80, 100, 99, 50],
-            "ssb": [4, 3, 2, 1],
-        }
+        {"rule": ["0.8 Fmsy", "Fmsy", "1.2 Fmsy", "Fpa"], "risk": [0, 0, 0.06, 0.5], "risk_se": 0.01}
     )
-    table = pd.concat(
-        rules.assign(period=period, model=model)
+    risks = pd.concat(
+        rules.assign(period="long", model=model, bpa_risk=bpa, bpa_risk_se=0.01)
+        for model, bpa in (("segmented", 0), ("ricker", 0.2))
+    )
+    differences = pd.concat(
+        rules.assign(period=period, model="segmented", quantity=quantity, value=value, se=0.01)
         for period in ("medium", "long")
-        for model in ("segmented", "ricker")
+        for quantity, value in {"catch": -0.05, "ssb": 0.3, "f_miss": 0.02}.items()
     )
-    assert conclusions(table)["holds"].tolist() == [True, True, False, False, True, True]
+    assert conclusions(risks, differences)["verdict"].tolist() == [
+        "fails",
+        "holds",
+        "undecided",
+        "holds",
+        "fails",
+    ]

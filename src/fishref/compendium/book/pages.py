@@ -147,7 +147,7 @@ class Pages(Results):
     ) -> str:
         """Show `frame`, a view of the tables with these space-separated `names`, and link to them whole."""
         files, number = [self.paths[name] for name in names.split()], self._number("Table", key or names)
-        caption = self._caption(number, caption, original, files)
+        caption = self._caption(number, caption, original, files[:1])
         return self.tabulate(html_table(frame, formats), number, caption, self._credits(files[0], files))
 
     def link(self, number: str) -> str:

@@ -6,7 +6,6 @@ import pandas as pd
 from fishref.core.arrays import Floats
 
 STATISTICS = ["mean", "median", "q05", "q95", "sd", "cv"]
-RESAMPLES = 100
 
 
 def running_statistics(values: Floats) -> pd.DataFrame:
@@ -25,7 +24,7 @@ def replicates_needed(running: Floats, band: float) -> float:
     return int(outside[-1]) + 2 if outside.size else 1
 
 
-def summary_with_errors(values: Floats, rng: np.random.Generator, resamples: int = RESAMPLES) -> pd.DataFrame:
+def summary_with_errors(values: Floats, rng: np.random.Generator, resamples: int = 100) -> pd.DataFrame:
     """The six statistics of the values that are not NaN, with Monte Carlo errors `se` by bootstrap."""
     known = values[~np.isnan(values)]
     if known.size < 2:

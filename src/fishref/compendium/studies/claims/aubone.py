@@ -8,7 +8,7 @@ import pandas as pd
 from fishref.compendium.jobs import NotPossibleError
 from fishref.compendium.results import Results
 from fishref.compendium.studies.claims.claim import Claim, extremes, one_row
-from fishref.compendium.verdicts import Condition, ratio
+from fishref.compendium.verdicts import ENOUGH, Condition, ratio
 from fishref.core.tidy import where
 
 
@@ -42,13 +42,12 @@ def _family(results: Results) -> Iterator[Condition]:
 
 
 def _depensation(results: Results) -> Iterator[Condition]:
-    table = _simulated(results, "recovery")
-    start, _ = extremes(table["start"])
-    plain, steep = (one_row(table, start=start, c=c) for c in extremes(table["c"]))
-    measure = f"extra years to rebuild from {start:.1%} of virgin SSB, with c = {steep['c']:g}"
-    yield Condition(
-        measure, steep["years"] - plain["years"], np.hypot(steep["years_se"], plain["years_se"]), above=0
-    )
+    for start, rows in _simulated(results, "recovery").query("start < half_saturation / 2").groupby("start"):
+        plain, steep = (one_row(rows, c=c) for c in extremes(rows["c"]))
+        measure = f"extra years to rebuild from {start:.1%} of virgin SSB, with c = {steep['c']:g}"
+        yield Condition(
+            measure, steep["years"] - plain["years"], np.hypot(steep["years_se"], plain["years_se"]), above=0
+        )
 
 
 def _large_deviations(results: Results) -> Iterator[Condition]:
@@ -72,14 +71,14 @@ def _too_simple(results: Results) -> Iterator[Condition]:
         f"coverage of the usual interval of a, under {kind}",
         worst["coverage"],
         worst["coverage_se"],
-        below=0.9,
+        below=ENOUGH,
     )
 
 
 def _sir(results: Results) -> Iterator[Condition]:
     table = results.read("population_coverage")
     own, control = (one_row(table, recruits=name) for name in ("simulated", "on the curve"))
-    yield Condition("coverage of the last SSB", own["coverage"], own["coverage_se"], above=0.9)
+    yield Condition("coverage of the last SSB", own["coverage"], own["coverage_se"], above=ENOUGH)
     se = np.hypot(own["coverage_se"], control["coverage_se"])
     yield Condition(
         "coverage gained over recruits on the curve", own["coverage"] - control["coverage"], se, above=0
@@ -88,11 +87,11 @@ def _sir(results: Results) -> Iterator[Condition]:
 
 CLAIMS = (
     Claim(
-        "Less half their variance, log deviations leave the curve as the mean, whatever a year's SD.",
+        "Subtracting half the variance from log deviations keeps mean recruitment on the curve.",
         _mean_curve,
     ),
     Claim("The family of curve drives the long term, and data seldom settle it.", _family),
-    Claim("Depensation slows the recovery of a very low stock.", _depensation),
+    Claim("Depensation slows recovery, if SSB is well below the bend of the curve.", _depensation),
     Claim("Large deviations make the curve hard to estimate.", _large_deviations),
     Claim("Independent deviations with one SD can be too simple.", _too_simple),
     Claim("Recruits are best simulated inside the population model, by SIR.", _sir),

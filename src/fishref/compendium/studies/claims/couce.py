@@ -9,9 +9,8 @@ from scipy.special import ndtr
 
 from fishref.compendium.results import Results
 from fishref.compendium.studies.claims.claim import Claim, extremes, one_row
-from fishref.compendium.verdicts import CLEAR, Condition, ratio
+from fishref.compendium.verdicts import Condition, ratio
 from fishref.core.tidy import where
-from fishref.methods.resampling.convergence import RESAMPLES
 from fishref.output.labels import label
 
 MODELS = ("beverton-holt", "ricker")
@@ -37,17 +36,16 @@ def _thesis_statistics(results: Results) -> pd.DataFrame:
 
 
 def _replicates(results: Results) -> Iterator[Condition]:
-    table = _thesis_statistics(results)
-    margin = (CLEAR * table["se"] / table["value"].abs()).max()
-    yield Condition(
-        "two Monte Carlo errors of the least steady statistic, over its value",
-        margin,
-        margin / np.sqrt(2 * RESAMPLES),
-        below=0.05,
-    )
-    orders = results.own("replicates_by_order")
+    orders, run = results.own("replicates_by_order"), results.own("discards")["replicates"].max()
     for model, rows in where(orders, band=orders["band"].max()).groupby("model", sort=False):
         needed = rows.pivot(index="order", columns="statistic", values="needed")
+        share = needed.max(axis=1) / run
+        yield Condition(
+            f"share of {run:,} replicates needed to settle, {label(model)}",
+            share.mean(),
+            share.sem(),
+            below=0.8,
+        )
         extra = needed[["sd", "cv"]].max(axis=1) - needed.drop(columns=["sd", "cv"]).max(axis=1)
         yield Condition(
             f"extra replicates that SD and CV need, {label(model)}", extra.mean(), extra.sem(), above=0
@@ -98,7 +96,9 @@ def _hurt_most(results: Results) -> Iterator[Condition]:
     for model, bound in {"ricker": {"below": 0}, "beverton-holt": {"above": 0}}.items():
         table = _window_ratios(results, model)
         rates, sizes = (table.reindex(points).mean() for points in (RATES, SIZES))
-        measure = f"long over short CV of the Fs, less that of the other points, {label(model)}"
+        measure = (
+            f"the F points' ratio of CVs, long window over short, less the other points', {label(model)}"
+        )
         yield Condition(measure, rates["value"] - sizes["value"], np.hypot(rates["se"], sizes["se"]), **bound)
 
 
@@ -110,21 +110,19 @@ def _ricker_steadier(results: Results) -> Iterator[Condition]:
     z = ((first["value"] - second["value"]) / (first["se"] ** 2 + second["se"] ** 2) ** 0.5).dropna()
     se = np.sqrt((ndtr(z) * ndtr(-z)).mean() / max(len(z), 1))
     yield Condition("share of comparisons in which Ricker's CV is lower", (z > 0).mean(), se, above=0.5)
-    row = one_row(results.read("ices_findings"), finding="ricker_steadier", quantity="fmsy")
-    yield Condition(
-        "share of ICES stocks in which Ricker's Fmsy is not the steadier",
-        1 - row["share"],
-        row["se"],
-        above=0,
-    )
 
 
 def _fmsy_range(results: Results) -> Iterator[Condition]:
-    table = where(results.own("choice_consequences"), window="long", rho=0)
-    for model in MODELS:
-        row = one_row(table, truth=model, model=model, recruitment_cv=table["recruitment_cv"].max())
-        measure = f"share of estimates inside the true Fmsy range, {label(model)}"
-        yield Condition(measure, row["in_range"], row["in_range_se"], above=0.9)
+    fmsy = results.own("recruitment_fits")["fmsy"]
+    yield Condition(
+        "highest Fmsy of his curves and windows, over the lowest", fmsy.max() / fmsy.min(), above=1.1
+    )
+    table = where(results.own("choice_consequences"), model="aicc", rho=0)
+    for row in where(table, recruitment_cv=table["recruitment_cv"].max()).itertuples():
+        measure = (
+            f"share of AICc's estimates in the true range, {label(row.truth)} truth, {row.window} window"
+        )
+        yield Condition(measure, row.in_range, row.in_range_se, above=0.8)
 
 
 CLAIMS = (
@@ -134,7 +132,7 @@ CLAIMS = (
     Claim("2,500 replicates are enough, and the SD and CV are the last to settle.", _replicates),
     Claim("CVs grow in step with the noise, but for Beverton-Holt's Fcrash and SSBmsy.", _scaling),
     Claim("A shorter series gives noisier estimates.", _fewer_years),
-    Claim("Lost years hurt Fmsy and Fcrash most under Ricker, and least under Beverton-Holt.", _hurt_most),
-    Claim("Ricker is the steadier curve on hake, though it need not be on other stocks.", _ricker_steadier),
-    Claim("A range for Fmsy absorbs the noise that a single value cannot.", _fmsy_range),
+    Claim("Fewer years hurt Fmsy and Fcrash most under Ricker, and least under Beverton-Holt.", _hurt_most),
+    Claim("On hake, Ricker gives steadier estimates than Beverton-Holt.", _ricker_steadier),
+    Claim("Fmsy depends on the curve and the years, so a range serves better than one value.", _fmsy_range),
 )

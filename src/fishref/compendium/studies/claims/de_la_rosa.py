@@ -7,18 +7,17 @@ import pandas as pd
 
 from fishref.compendium.results import Results
 from fishref.compendium.studies.claims.claim import Claim, one_row
-from fishref.compendium.verdicts import Condition, ratio
+from fishref.compendium.verdicts import ENOUGH, Condition, ratio
 from fishref.core.tidy import where
 from fishref.output.labels import label
 
 DROPPED = ("ar-sieve", "moving-blocks")
-ENOUGH = 0.9  # the coverage that we ask of a 95% interval
 
 
 def _truth_inside(summary: pd.DataFrame, intervals: str) -> Iterator[Condition]:
     for row in summary.itertuples():
         margin, se = min((row.truth - row.q025, row.q025_se), (row.q975 - row.truth, row.q975_se))
-        measure = f"SDs by which the true {label(row.quantity)} is inside {intervals}, CV {row.f_cv:g}"
+        measure = f"distance of the true {label(row.quantity)} inside {intervals}, in SDs, at CV {row.f_cv:g}"
         yield Condition(measure, margin / row.sd, se / row.sd, above=0)
 
 
@@ -76,18 +75,24 @@ def _dropped(results: Results) -> Iterator[Condition]:
     memory = where(results.read("production_memory"), series="biomass").eval(
         "gap = abs(resampled - original)"
     )
-    covered, covered_se = process_coverage(results, "gam-ar")
+    design = where(results.read("production_coverage_study"), history="thesis")
+    covered = design.groupby("method")[["coverage", "coverage_se"]].mean()
     for method in DROPPED:
+        gain, se = (
+            covered["coverage"]["gam-ar"] - covered["coverage"][method],
+            np.hypot(*covered["coverage_se"][["gam-ar", method]]),
+        )
+        yield Condition(f"coverage that GAM+AR gains over {label(method)} in her design", gain, se, above=0)
         for row in where(memory, method=method).itertuples():
             own = one_row(memory, method="gam-ar", f_cv=row.f_cv)
-            measure = f"error in the resamples' autocorrelation, {label(method)} less GAM+AR, CV {row.f_cv:g}"
+            measure = (
+                f"autocorrelation that {label(method)} loses beyond what GAM+AR does, at CV {row.f_cv:g}"
+            )
             yield Condition(measure, row.gap - own["gap"], np.hypot(row.se, own["se"]), above=0)
-        other, se = process_coverage(results, method)
-        measure = f"coverage under process error, GAM+AR less {label(method)}"
-        yield Condition(measure, covered - other, np.hypot(se, covered_se), above=0)
 
 
 def _real_stocks(results: Results) -> Iterator[Condition]:
+    yield Condition("coverage under process error", *process_coverage(results, "gam-ar"), above=ENOUGH)
     table = results.own("surplus_methods")
     hers, posterior = (
         one_row(table, method=method)[["width", "width_se"]] for method in ("gam-ar", "posterior")
@@ -95,13 +100,15 @@ def _real_stocks(results: Results) -> Iterator[Condition]:
     yield Condition(
         "width of the real stock's MSY interval, over the posterior's", *ratio(*hers, *posterior), above=0.8
     )
-    yield Condition("coverage under process error", *process_coverage(results, "gam-ar"), above=ENOUGH)
 
 
 CLAIMS = (
     Claim("In her design, GAM+AR intervals hold the true values at every level of noise.", _contains_truth),
     Claim("Noise widens the intervals of r and p; the others stay within a tenth of the value.", _widths),
-    Claim("Monte Carlo intervals miss Bmsy and Fmsy only because replicates are few.", _more_replicates),
+    Claim(
+        "More replicates would bring the true Bmsy and Fmsy inside the Monte Carlo intervals.",
+        _more_replicates,
+    ),
     Claim("With little noise, the bootstrap can be nearer the truth than Monte Carlo.", _nearer),
     Claim("The AR sieve and moving blocks suit these series less than GAM+AR.", _dropped),
     Claim("GAM+AR is ready for real stocks.", _real_stocks),

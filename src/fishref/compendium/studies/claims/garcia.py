@@ -9,6 +9,8 @@ from fishref.compendium.studies.strategies import conclusions
 from fishref.compendium.verdicts import Condition
 from fishref.core.tidy import where
 
+HER_FISH = "her northern hake are not available"
+
 
 def _gompertz(results: Results) -> Iterator[Condition]:
     fits = results.read("biology_pacific_fits")
@@ -40,7 +42,7 @@ def _rules(claim: str, results: Results) -> list[Condition]:
 
 
 CLAIMS = (
-    Claim("Hake grow by Gompertz's curve; von Bertalanffy's gives an unreal asymptote.", _gompertz),
-    Claim("Females grow larger than males, but weigh about the same at length.", _sexes),
+    Claim("Hake grow by Gompertz's curve; von Bertalanffy's gives an unreal asymptote.", _gompertz, HER_FISH),
+    Claim("Females grow larger than males, but weigh about the same at length.", _sexes, HER_FISH),
     *(Claim(text, partial(_rules, text)) for text in conclusions.CLAIMS),
 )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishref.compendium.results import Results
 from fishref.compendium.studies.claims.claim import Claim, one_row
-from fishref.compendium.verdicts import Condition, ratio
+from fishref.compendium.verdicts import ENOUGH, Condition, ratio
 
 CLOSE = 0.1  # a relative difference that we read as none
 
@@ -25,7 +25,9 @@ def _size(results: Results) -> Iterator[Condition]:
     yield Condition(
         "bias of model 4's initial numbers", row["bias"], row["bias_se"], above=-CLOSE, below=CLOSE
     )
-    yield Condition("coverage of model 4's initial numbers", row["coverage"], row["coverage_se"], above=0.9)
+    yield Condition(
+        "coverage of model 4's initial numbers", row["coverage"], row["coverage_se"], above=ENOUGH
+    )
 
 
 def _ranking(results: Results) -> Iterator[Condition]:

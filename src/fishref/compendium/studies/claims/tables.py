@@ -11,6 +11,20 @@ from fishref.compendium.studies.claims.claim import Claim
 from fishref.compendium.verdicts import HOLDS, UNTESTED, Condition, deciding
 
 PAPERS = {"Couce": couce, "de la Rosa": de_la_rosa, "Aubone": aubone, "García": garcia, "Maunder": maunder}
+COLUMNS = [
+    "paper",
+    "claim",
+    "measure",
+    "value",
+    "se",
+    "verdict",
+    "needed",
+    "number",
+    "held",
+    "conditions",
+    "reason",
+    "nearest_check",
+]
 
 
 def _conditions(claim: Claim, results: Results) -> tuple[list[Condition], str]:
@@ -41,9 +55,9 @@ def judge_claims(table_files: list[str], case: str | None) -> Outputs:
                 "held": sum(each.verdict == HOLDS for each in conditions),
                 "conditions": len(conditions),
             }
-            row |= {"verdict": UNTESTED} if reason else {}
+            row |= {"verdict": UNTESTED, "nearest_check": row["verdict"]} if reason else {}
             claims.append(
                 {"paper": paper, "claim": claim.text, **row, "number": number, **counts, "reason": reason}
             )
             details += [{"paper": paper, "number": number, **_row(each)} for each in conditions]
-    return {"claims": pd.DataFrame(claims), "conditions": pd.DataFrame(details)}
+    return {"claims": pd.DataFrame(claims, columns=COLUMNS), "conditions": pd.DataFrame(details)}

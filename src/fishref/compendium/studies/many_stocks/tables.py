@@ -8,7 +8,7 @@ import pandas as pd
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.studies.many_stocks.measures import MEASURES
 from fishref.compendium.studies.uncertainty.simulated import coverage_summary
-from fishref.core.tidy import joined, labelled, stacked
+from fishref.core.tidy import joined, labelled, stacked, where
 from fishref.errors import InputError
 from fishref.readers.detect import open_catalogue
 
@@ -53,6 +53,20 @@ def shares_by_kind(budget: pd.DataFrame, traits: pd.DataFrame) -> pd.DataFrame:
                 (source, trait, median, below.mean(), above.mean(), np.hypot(below.sem(), above.sem()))
             )
     return pd.DataFrame(rows, columns=["source", "trait", "median", "below", "above", "se"])
+
+
+def hindcast_gain(cases: pd.DataFrame) -> pd.DataFrame:
+    """Return how much more often total uncertainty held Fmsy than noise alone, paired within each stock.
+
+    The second row of each half leaves out the cases in which the control's interval has no width.
+    """
+    keyed = where(cases, quantity="fmsy").set_index(["half", "stock", "cut"])
+    total, noise = (where(keyed, method=method) for method in ("total", "noise"))
+    gain, rows = total["held"].astype(float) - noise["held"], []
+    for name, chosen in {"all": gain, "with width": gain[~(noise["upper"] < 1.001 * noise["lower"])]}.items():
+        for half, each in chosen.groupby("half"):
+            rows.append((half, name, len(each), each.mean(), each.groupby("stock").mean().sem()))
+    return pd.DataFrame(rows, columns=["half", "controls", "cases", "gain", "se"])
 
 
 def agreement(agreed: pd.DataFrame) -> pd.DataFrame:
@@ -107,6 +121,7 @@ def summarise_stocks(**parts: Sequence[pd.DataFrame]) -> Outputs:
         "sources": ranked_sources(tables["budget"]),
         "kinds": shares_by_kind(tables["budget"], tables["traits"]),
         "coverage": coverage_summary(cases, ["half", "method"], "stock"),
+        "gain": hindcast_gain(cases),
         "agreement": agreement(tables["agreed"]),
         "findings": couce_findings(tables["spreads"]),
     }

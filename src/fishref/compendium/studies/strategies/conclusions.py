@@ -11,9 +11,9 @@ SUSTAINABLE, SIMILAR = 0.05, 0.1  # ICES's limit on risk, and our reading of "si
 STRICTEST, *OTHERS = TARGETS = ("0.8 Fmsy", "Fmsy", "1.2 Fmsy")
 CLAIMS = (
     "Fishing at Fmsy keeps SSB above Bpa, whichever curve is true.",
-    "Aiming at Fpa ends in collapse in about half the runs.",
+    "Fpa is not sustainable as a target.",
     "Every target within 20% of Fmsy is safe.",
-    "The lowest such target loses catch at first but not in the end, and leaves the most SSB.",
+    "The lowest such target loses catch in the medium term but not in the long, and leaves the most SSB.",
     "The assessment's error keeps the true F away from the advised F.",
 )
 
@@ -61,7 +61,7 @@ def conditions(performance: pd.DataFrame, differences: pd.DataFrame) -> dict[str
             )
             for row in where(long, rule="Fmsy").itertuples()
         ],
-        [Condition("risk of SSB under Blim at Fpa", *risks.loc["Fpa"], above=0.25, below=0.75)],
+        [Condition("risk of SSB under Blim at Fpa", *risks.loc["Fpa"], above=SUSTAINABLE)],
         [
             Condition(f"risk of SSB under Blim at {rule}", *risks.loc[rule], below=SUSTAINABLE)
             for rule in TARGETS

@@ -44,11 +44,16 @@ def evaluate(
     return labelled(joined(parts), model=model)
 
 
-def summarise(series: pd.DataFrame, points: pd.Series) -> dict[str, pd.DataFrame]:
+def summarise(series: pd.DataFrame, points: pd.Series, agreed_blim: float | None) -> dict[str, pd.DataFrame]:
     """Return the `performance`, `quantiles` and `contrasts` of the series of one true curve."""
-    against_bpa = performance(series, points["bpa"])[["risk", "risk_se"]].add_prefix("bpa_")
+    limits = {"bpa_": points["bpa"], "agreed_": agreed_blim}
+    other_risks = [
+        performance(series, limit)[["risk", "risk_se"]].add_prefix(name)
+        for name, limit in limits.items()
+        if limit
+    ]
     tables = {
-        "performance": performance(series, points["blim"]).join(against_bpa),
+        "performance": performance(series, points["blim"]).join(other_risks),
         "quantiles": yearly_quantiles(series),
         "contrasts": contrasts(series),
     }
@@ -57,25 +62,46 @@ def summarise(series: pd.DataFrame, points: pd.Series) -> dict[str, pd.DataFrame
 
 @if_data_allow
 def run_strategies(stock: Stock, ices: pd.DataFrame, rows: range, **settings: Any) -> Outputs:
-    """Return the `series` of the replicates `rows` for each true curve, and those at the `agreed` points."""
+    """Return the `series` of the replicates `rows` for each true curve.
+
+    Those at the `agreed` points, and of Fpa under other things `assumed`, use the segmented curve.
+    """
     stock, points, settings = evaluable(stock), ices.iloc[0], {**settings, "replicates": rows}
     agreed = pd.DataFrame(columns=["rule"])
     if {"fmsy", "fpa", "blim"} <= stock.agreed.keys():
         agreed = evaluate(
             stock, "segmented", pd.Series({**points, **stock.agreed}), only=AGREED_RULES, **settings
         )
-    return {"series": [evaluate(stock, model, points, **settings) for model in TRUE_CURVES], "agreed": agreed}
+    assumptions = {
+        "half the cap on F": {"max_f": settings["max_f"] / 2},
+        "no sampling error": {"index_cv": 0, "catch_cv": 0},
+    }
+    assumed = (
+        evaluate(stock, "segmented", points, only=["Fpa"], **settings | change)
+        .query("rule == 'Fpa'")
+        .assign(rule=name)
+        for name, change in assumptions.items()
+    )
+    series = [evaluate(stock, model, points, **settings) for model in TRUE_CURVES]
+    return {"series": series, "agreed": agreed, "assumed": joined(assumed)}
 
 
 @if_data_allow
 def summarise_strategies(
-    stock: Stock, ices: pd.DataFrame, series: Sequence[pd.DataFrame], agreed: Sequence[pd.DataFrame]
+    stock: Stock,
+    ices: pd.DataFrame,
+    series: Sequence[pd.DataFrame],
+    agreed: Sequence[pd.DataFrame],
+    assumed: Sequence[pd.DataFrame],
 ) -> Outputs:
     """Return the study's tables. `series` runs through the true curves for each chunk in turn."""
     points, curves, at_agreed = ices.iloc[0], len(TRUE_CURVES), joined(agreed)
-    tables = stacked(summarise(joined(series[index::curves]), points) for index in range(curves))
+    tables = stacked(
+        summarise(joined(series[index::curves]), points, stock.agreed.get("blim")) for index in range(curves)
+    )
     return tables | {
         "agreed": at_agreed if at_agreed.empty else performance(at_agreed, stock.agreed["blim"]),
+        "assumed": performance(joined(assumed), points["blim"]),
         "conclusions": conclusions(tables["performance"], tables["contrasts"]),
         "points": ices,
     }
