@@ -53,7 +53,7 @@ class Condition:
 
 
 def deciding(conditions: Iterable[Condition]) -> Condition:
-    """Return the first condition that fails or cannot be tested, or else the fewest errors inside its bound."""
+    """Return the first condition that fails or cannot be tested, or else the one nearest its bound in SEs."""
 
     def rank(each: Condition) -> tuple[int, float]:
         clearance = each.margin / each.se if each.se > 0 else math.inf
