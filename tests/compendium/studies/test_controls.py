@@ -40,6 +40,16 @@ def test_a_fit_with_no_fcrash_counts_as_infinite_in_the_median(hake):
     assert row["cv"] == pytest.approx(known.std(ddof=0) / known.mean())
 
 
+def test_rounding_never_chooses_between_curves_that_tie(hake):
+    errors = curve_errors(hake, hake, "segmented", 0.6, 0.6, range(10, 210), 1)
+    aicc, picked = (
+        errors.pivot(index="replicate", columns="model", values=name) for name in ("aicc", "picked")
+    )
+    tied = (aicc["segmented"] - aicc["beverton-holt"]).abs() < 1e-9
+    assert tied.sum() > 20 and not picked["segmented"][tied].any()
+    assert aicc["aicc"].to_numpy() == pytest.approx(aicc.min(axis=1), abs=1e-5)
+
+
 @pytest.mark.parametrize("pattern", ["independent", "autocorrelated", "spells"])
 def test_every_pattern_of_deviations_has_the_same_mean_variance(pattern):
     found = deviations.deviations(pattern, 0.5, 0.6, np.random.default_rng(1).standard_normal((4000, 40)))

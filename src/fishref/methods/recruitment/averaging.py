@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fishref.core.arrays import Floats, Ints, divide_or_zero
 from fishref.errors import InputError, choose
@@ -13,6 +14,12 @@ from fishref.methods.recruitment.fitting import RecruitmentFit, fit_recruitment
 from fishref.stock import Stock
 
 _TIE = 1e-6
+
+
+def first_lowest(aic: ArrayLike) -> Ints:
+    """Return which row of (curve, ...) `aic` is lowest. A tie, as of flat curves, goes to the first."""
+    scores = np.nan_to_num(aic, nan=np.inf, posinf=np.inf, neginf=-np.inf)
+    return np.argmax(scores <= scores.min(axis=0) + _TIE, axis=0)
 
 
 def bootstrap_curves(
@@ -42,7 +49,7 @@ def bootstrap_curves(
     picks = _resamples(fits[0].ssb, replicates, rng)
     tables = [_refits(fit, picks) for fit in fits]
     aic = np.stack([table.pop("aic") for table in tables])
-    best = np.argmax(aic <= aic.min(axis=0) + _TIE, axis=0)
+    best = first_lowest(aic)
     return pd.concat([table[best == index] for index, table in enumerate(tables)]).sort_index()
 
 

@@ -18,6 +18,7 @@ from fishref.methods.equilibrium.ices import ices_reference_points
 from fishref.methods.equilibrium.intervals import POINTS, ranked_points, reference_point_intervals, usable
 from fishref.methods.equilibrium.reference_points import reference_points
 from fishref.methods.per_recruit import yearly_schedules
+from fishref.methods.recruitment.averaging import first_lowest
 from fishref.methods.recruitment.fitting import RecruitmentFit, fit_pairs, fit_recruitment
 from fishref.methods.uncertainty.drift import AHEAD
 from fishref.methods.uncertainty.total import reference_point_uncertainty
@@ -34,13 +35,13 @@ def best_fit(stock: Stock) -> RecruitmentFit:
     fits = [fit for model in TRUTHS if (fit := fit_recruitment(stock, model)).density_dependent]
     if not fits:
         raise InputError("no curve has density dependence")
-    return min(fits, key=lambda fit: float(fit.aicc))
+    return fits[first_lowest([fit.aicc for fit in fits])]
 
 
 def traits(stock: Stock, seed: int) -> pd.DataFrame:
     """Return what kind of stock it is, and its Fmsy with the interval of total uncertainty."""
     fits = [fit_recruitment(stock, model) for model in TRUTHS]
-    best = min(fits, key=lambda fit: float(fit.aicc))
+    best = fits[first_lowest([fit.aicc for fit in fits])]
     residuals = pd.Series(np.log(best.recruits / best.predict(best.ssb)))
     row = {
         "pairs": best.ssb.size,

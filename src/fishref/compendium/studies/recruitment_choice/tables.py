@@ -17,6 +17,7 @@ from fishref.core.tidy import joined, labelled, stacked
 from fishref.methods.equilibrium.intervals import POINTS, batch_intervals, ranked_points, resimulation, usable
 from fishref.methods.equilibrium.reference_points import equilibrium, solve
 from fishref.methods.per_recruit import Schedule, yearly_schedules
+from fishref.methods.recruitment.averaging import first_lowest
 from fishref.methods.recruitment.curves import STANDARD_CURVES
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import autocorrelated, log_sd, mean_one
@@ -61,7 +62,7 @@ def curve_errors(
         for model in STANDARD_CURVES
     }
     table = pd.concat(fits, names=["model", "replicate"]).reset_index()
-    best = table.fillna({"aicc": np.inf}).groupby("replicate")["aicc"].idxmin()
+    best = first_lowest([fit["aicc"] for fit in fits.values()]) * len(rows) + np.arange(len(rows))
     table["picked"] = (table.index.isin(best) & table["aicc"].notna()).astype(float)
     return pd.concat([table, table.loc[best].assign(model=CHOSEN, picked=np.nan)], ignore_index=True)
 
