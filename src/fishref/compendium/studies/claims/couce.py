@@ -134,5 +134,8 @@ CLAIMS = (
     Claim("A shorter series gives noisier estimates.", _fewer_years),
     Claim("Fewer years hurt Fmsy and Fcrash most under Ricker, and least under Beverton-Holt.", _hurt_most),
     Claim("On hake, Ricker gives steadier estimates than Beverton-Holt.", _ricker_steadier),
-    Claim("Fmsy depends on the curve and the years, so a range serves better than one value.", _fmsy_range),
+    Claim(
+        "Fmsy depends on the curve and the years, and a range in place of one value would cover that.",
+        _fmsy_range,
+    ),
 )
