@@ -227,6 +227,12 @@ def test_the_readme_repeats_the_books_findings(book, root):
         assert finding in readme
 
 
+def test_a_run_with_other_settings_says_so_first(book):
+    assert "not run with the default" not in book.text("index.md")
+    book.config["strategies"]["replicates"] = 4
+    assert "not run with the default" in book.text("index.md")
+
+
 def test_with_no_stock_its_claims_cannot_be_tested_and_the_pages_say_why(book):
     book.config["stocks"] = {}
     couce = book.claims().query("paper == 'Couce'")

@@ -98,6 +98,7 @@ class Pages(Results):
             helpers | context | {method.__name__: method for method in methods},
             settings=settings,
             case=settings.case,
+            full_size=settings.digest() == Settings().digest(),
             frame=pd.DataFrame,
             process_coverage=partial(process_coverage, self),
         )
