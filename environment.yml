@@ -26,6 +26,7 @@ dependencies:
   - statsmodels>=0.14
   - typer>=0.18
   - xlrd>=2
+  - wheel # sphinx-togglebutton requires it, and its conda package does not say so
   - pip
   - pip:
       - pmdarima>=2.1

@@ -23,7 +23,7 @@ def project(root):
 
 
 def test_conda_environment_lists_the_same_dependencies(root, project):
-    *conda, _, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    *conda, _wheel, _pip, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
     assert sorted(conda + pip["pip"]) == sorted(
         [f"python{project['requires-python']}", *project["dependencies"]]
     )
