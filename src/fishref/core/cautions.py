@@ -1,0 +1,51 @@
+"""Warnings that a program can act on without reading their words."""
+
+from enum import IntEnum
+from typing import Self
+
+
+class Weight(IntEnum):
+    """How much a caution matters. A larger weight matters more."""
+
+    NOTE = 1  # says what was done or assumed
+    MODERATE = 2  # could move a result
+    SERIOUS = 3  # a result may be wrong, or must not be used as it stands
+
+
+class Caution(str):
+    """A warning's text, with a `code` that names its kind and a `weight`.
+
+    `subject` names the quantity that it is about, if there is one. A caution is a string, so that it can
+    stand wherever a plain warning does. Code must test `code` and `weight`, and never the words.
+    """
+
+    code: str
+    weight: Weight
+    subject: str
+
+    def __new__(cls, text: str, code: str, weight: int = Weight.NOTE, subject: str = "") -> Self:
+        """Make a caution from its text."""
+        caution = super().__new__(cls, text)
+        caution.code = code
+        caution.weight = Weight(weight)
+        caution.subject = subject
+        return caution
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.text, self.code
+
+    @property
+    def text(self) -> str:
+        """The words alone."""
+        return str(self)
+
+    def reworded(self, text: str) -> "Caution":
+        """Return the same caution in other words."""
+        return Caution(text, self.code, self.weight, self.subject)
+
+
+def as_caution(warning: str, code: str = "note") -> Caution:
+    """Return a caution unchanged, and make a plain warning a note with this `code`."""
+    if isinstance(warning, Caution):
+        return warning
+    return Caution(warning, code)
