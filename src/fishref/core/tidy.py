@@ -12,7 +12,7 @@ def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
     return table.assign(**labels)[[*labels, *table.columns]]
 
 
-def stacked(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+def concatenated_by_name(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
     """Concatenate the tables of the same name across `parts`, and return them by name."""
     tables = defaultdict(list)
     for part in parts:
@@ -28,7 +28,7 @@ def quantile_table(draws: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
     return table.assign(missing=draws.isna().sum()).rename_axis("quantity").reset_index()
 
 
-def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+def concatenated(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The tables one under another."""
     return pd.concat(tables, ignore_index=True)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.methods.depletion.fitting import MODELS, DepletionFit, fit_depletion
 from fishref.output.labels import label
 
@@ -39,7 +39,7 @@ def analyse_depletion(
         Check("All models" if len(names) == len(fits) > 1 else ", ".join(names), False, text)
         for text, names in models_by_warning.items()
     ]
-    return Findings(stacked(parts), tuple(checks))
+    return Findings(concatenated_by_name(parts), tuple(checks))
 
 
 def fit_errors(fit: DepletionFit) -> dict[str, float]:

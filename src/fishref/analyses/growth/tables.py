@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.errors import InputError, require_positive
 from fishref.methods.biology.growth import PARAMETERS, fit_growth
 from fishref.methods.biology.length_weight import fit_length_weight
@@ -37,7 +37,7 @@ def analyse_growth(sample: FishSample, linf: float | None = None, by_sex: bool =
         parts += _growth(sex, group, asymptotes) if "age" in fish else []
         parts += [_length_weight(sex, group)] if "weight" in fish else []
     checks = tuple(check for part in parts for check in part.checks)
-    if not (tables := stacked(part.tables for part in parts)):
+    if not (tables := concatenated_by_name(part.tables for part in parts)):
         raise InputError("; ".join(dict.fromkeys(check.text for check in checks)))
     if "fits" in tables:
         fits = tables["fits"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishref.analyses.findings import Check, Findings, fit_check, residual_check
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.core.wording import listed
 from fishref.errors import InputError
 from fishref.methods.production.environment import (
@@ -91,7 +91,10 @@ def analyse_outlook(
             f"the fitted curve ends outside the band under {listed(outside_band)}; the data do not support it"
         )
         checks += (Check(f"{label(fit.model)} projections", False, text),)
-    return Findings({"metrics": pd.DataFrame(metrics), **stacked(parts)}, checks, (note, start)) | findings
+    return (
+        Findings({"metrics": pd.DataFrame(metrics), **concatenated_by_name(parts)}, checks, (note, start))
+        | findings
+    )
 
 
 def _retrospective(
@@ -139,7 +142,7 @@ def _environment(fits: Sequence[EnvironmentalFit], reading: Sequence[str]) -> Fi
         ]
     used = listed(f"{name} at lag {lag}" for name, lag in list(chosen.values.columns))
     note = f"Environmental fits use {used}, over {chosen.years[0]}-{chosen.years[-1]}."
-    return Findings({"lags": chosen.candidates, **stacked(parts)}, tuple(checks), (note,))
+    return Findings({"lags": chosen.candidates, **concatenated_by_name(parts)}, tuple(checks), (note,))
 
 
 def _scenarios(

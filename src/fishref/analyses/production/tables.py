@@ -17,7 +17,7 @@ from fishref.analyses.findings import (
 )
 from fishref.analyses.production.outlook import Outlook, analyse_outlook
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.errors import InputError, IntervalWarning, require_level
 from fishref.methods.production.fitting import ProductionFit, fit_production, require_years
 from fishref.methods.production.metrics import fitted_production
@@ -74,7 +74,7 @@ def analyse_production(
             *(Check(f"{label(model)} intervals", False, text) for text in cautions),
             *further.checks,
         ]
-    return Findings(stacked(parts), tuple(dict.fromkeys(checks)), tuple(dict.fromkeys(notes)))
+    return Findings(concatenated_by_name(parts), tuple(dict.fromkeys(checks)), tuple(dict.fromkeys(notes)))
 
 
 def _tables(fit: ProductionFit, biomass: pd.Series, limits: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -17,7 +17,7 @@ from fishref.analyses.findings import (
     status,
 )
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, quantile_table, stacked
+from fishref.core.tidy import concatenated_by_name, labelled, quantile_table
 from fishref.errors import InputError, IntervalWarning, obstacle
 from fishref.methods.equilibrium.intervals import POINTS, parameter_intervals, reference_point_intervals
 from fishref.methods.equilibrium.reference_points import ReferencePoints, equilibrium_curves, reference_points
@@ -80,7 +80,7 @@ def analyse_recruitment(
             residual_check(fit.model, fit.residuals),
             *(Check(f"{label(fit.model)} intervals", False, text) for text in cautions),
         ]
-    return Findings(stacked(parts), tuple(checks), tuple(dict.fromkeys(notes)))
+    return Findings(concatenated_by_name(parts), tuple(checks), tuple(dict.fromkeys(notes)))
 
 
 def analyse_posterior(

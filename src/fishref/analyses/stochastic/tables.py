@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fishref.analyses.findings import Check, Findings
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.core.wording import listed, only_if
 from fishref.methods.equilibrium.ices import F_CV, F_PHI, require_simulation
 from fishref.methods.equilibrium.limits import limit_points
@@ -45,7 +45,11 @@ def analyse_stochastic(
             faults.append("Fmsy is above Fp05, so fishing at it is not precautionary")
         checks.append(Check(label(rule), not faults, "; ".join(faults) or "Fmsy is within Fp05"))
     shares = points.model_shares.reindex(sorted(set(models)), fill_value=0.0)
-    tables = {**stacked(parts), "limits": limits.to_frame(), "model_shares": shares.reset_index()}
+    tables = {
+        **concatenated_by_name(parts),
+        "limits": limits.to_frame(),
+        "model_shares": shares.reset_index(),
+    }
     notes = [
         f"Stochastic points follow the {points.statistic} landings of {len(points.draws):,} replicates, "
         f"averaged over the median {listed(map(label, shares.index))} curves.",

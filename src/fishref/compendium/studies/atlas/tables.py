@@ -9,7 +9,7 @@ import pandas as pd
 from fishref.analyses.production.tables import production_series
 from fishref.compendium.jobs import Outputs
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, stacked
+from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.errors import InputError
 from fishref.methods.production.fitting import fit_production
 from fishref.methods.recruitment.deviations import log_sd, mean_one
@@ -37,7 +37,9 @@ def atlas(
                 parts.append({analysis: labelled(run(read()), stock=name)})
             except InputError as reason:
                 skipped.append((name, analysis, str(reason)))
-    return stacked(parts) | {"skipped": pd.DataFrame(skipped, columns=["stock", "analysis", "reason"])}
+    return concatenated_by_name(parts) | {
+        "skipped": pd.DataFrame(skipped, columns=["stock", "analysis", "reason"])
+    }
 
 
 def _require_years(found: int, fewest: int) -> None:

@@ -11,7 +11,7 @@ from fishref.analyses.growth.tables import analyse_growth
 from fishref.compendium.jobs import Outputs
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, stacked, where
+from fishref.core.tidy import concatenated_by_name, labelled, where
 from fishref.methods.biology.growth import PARAMETERS, fit_growth, length_at_age
 from fishref.methods.biology.length_weight import fit_length_weight, weight_at_length
 from fishref.methods.biology.renewal import euler_lotka_rate, solve_renewal
@@ -126,7 +126,7 @@ def renewal_study() -> dict[str, pd.DataFrame]:
     design = {"max_age": MAX_AGE, "mortality": MORTALITY, "crowding": CROWDING, "horizon": HORIZON}
     return {
         f"renewal_{name}": table
-        for name, table in (stacked(parts) | {"design": pd.DataFrame([design])}).items()
+        for name, table in (concatenated_by_name(parts) | {"design": pd.DataFrame([design])}).items()
     }
 
 

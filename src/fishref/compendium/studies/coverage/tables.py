@@ -13,7 +13,7 @@ from fishref.compendium.studies.production_bootstrap import tables as production
 from fishref.core.arrays import Floats
 from fishref.core.chunks import normal_rows, split
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled
+from fishref.core.tidy import concatenated, labelled
 from fishref.methods.production.cautions import data_cautions
 from fishref.methods.production.fitting import SHAPES, fit_unchecked
 from fishref.methods.production.intervals import (
@@ -170,6 +170,8 @@ def summarise_coverage(
 ) -> Outputs:
     """Return the `summary`, and `examples` of those `shown`. `found` is by chunk, then by scenario."""
     return {
-        "summary": joined(summarise(joined(found[index::scenarios])) for index in range(scenarios)),
+        "summary": concatenated(
+            summarise(concatenated(found[index::scenarios])) for index in range(scenarios)
+        ),
         "examples": examples([Scenario(*design) for design in shown], truth, seed),
     }

@@ -10,7 +10,7 @@ from fishref.analyses.depletion.tables import analyse_depletion, fit_errors
 from fishref.compendium.jobs import Outputs
 from fishref.core.population import caught_fraction
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled
+from fishref.core.tidy import concatenated, labelled
 from fishref.methods.depletion.fitting import MODELS, fit_depletion
 from fishref.methods.depletion.model import MONTHS, log_selectivity
 from fishref.methods.recruitment.deviations import log_sd, mean_one
@@ -176,7 +176,7 @@ def summarise_depletion(
     found: Sequence[pd.DataFrame], variants: Sequence[pd.DataFrame], seasons: int, seed: int
 ) -> Outputs:
     """Return the study's tables, and those of one example."""
-    table, sensitivity = joined(found), accuracy(joined(variants), by=("setting", "value"))
+    table, sensitivity = concatenated(found), accuracy(concatenated(variants), by=("setting", "value"))
     return example(seasons, seed) | {
         "accuracy": accuracy(table),
         "claims": claims(table),

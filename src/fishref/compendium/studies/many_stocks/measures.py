@@ -12,7 +12,7 @@ from fishref.compendium.studies.recruitment.windows import both_windows
 from fishref.compendium.studies.recruitment_choice.tables import simulated_pairs
 from fishref.compendium.studies.uncertainty.simulated import QUANTITIES, TRUTHS, held
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled
+from fishref.core.tidy import concatenated, labelled
 from fishref.errors import InputError, IntervalWarning
 from fishref.methods.equilibrium.ices import ices_reference_points
 from fishref.methods.equilibrium.intervals import POINTS, ranked_points, reference_point_intervals, usable
@@ -67,7 +67,7 @@ def budget(stock: Stock, seed: int) -> pd.DataFrame:
         doubt = reference_point_uncertainty(each, seed=stream(seed, "budget", stock.name))
         shares = doubt.budget.reindex(QUANTITIES).stack().rename("share").reset_index()
         parts.append(labelled(shares, error=name))
-    return joined(parts)
+    return concatenated(parts)
 
 
 def hindcast(stock: Stock, seed: int) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def hindcast(stock: Stock, seed: int) -> pd.DataFrame:
             parts.append(labelled(table.rename(columns={"truth": "later"}), method=method, cut=end - AHEAD))
     if not parts:
         raise InputError(f"cut {AHEAD} years short, it has fewer than {FEWEST_YEARS} years")
-    return joined(parts)
+    return concatenated(parts)
 
 
 def _noise_limits(stock: Stock, rng: np.random.Generator) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.studies.many_stocks.measures import MEASURES
 from fishref.compendium.studies.uncertainty.simulated import coverage_summary
-from fishref.core.tidy import joined, labelled, stacked, where
+from fishref.core.tidy import concatenated, concatenated_by_name, labelled, where
 from fishref.errors import InputError
 from fishref.readers.detect import open_catalogue
 
@@ -28,7 +28,9 @@ def measure_stocks(stocks_file: str, part: str, parts: int, seed: int) -> Output
                 found.append({measure: labelled(function(stock, seed), stock=name, half=half)})
             except InputError as lack:
                 skipped.append((name, measure, str(lack)))
-    return stacked(found) | {"skipped": pd.DataFrame(skipped, columns=["stock", "measure", "reason"])}
+    return concatenated_by_name(found) | {
+        "skipped": pd.DataFrame(skipped, columns=["stock", "measure", "reason"])
+    }
 
 
 def ranked_sources(budget: pd.DataFrame) -> pd.DataFrame:
@@ -99,7 +101,7 @@ def couce_findings(spreads: pd.DataFrame) -> pd.DataFrame:
         middle = wide[model, "long", 0.4]
         findings["short_noisier", model] = wide[model, "short", 0.4] > middle
         findings["proportional", model] = (middle / wide[model, "long", 0.2]).between(1.6, 2.4)
-    return joined(
+    return concatenated(
         labelled(
             holds.groupby("quantity").agg(share="mean", se="sem", stocks="size").reset_index(),
             finding=finding,
@@ -110,12 +112,12 @@ def couce_findings(spreads: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_all(table: pd.DataFrame) -> pd.DataFrame:
-    return joined([table, table.assign(half="all")])
+    return concatenated([table, table.assign(half="all")])
 
 
 def summarise_stocks(**parts: Sequence[pd.DataFrame]) -> Outputs:
     """Return each measure's table of all stocks, and its summaries."""
-    tables = {name: joined(each).sort_values("stock", kind="stable") for name, each in parts.items()}
+    tables = {name: concatenated(each).sort_values("stock", kind="stable") for name, each in parts.items()}
     cases = _with_all(tables["hindcast"])
     return tables | {
         "sources": ranked_sources(tables["budget"]),

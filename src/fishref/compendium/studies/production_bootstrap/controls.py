@@ -17,7 +17,7 @@ from fishref.compendium.studies.production_bootstrap.tables import (
 )
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled
+from fishref.core.tidy import concatenated, labelled
 from fishref.methods.resampling.schemes import SCHEMES
 from fishref.methods.resampling.trend import TRENDS
 
@@ -73,4 +73,4 @@ def control_production(
 
 def gather_controls(**tables: Sequence[pd.DataFrame]) -> Outputs:
     """Return each control's table of all scenarios."""
-    return {name: joined(parts) for name, parts in tables.items()}
+    return {name: concatenated(parts) for name, parts in tables.items()}

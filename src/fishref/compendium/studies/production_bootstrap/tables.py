@@ -9,7 +9,7 @@ import pandas as pd
 from fishref.compendium.jobs import Outputs
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined
+from fishref.core.tidy import concatenated
 from fishref.errors import InputError
 from fishref.methods.production.fitting import fit_unchecked
 from fishref.methods.production.intervals import QUANTITIES, percentile_intervals
@@ -222,7 +222,7 @@ def simulate_production(f_cv: str, **settings: Any) -> Outputs:
 
 def band_production(series: pd.DataFrame, resamples: Sequence[pd.DataFrame]) -> Outputs:
     """Return one scenario's `bands`."""
-    return {"bands": bands(series, joined(resamples))}
+    return {"bands": bands(series, concatenated(resamples))}
 
 
 def summarise_production(
@@ -232,4 +232,4 @@ def summarise_production(
     **truth: float,
 ) -> Outputs:
     """Return the study's tables."""
-    return tabulate(joined([*replicates, *resamples]), joined(orders), **truth)
+    return tabulate(concatenated([*replicates, *resamples]), concatenated(orders), **truth)

@@ -18,7 +18,7 @@ from fishref.compendium.studies.recruitment.curves import (
 from fishref.compendium.studies.recruitment.windows import both_windows
 from fishref.core.chunks import normal_rows
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled
+from fishref.core.tidy import concatenated, labelled
 from fishref.methods.equilibrium.intervals import usable
 from fishref.methods.equilibrium.reference_points import solve
 from fishref.methods.per_recruit import yearly_schedules
@@ -174,7 +174,7 @@ def simulate_recruitment(
         series.append(simulate(window, model, cv, rows, seed))
         estimates.append(labelled(refit(window, model, series[-1]), **scenario))
         kept.append(labelled(refit(window, model, series[-1], keep_all=True), **scenario))
-    return {"series": series, "estimates": joined(estimates), "kept": joined(kept)}
+    return {"series": series, "estimates": concatenated(estimates), "kept": concatenated(kept)}
 
 
 @if_data_allow
@@ -189,14 +189,14 @@ def summarise_recruitment(
 ) -> Outputs:
     """Return every table of the study. `series` runs through all the scenarios for each chunk in turn."""
     windows, models = both_windows(stock, short_start), settings["models"]
-    by_rule = {"thesis": joined(estimates), "kept": joined(kept)}
+    by_rule = {"thesis": concatenated(estimates), "kept": concatenated(kept)}
     scenarios, cvs = list(product(windows, models, settings["cvs"])), cv_table(by_rule["thesis"])
     running, needed = convergence(by_rule["thesis"], settings["bands"])
     return {
         "fits": fit_table(windows, models),
         "pairs": recruitment_pairs(windows["long"]).reset_index(),
         **vary_parameters(windows["long"], models, settings["changes"]),
-        "bands": joined(
+        "bands": concatenated(
             labelled(
                 series_bands(series[index :: len(scenarios)]), window=window, model=model, recruitment_cv=cv
             )
@@ -209,7 +209,7 @@ def summarise_recruitment(
         "cvs": cvs,
         "ratios": window_ratios(cvs),
         "discards": discard_table(by_rule["thesis"]),
-        "statistics": joined(
+        "statistics": concatenated(
             labelled(statistics_table(table, seed), rule=rule) for rule, table in by_rule.items()
         ),
     }
@@ -222,4 +222,4 @@ def gather_recruitment(tables: Sequence[pd.DataFrame], stocks: list[str], cvs: l
         with suppress(NotPossibleError):  # the stock's chapter gives the reason
             parts.append(labelled(tables[index], stock=stock))
     empty = pd.DataFrame(columns=["stock", *SCENARIO, "quantity", "cv"])
-    return {"gathered": joined(parts or [empty]), "noise": noise_densities(cvs)}
+    return {"gathered": concatenated(parts or [empty]), "noise": noise_densities(cvs)}

@@ -13,7 +13,7 @@ from fishref.compendium.studies.recruitment_choice.noise import four_curves, lon
 from fishref.core.arrays import Floats
 from fishref.core.chunks import normal_rows, split
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled, stacked
+from fishref.core.tidy import concatenated, concatenated_by_name, labelled
 from fishref.methods.equilibrium.intervals import POINTS, batch_intervals, ranked_points, resimulation, usable
 from fishref.methods.equilibrium.reference_points import equilibrium, solve
 from fishref.methods.per_recruit import Schedule, yearly_schedules
@@ -191,7 +191,7 @@ def fit_every_curve(
             found = curve_errors(windows["long"], windows[window], truth, cv, memory, rows, seed)
             yield labelled(found, truth=truth, window=window, recruitment_cv=cv, rho=memory)
 
-    return {"errors": [joined(errors(truth)) for truth in STANDARD_CURVES]}
+    return {"errors": [concatenated(errors(truth)) for truth in STANDARD_CURVES]}
 
 
 @if_data_allow
@@ -199,7 +199,7 @@ def cover_recruitment(stock: Stock, cv: float, rho: float, rows: range, resample
     """Return the `outcomes` of the data sets `rows` for each two-parameter curve, without and with `rho`."""
     long, designs = both_windows(stock, None)["long"], product(STANDARD_CURVES[:3], (0.0, rho))
     return {
-        "outcomes": joined(
+        "outcomes": concatenated(
             intervals_held(long, model, cv, memory, rows, resamples, seed) for model, memory in designs
         )
     }
@@ -216,10 +216,12 @@ def summarise_choice(
 ) -> Outputs:
     """Return every table of the study. `errors` runs through all the true curves for each chunk in turn."""
     long, truths = both_windows(stock, None)["long"], len(STANDARD_CURVES)
-    by_truth = (joined(errors[index::truths]) for index in range(truths))
+    by_truth = (concatenated(errors[index::truths]) for index in range(truths))
     return {
-        **stacked({"accuracy": accuracy(table), "consequences": consequences(table)} for table in by_truth),
-        "coverage": interval_coverage(joined(outcomes)),
+        **concatenated_by_name(
+            {"accuracy": accuracy(table), "consequences": consequences(table)} for table in by_truth
+        ),
+        "coverage": interval_coverage(concatenated(outcomes)),
         **four_curves(long, seed),
         "long_term": long_term_biomass(long, sigmas, replicates, seed),
     }

@@ -9,7 +9,7 @@ from fishref.analyses.strategies.tables import operating_fit, paper_rules
 from fishref.compendium.jobs import Outputs, if_data_allow
 from fishref.compendium.studies.strategies.conclusions import conclusions, contrasts
 from fishref.core.seeds import stream
-from fishref.core.tidy import joined, labelled, stacked
+from fishref.core.tidy import concatenated, concatenated_by_name, labelled
 from fishref.methods.management.evaluation import evaluable, evaluate_strategies
 from fishref.methods.management.performance import performance, yearly_quantiles
 from fishref.stock import Stock
@@ -41,7 +41,7 @@ def evaluate(
             stock, fit, chosen, blim=points["blim"], perfect=perfect, seed=rng, **settings
         )
         parts.append(result.series)
-    return labelled(joined(parts), model=model)
+    return labelled(concatenated(parts), model=model)
 
 
 def summarise(series: pd.DataFrame, points: pd.Series, agreed_blim: float | None) -> dict[str, pd.DataFrame]:
@@ -83,7 +83,7 @@ def run_strategies(stock: Stock, ices: pd.DataFrame, rows: range, **settings: An
         for name, change in assumptions.items()
     )
     series = [evaluate(stock, model, points, **settings) for model in TRUE_CURVES]
-    return {"series": series, "agreed": agreed, "assumed": joined(assumed)}
+    return {"series": series, "agreed": agreed, "assumed": concatenated(assumed)}
 
 
 @if_data_allow
@@ -95,13 +95,14 @@ def summarise_strategies(
     assumed: Sequence[pd.DataFrame],
 ) -> Outputs:
     """Return the study's tables. `series` runs through the true curves for each chunk in turn."""
-    points, curves, at_agreed = ices.iloc[0], len(TRUE_CURVES), joined(agreed)
-    tables = stacked(
-        summarise(joined(series[index::curves]), points, stock.agreed.get("blim")) for index in range(curves)
+    points, curves, at_agreed = ices.iloc[0], len(TRUE_CURVES), concatenated(agreed)
+    tables = concatenated_by_name(
+        summarise(concatenated(series[index::curves]), points, stock.agreed.get("blim"))
+        for index in range(curves)
     )
     return tables | {
         "agreed": at_agreed if at_agreed.empty else performance(at_agreed, stock.agreed["blim"]),
-        "assumed": performance(joined(assumed), points["blim"]),
+        "assumed": performance(concatenated(assumed), points["blim"]),
         "conclusions": conclusions(tables["performance"], tables["contrasts"]),
         "points": ices,
     }

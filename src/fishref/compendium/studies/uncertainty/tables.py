@@ -6,15 +6,15 @@ import pandas as pd
 
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.studies.uncertainty.simulated import coverage_summary, simulated_coverage
-from fishref.core.tidy import joined
+from fishref.core.tidy import concatenated
 
 
 def cover_total(rows: range, seed: int) -> Outputs:
     """Return the intervals and truths of the simulated `cases` numbered `rows`."""
-    return {"cases": joined(simulated_coverage(rows, seed))}
+    return {"cases": concatenated(simulated_coverage(rows, seed))}
 
 
 def summarise_total(cases: Sequence[pd.DataFrame]) -> Outputs:
     """Return the `coverage` over "all" cases, and under each true curve."""
-    table = joined(cases)
-    return {"coverage": coverage_summary(joined([table.assign(model="all"), table]), ["model"])}
+    table = concatenated(cases)
+    return {"coverage": coverage_summary(concatenated([table.assign(model="all"), table]), ["model"])}
