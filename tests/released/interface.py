@@ -6,6 +6,7 @@ import inspect
 import io
 import json
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,10 @@ from fishref.cli.main import app, main
 
 HERE = Path(__file__).parent
 STOCK = HERE / "stock-v1.json"
+STOCK_WITH_ERROR = HERE / "stock-v2.json"
 COMMANDS = {
     "check": [STOCK],
+    "advice": [STOCK, "--tac", 100, "--agreed", "fmsy=0.3"],
     "recruitment": [STOCK, "--model", "ricker", "--posterior", "--replicates", 20],
     "production": [STOCK, "--model", "schaefer", "--environment", HERE / "climate.csv", "--peels", 1],
     "xsa": [STOCK, "--tuning", HERE / "survey.csv", "--peels", 1],
@@ -47,12 +50,18 @@ def results():
     production = fishref.fit_production(stock.summary()["ssb"], stock.summary()["catch"], "schaefer")
     moved = fishref.fit_environment(production, 2000, pd.read_csv(HERE / "climate.csv", index_col="year"))
     fish, rules = pd.read_csv(HERE / "fish.csv"), {"F": fishref.target_rule(0.2)}
+    with_error = fishref.read_stock(STOCK_WITH_ERROR)
+    uncertainty = fishref.reference_point_uncertainty(with_error, draws=100)
     return [
         *(stock, survey[0], curve, curve.curve, xsa, xsa.control, production, moved, moved.covariates),
         fishref.reference_points(stock, curve),
         fishref.recruitment_posterior(stock, draws=2, proposals=100, seed=1),
         fishref.stochastic_reference_points(stock, replicates=2, horizon=50, seed=1),
         fishref.limit_points(stock),
+        fishref.ices_reference_points(stock, replicates=2, horizon=50),
+        uncertainty,
+        uncertainty.errors,
+        with_error.error,
         fishref.evaluate_strategies(stock, curve, rules, replicates=1, years=1, seed=1),
         fishref.Perception(2030, *np.ones((4, 1))),
         fishref.xsa_retrospective(xsa, 1),
@@ -72,6 +81,27 @@ def json_keys(command):
         inner = value[0] if isinstance(value, list) and value else value
         keys += [key, *(f"{key}/{name}" for name in (inner if isinstance(inner, dict) else ()))]
     return keys
+
+
+def returned_tables():
+    """The columns of the tables that the forecast and the uncertainty give."""
+    stock = fishref.read_stock(STOCK)
+    inputs = fishref.forecast_inputs(stock)
+    options = fishref.catch_options(inputs, {"F": ("fbar", 0.2)})
+    uncertainty = fishref.reference_point_uncertainty(stock, draws=100)
+    return {
+        "forecast_inputs": [*inputs, *inputs.attrs],
+        "catch_options": [*options, *options.attrs["intermediate"]],
+        **{name: list(getattr(uncertainty, name)) for name in ("intervals", "chances", "draws", "budget")},
+    }
+
+
+def report_tables():
+    """The columns of each CSV file that a report writes."""
+    with tempfile.TemporaryDirectory() as folder:
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(SystemExit):
+            main(["report", str(STOCK), "--out", folder])
+        return {path.name: list(pd.read_csv(path)) for path in sorted(Path(folder).glob("*.csv"))}
 
 
 def describe():
@@ -102,6 +132,8 @@ def describe():
             for name, command in commands.items()
         },
         "json": {command: json_keys(command) for command in COMMANDS},
+        "tables": returned_tables(),
+        "report": report_tables(),
     }
 
 

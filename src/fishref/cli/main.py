@@ -3,9 +3,11 @@
 import gc
 import os
 import sys
+from typing import Annotated
 
-from typer import Typer
+from typer import Exit, Option, Typer
 
+from fishref import __version__
 from fishref.cli.advice import advice
 from fishref.cli.depletion import depletion
 from fishref.cli.growth import growth
@@ -26,6 +28,21 @@ app = Typer(
 for command in (check, advice, recruitment, production, xsa, growth, depletion, report):
     app.command()(naming_flags(command))
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fishref {__version__}")
+        raise Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Take the options that belong to no command."""
 
 
 def main(arguments: list[str] | None = None) -> None:
