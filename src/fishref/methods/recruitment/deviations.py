@@ -9,19 +9,19 @@ from fishref.errors import InputError, require_correlation, require_count
 
 
 def log_sd(cv: Estimate) -> Estimate:
-    """The log-scale SD of a lognormal with coefficient of variation `cv`: sqrt(ln(1 + cv^2))."""
+    """Return the log-scale SD of a lognormal with coefficient of variation `cv`: sqrt(ln(1 + cv^2))."""
     return np.sqrt(np.log1p(np.square(cv)))
 
 
 def mean_one(sigma: Estimate, normal: Floats) -> Floats:
-    """Lognormal multipliers of mean 1 from standard `normal` draws z: exp(sigma z - sigma^2 / 2)."""
+    """Turn standard `normal` draws z into lognormal multipliers of mean 1: exp(sigma z - sigma^2 / 2)."""
     return np.exp(sigma * normal - sigma**2 / 2)
 
 
 def autocorrelated(normal: Floats, rho: Estimate) -> Floats:
-    """A stationary AR(1) series of unit variance from (..., year) standard `normal` draws z.
+    """Turn (..., year) standard `normal` draws z into a stationary AR(1) series x of unit variance.
 
-    x(1) = z(1), and x(t) = rho x(t-1) + sqrt(1 - rho^2) z(t). `rho` is one value, or one a replicate.
+    x(1) = z(1), and x(t) = rho x(t-1) + sqrt(1 - rho^2) z(t). `rho` is one value, or one for each replicate.
     """
     series = normal.copy()
     for year in range(1, series.shape[-1]):
@@ -68,8 +68,19 @@ def recruitment_deviations(
     require_count("years", years, 1)
     require_count("replicates", replicates, 1)
     require_correlation("rho", rho)
+    sd = _checked_sigma(sigma, years)
+    independent = generator(seed).standard_normal((replicates, years))
+    normal = autocorrelated(independent, rho)
+    if bias_correct:
+        return mean_one(sd, normal)
+    return np.exp(sd * normal)
+
+
+def _checked_sigma(sigma: ArrayLike, years: int) -> Floats:
+    """Return `sigma` as an array, after checking that it is one finite SD or one for each year."""
     sd = np.asarray(sigma)
-    if sd.dtype.kind not in "iuf" or sd.shape not in ((), (years,)) or not np.all((sd >= 0) & (sd < np.inf)):
+    is_numeric = sd.dtype.kind in "iuf"  # integer, unsigned integer or float
+    fits_years = sd.shape in ((), (years,))
+    if not (is_numeric and fits_years and np.all((sd >= 0) & (sd < np.inf))):
         raise InputError(f"sigma must be zero or more: one value, or one for each of the {years} years")
-    normal = autocorrelated(generator(seed).standard_normal((replicates, years)), rho)
-    return mean_one(sd, normal) if bias_correct else np.exp(sd * normal)
+    return sd

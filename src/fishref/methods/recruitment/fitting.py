@@ -20,6 +20,8 @@ from fishref.methods.recruitment.steepness import fit_at_steepness
 from fishref.stock import Stock, require_stock, span
 
 FEWEST_PAIRS = 5
+_BLOCK = 1024  # the replicates that one thread fits at a time
+_SMALLEST_VARIANCE = 1e-30  # keeps the AICc of a perfect fit finite
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -42,59 +44,69 @@ class RecruitmentFit(Result):
 
     @property
     def quantities(self) -> tuple[str, ...]:  # type: ignore[override]
-        """The curve's parameters, sigma and AICc."""
-        return (*vars(self.curve), "sigma", "aicc")
+        """Name the estimates: the curve's parameters, sigma and AICc."""
+        return (*self.curve.parameter_names(), "sigma", "aicc")
 
     @property
     def model(self) -> str:
-        """The curve's name."""
+        """Return the curve's name."""
         return self.curve.name
 
     @property
     def a(self) -> Estimate:
-        """The curve's scale."""
+        """Return the parameter that sets the curve's scale."""
         return self.curve.a
 
     @property
     def b(self) -> Estimate:
-        """The curve's density dependence."""
+        """Return the parameter that sets the curve's density dependence."""
         return self.curve.b
 
     @property
     def c(self) -> Estimate:
-        """The power of SSB in a small stock's recruitment: 1, except in the generalised Beverton-Holt."""
+        """Return the power of SSB in the generalised Beverton-Holt curve, or 1 for any other curve."""
         return getattr(self.curve, "c", 1.0)
 
     @property
     def free_parameters(self) -> int:
-        """How many of the curve's parameters were estimated."""
-        return len(vars(self.curve)) - len({"break_point", "steepness"} & self.constraints.keys())
+        """Count the curve's estimated parameters. A fixed break point or steepness takes one away."""
+        fixed = [name for name in ("break_point", "steepness") if name in self.constraints]
+        return len(self.curve.parameter_names()) - len(fixed)
 
     @property
     def median(self) -> Curve:
-        """The median curve, which is the mean times exp(-sigma^2 / 2)."""
-        return self.curve.scaled(np.exp(-(self.sigma**2) / 2)) if self.central == "mean" else self.curve
+        """Return the median curve, which is the mean curve times exp(-sigma^2 / 2)."""
+        if self.central == "mean":
+            return self.curve.scaled(np.exp(-(self.sigma**2) / 2))
+        return self.curve
 
     @property
     def residuals(self) -> Floats:
-        """ln(R / median curve) of each pair."""
+        """Return ln(R / median curve) for each pair, as a (..., pair) array."""
         return np.log(self.recruits / self.median[..., None].recruits(self.ssb))
 
     @property
     def aicc(self) -> Estimate:
-        """-2 ln L + 2 k n / (n - k - 1), for the normal likelihood of ln R; k counts sigma too."""
-        n, k = self.ssb.shape[-1], self.free_parameters + 1
-        variance = np.maximum(np.square(self.sigma), 1e-30)
-        deviance = n * np.log(2 * np.pi * variance) + np.square(self.residuals).sum(axis=-1) / variance
-        return estimate(deviance + (2 * k * n / (n - k - 1) if n > k + 1 else np.inf))
+        """Return AICc = -2 ln L + 2 k n / (n - k - 1), which is infinite if there are too few pairs.
+
+        L is the normal likelihood of ln R, n counts the pairs, and k the estimated parameters with sigma.
+        """
+        n = self.ssb.shape[-1]
+        k = self.free_parameters + 1
+        variance = np.maximum(np.square(self.sigma), _SMALLEST_VARIANCE)
+        sum_of_squares = np.square(self.residuals).sum(axis=-1)
+        deviance = n * np.log(2 * np.pi * variance) + sum_of_squares / variance
+        penalty = 2 * k * n / (n - k - 1) if n > k + 1 else np.inf
+        return estimate(deviance + penalty)
 
     def predict(self, ssb: Estimate) -> Estimate:
-        """Recruits at each `ssb`; for a batch, of shape (replicate, ssb)."""
-        curve = self.curve[..., None] if np.ndim(self.a) else self.curve
+        """Return the recruits at each `ssb`. For a batch of fits, the shape is (replicate, ssb)."""
+        is_batch = np.ndim(self.a) > 0
+        curve = self.curve[..., None] if is_batch else self.curve
         return curve.recruits(np.asarray(ssb, dtype=float))
 
     def refit(self, ssb: Floats, recruits: Floats) -> "RecruitmentFit":
-        """The same model, under the same constraints, fitted to other positive (..., pair) arrays."""
+        """Fit the same model, under the same constraints, to other positive (..., pair) arrays."""
         return fit_pairs(ssb, recruits, self.model, self.central, **self.constraints)
 
 
@@ -104,12 +116,16 @@ def require_fit(fit: RecruitmentFit) -> None:
 
 
 def recruitment_pairs(stock: Stock) -> pd.DataFrame:
-    """`ssb` and the `recruitment` it gave `stock.lag` years later, by year of spawning."""
+    """Return `ssb` and the `recruitment` that it gave `stock.lag` years later, by year of spawning."""
     summary = stock.summary()
-    if absent := [name for name in ("ssb", "recruitment") if name not in summary]:
+    absent = [name for name in ("ssb", "recruitment") if name not in summary]
+    if absent:
         raise InputError(f"a stock-recruitment fit needs {' and '.join(absent)}, which {stock.name} lacks")
-    pairs = summary[["ssb"]].assign(recruitment=summary["recruitment"].shift(-stock.lag))
-    return pairs.iloc[: max(len(pairs) - stock.lag, 0)]
+    later_recruitment = summary["recruitment"].shift(-stock.lag)
+    pairs = summary[["ssb"]].assign(recruitment=later_recruitment)
+    # The recruits of the last `lag` years' spawning have not been seen yet.
+    pair_count = max(len(pairs) - stock.lag, 0)
+    return pairs.iloc[:pair_count]
 
 
 def fit_recruitment(
@@ -157,18 +173,10 @@ def fit_recruitment(
     require_stock(stock)
     choose("recruitment model", model, CURVES)
     choose("central value", central, dict.fromkeys(["median", "mean"]))
-    constraints = {}
-    if break_point is not None:
-        if model != "segmented" or steepness is not None:
-            raise InputError("break_point applies only to a segmented curve whose steepness is free")
-        constraints["break_point"] = require_positive("break_point", break_point)
-    if steepness is not None:
-        spr0 = yearly_schedules(stock).mean().per_recruit(0.0)[0] if spr0 is None else spr0
-        constraints = {
-            "steepness": require_positive("steepness", steepness),
-            "spr0": require_positive("spr0", spr0),
-        }
-    pairs = recruitment_pairs(stock if years is None else stock.between(*span("years", years)))
+    constraints = _checked_constraints(stock, model, break_point, steepness, spr0)
+
+    window = stock if years is None else stock.between(*span("years", years))
+    pairs = recruitment_pairs(window)
     usable = (pairs > 0).all(axis=1)
     if usable.sum() < FEWEST_PAIRS:
         raise InputError(
@@ -178,51 +186,93 @@ def fit_recruitment(
     ssb, recruits = pairs[usable].to_numpy().T
     if np.ptp(ssb) == 0:
         raise InputError(f"the SSB of {stock.name} never changes, so it cannot trace a curve")
+
     fit = fit_pairs(ssb, recruits, model, central, **constraints)
-    left_out = ", ".join(map(str, pairs.index[~usable]))
-    notes = flagged({f"left out for a missing or zero SSB or recruitment: {left_out}": bool(left_out)})
-    return replace(fit, years=estimate(pairs.index[usable]), warnings=fit.warnings + notes)
+    warnings = fit.warnings
+    if not usable.all():
+        years_left_out = ", ".join(map(str, pairs.index[~usable]))
+        warnings += (f"left out for a missing or zero SSB or recruitment: {years_left_out}",)
+    return replace(fit, years=estimate(pairs.index[usable]), warnings=warnings)
+
+
+def _checked_constraints(
+    stock: Stock, model: str, break_point: float | None, steepness: float | None, spr0: float | None
+) -> dict[str, float]:
+    """Check what the user has fixed, and return it as keyword arguments for `fit_pairs`."""
+    if break_point is not None:
+        if model != "segmented" or steepness is not None:
+            raise InputError("break_point applies only to a segmented curve whose steepness is free")
+        return {"break_point": require_positive("break_point", break_point)}
+    if steepness is not None:
+        if spr0 is None:
+            spr0, _ = yearly_schedules(stock).mean().per_recruit(0.0)
+        return {
+            "steepness": require_positive("steepness", steepness),
+            "spr0": require_positive("spr0", spr0),
+        }
+    return {}
 
 
 def fit_pairs(
     ssb: Floats, recruits: Floats, model: str, central: str = "median", **constraints: Any
 ) -> RecruitmentFit:
-    """Fit positive (..., pair) arrays, each replicate on its own."""
-    rows = (np.ascontiguousarray(array, float).reshape(-1, ssb.shape[-1]) for array in (ssb, recruits))
-    columns = over_replicates(partial(_fit_rows, model, central, constraints), *rows, block=1024)
-    found = {name: values.reshape(ssb.shape[:-1]) for name, values in columns.items()}
-    limits = {
-        "no density dependence: recruits per spawner do not fall as SSB rises": found["proportional"],
-        "b is on its bound: recruitment does not rise with SSB in these data": found["flat"],
-        "b or c is on a bound: the data do not fix all three parameters": found["extreme"],
+    """Fit a curve to positive (..., pair) arrays of SSB and recruits, each replicate on its own."""
+    batch_shape = ssb.shape[:-1]
+    pair_count = ssb.shape[-1]
+    ssb_rows = np.ascontiguousarray(ssb, float).reshape(-1, pair_count)
+    recruit_rows = np.ascontiguousarray(recruits, float).reshape(-1, pair_count)
+
+    fit_block = partial(_fit_rows, model, central, constraints)
+    columns = over_replicates(fit_block, ssb_rows, recruit_rows, block=_BLOCK)
+    fitted = {name: values.reshape(batch_shape) for name, values in columns.items()}
+
+    curve_class = CURVES[model]
+    parameters = [estimate(fitted[name]) for name in curve_class.parameter_names()]
+    limiting_cases = {
+        "no density dependence: recruits per spawner do not fall as SSB rises": fitted["proportional"],
+        "b is on its bound: recruitment does not rise with SSB in these data": fitted["flat"],
+        "b or c is on a bound: the data do not fix all three parameters": fitted["extreme"],
     }
+    on_bound = np.any(list(limiting_cases.values()), axis=0)
     return RecruitmentFit(
-        curve=CURVES[model](*(estimate(found[name]) for name in CURVES[model].__match_args__)),
+        curve=curve_class(*parameters),
         central=central,
-        sigma=estimate(found["sigma"]),
-        on_bound=estimate(np.any(list(limits.values()), axis=0)),
-        density_dependent=estimate(~found["proportional"]),
+        sigma=estimate(fitted["sigma"]),
+        on_bound=estimate(on_bound),
+        density_dependent=estimate(~fitted["proportional"]),
         ssb=estimate(ssb),
         recruits=estimate(recruits),
-        years=np.arange(ssb.shape[-1]),
+        years=np.arange(pair_count),
         constraints=constraints,
-        warnings=flagged(limits),
+        warnings=flagged(limiting_cases),
     )
 
 
 def _fit_rows(
     model: str, central: str, constraints: Mapping[str, Any], ssb: Floats, recruits: Floats
 ) -> dict[str, np.ndarray]:
-    """The curve's parameters, sigma and the flags of `Optimum`, each with one value a replicate."""
+    """Fit each row of (replicate, pair) arrays.
+
+    The result holds the curve's parameters, the flags of `Optimum` and sigma, each as a (replicate,) array.
+    """
     if "steepness" in constraints:
-        best, sigma = fit_at_steepness(ssb, recruits, model, mean=central == "mean", **constraints)
-        curve = best.curve
+        optimum, sigma = fit_at_steepness(ssb, recruits, model, mean=central == "mean", **constraints)
+        curve = optimum.curve
     else:
-        best = CURVES[model].fit(ssb, recruits, **constraints)
-        sigma = np.log(recruits / best.curve[:, None].recruits(ssb)).std(axis=-1)
-        curve = best.curve.scaled(np.exp(sigma**2 / 2)) if central == "mean" else best.curve
-    flags = {"proportional": best.proportional, "flat": best.flat, "extreme": best.extreme}
-    columns = {**vars(curve), **flags, "sigma": sigma}
+        optimum = CURVES[model].fit(ssb, recruits, **constraints)
+        curve = optimum.curve
+        residuals = np.log(recruits / curve[:, None].recruits(ssb))
+        sigma = residuals.std(axis=-1)
+        if central == "mean":
+            curve = curve.scaled(np.exp(sigma**2 / 2))
+
+    columns = {
+        **vars(curve),
+        "proportional": optimum.proportional,
+        "flat": optimum.flat,
+        "extreme": optimum.extreme,
+        "sigma": sigma,
+    }
     return {name: np.broadcast_to(values, len(ssb)) for name, values in columns.items()}
 
 
@@ -246,15 +296,21 @@ def compare_recruitment(fits: Sequence[RecruitmentFit]) -> pd.DataFrame:
     >>> fishref.compare_recruitment(fits).index[0]
     'beverton-holt'
     """
-    if not fits or any(
-        fit.ssb.ndim > 1 or not np.array_equal(fit.recruits, fits[0].recruits) for fit in fits
-    ):
+    if not fits or not all(_is_comparable(fit, fits[0]) for fit in fits):
         raise InputError("AICc compares only single fits to the same pairs of stock and recruitment")
+
     table = pd.DataFrame([{"model": fit.model, "sigma": fit.sigma, "aicc": fit.aicc} for fit in fits])
     # With too few pairs every AICc is infinite, and the fits tie.
     table["delta"] = (table["aicc"] - table["aicc"].min()).fillna(0.0)
-    table["weight"] = np.exp(-table["delta"] / 2) / np.exp(-table["delta"] / 2).sum()
-    tests = pd.DataFrame(
-        [residual_tests(fit.residuals)["p_value"].add_prefix("p_") for fit in fits], table.index
-    )
-    return table.join(tests).sort_values("aicc", kind="stable").set_index("model")
+    relative_likelihood = np.exp(-table["delta"] / 2)
+    table["weight"] = relative_likelihood / relative_likelihood.sum()
+
+    p_values = [residual_tests(fit.residuals)["p_value"].add_prefix("p_") for fit in fits]
+    table = table.join(pd.DataFrame(p_values, index=table.index))
+    return table.sort_values("aicc", kind="stable").set_index("model")
+
+
+def _is_comparable(fit: RecruitmentFit, first_fit: RecruitmentFit) -> bool:
+    """Return whether `fit` is a single fit to the same recruits as `first_fit`."""
+    is_batch = fit.ssb.ndim > 1
+    return not is_batch and np.array_equal(fit.recruits, first_fit.recruits)

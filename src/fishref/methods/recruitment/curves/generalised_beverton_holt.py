@@ -8,66 +8,95 @@ import numpy as np
 from fishref.core.arrays import Estimate, Floats, Ints, divide_or_zero
 from fishref.core.search import minimise
 from fishref.errors import InputError
-from fishref.methods.recruitment.curves.base import Curve, Optimum, Prior, log_uniform, ssb_prior
-from fishref.methods.recruitment.curves.beverton_holt import UNSEEN, V_GRID, fit_saturation
+from fishref.methods.recruitment.curves.base import PRIOR_REACH, Curve, Optimum, Prior, log_uniform, ssb_prior
+from fishref.methods.recruitment.curves.beverton_holt import NO_BEND, V_GRID, SaturationFit, fit_saturation
 
 C_BOUNDS = (0.25, 4.0)
+# The points beside each end tell an optimum near a bound from one on it.
 _C_GRID = np.r_[0.25, 0.2501, 0.4, 0.65, 1, 1.5, 2.1, 2.9, 3.999, 4]
-_V_POWERED = np.r_[1e-24, np.geomspace(1e-15, 1e-7, 5), V_GRID[2:]]  # S^c spans far more than S
+_C_TOLERANCE = 1e-5
+_NEARLY_LINEAR = 1 - 1e-3  # a power law with c above this does not limit the stock
+# S^c spans far more than S, so Beverton-Holt's grid is carried on to lower values.
+_V_GRID_FOR_POWERS = np.r_[1e-24, np.geomspace(1e-15, 1e-7, 5), V_GRID[2:]]
+_MOST_NEWTON_STEPS = 100
+_LOG_SSB_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
 class GeneralisedBevertonHolt(Curve):
-    """Beverton-Holt in S^c. With c > 1 it has depensation, and so two equilibria.
+    """R = a S^c / (b^c + S^c), or Beverton-Holt in S^c. With c > 1 it has depensation, and so two equilibria.
 
     Aubone's beta is b^c. Written with b, the parameter stays the SSB that gives half of a.
     """
 
-    name, label, colour, precedence = "generalised-beverton-holt", "Generalised B-H", "#CC79A7", 4
+    name = "generalised-beverton-holt"
+    label = "Generalised B-H"
+    colour = "#CC79A7"
+    precedence = 4
+
     c: Estimate
 
     def recruits(self, ssb: Estimate) -> Estimate:
         """Return a S^c / (b^c + S^c)."""
         with np.errstate(over="ignore"):  # a vanishing stock rightly gives a / infinity
-            return np.where(ssb == 0, 0.0, self.a / (1 + divide_or_zero(self.b, ssb) ** self.c))[()]
+            recruits = self.a / (1 + divide_or_zero(self.b, ssb) ** self.c)
+        return np.where(ssb == 0, 0.0, recruits)[()]  # a single value comes back as a scalar
 
     def equilibrium_ssb(self, spr: Estimate) -> Estimate:
-        """The larger root of S + b^c S^(1-c) = a spr."""
+        """Return the larger root of S + b^c S^(1-c) = a spr."""
         return self._root(spr, larger=True)
 
     def collapse_threshold(self, spr: Estimate) -> Estimate:
-        """The smaller root."""
-        depensatory = (self.c > 1) & (self.b > 0) & (spr > self.crash_spr())
-        return np.where(depensatory, self._root(spr, larger=False), super().collapse_threshold(spr))
+        """Return the smaller root of S + b^c S^(1-c) = a spr, where there are two."""
+        has_two_roots = (self.c > 1) & (self.b > 0) & (spr > self.crash_spr())
+        return np.where(has_two_roots, self._root(spr, larger=False), super().collapse_threshold(spr))
 
     def crash_spr(self) -> Estimate:
-        """(b / a) c (c - 1)^(1/c - 1), where the two roots meet. With c < 1 a small stock always recovers."""
+        """Return (b / a) c (c - 1)^(1/c - 1), where the two roots meet.
+
+        With c < 1 a small stock always recovers, and the result is zero.
+        """
         c = np.maximum(self.c, 1)
-        return np.where(self.c < 1, 0.0, self.b / self.a * c * (c - 1) ** (1 / c - 1))[()]
+        where_roots_meet = self.b / self.a * c * (c - 1) ** (1 / c - 1)
+        return np.where(self.c < 1, 0.0, where_roots_meet)[()]
 
     @classmethod
     def fit(cls, ssb: Floats, recruits: Floats) -> Optimum:
         """Return Beverton-Holt's fit to S^c, at the best c within C_BOUNDS."""
-        largest = ssb.max(axis=-1)
-        relative = ssb / largest[:, None]
+        largest_ssb = ssb.max(axis=-1)
+        relative_ssb = ssb / largest_ssb[:, None]
+        all_rows = slice(None)
+
+        def fit_at_power(c: Floats, rows: Ints | slice) -> SaturationFit:
+            return fit_saturation(relative_ssb[rows] ** c[..., None], recruits[rows], _V_GRID_FOR_POWERS)
 
         def variance(c: Floats, rows: Ints | slice) -> Floats:
-            return fit_saturation(relative[rows] ** c[..., None], recruits[rows], _V_POWERED)[2]
+            return fit_at_power(c, rows).variance
 
-        on_grid = np.stack([variance(c, slice(None)) for c in _C_GRID], axis=-1)
-        c = minimise(variance, _C_GRID, on_grid, tolerance=1e-5)
-        a, beta, _ = fit_saturation(relative ** c[:, None], recruits, _V_POWERED)
+        variance_on_grid = np.stack([variance(c, all_rows) for c in _C_GRID], axis=-1)
+        c = minimise(variance, _C_GRID, variance_on_grid, tolerance=_C_TOLERANCE)
+        best = fit_at_power(c, all_rows)
+
+        beta = best.b  # this is (b / the largest SSB)^c
         c = np.where(beta > 0, c, 1.0)  # flat recruitment is the same for every c
-        power_law, curve = beta > UNSEEN, cls(a, largest * beta ** (1 / c), c)
-        # A power below one still limits the stock, and its equilibrium does not depend on how large b is.
-        return Optimum(curve, power_law & (c > 1 - 1e-3), beta <= 0, power_law | np.isin(c, C_BOUNDS))
+        b = largest_ssb * beta ** (1 / c)
+        is_power_law = beta > NO_BEND
+        return Optimum(
+            cls(best.a, b, c),
+            # A power below one still limits the stock, and its equilibrium does not depend on how large b is.
+            proportional=is_power_law & (c > _NEARLY_LINEAR),
+            flat=beta <= 0,
+            extreme=is_power_law | np.isin(c, C_BOUNDS),
+        )
 
     @classmethod
     def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw b as for Beverton-Holt, and ln c within its bounds."""
-        b, near_edge, text = ssb_prior("b", ssb, 100, count, rng)
-        text += ", and on ln c with c from {:g} to {:g}".format(*C_BOUNDS)
-        return Prior(cls(1.0, b, log_uniform(*C_BOUNDS, count, rng)), near_edge, text)
+        """Draw b as for Beverton-Holt, and ln c evenly within its bounds."""
+        lowest_c, highest_c = C_BOUNDS
+        b = ssb_prior("b", ssb, PRIOR_REACH, count, rng)
+        c = log_uniform(lowest_c, highest_c, count, rng)
+        text = f"{b.text}, and on ln c with c from {lowest_c:g} to {highest_c:g}"
+        return Prior(cls(1.0, b.draws, c), b.near_edge, text)
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:
@@ -76,25 +105,43 @@ class GeneralisedBevertonHolt(Curve):
 
     def unbounded(self, ssb: Floats, density_dependent: Estimate) -> Estimate:
         """Return where the fit is a line or a power law, which fixes only a / b^c."""
-        return np.logical_not(density_dependent) | (self.b > ssb.max(axis=-1) * UNSEEN ** (1 / self.c))
+        is_power_law = self.b > ssb.max(axis=-1) * NO_BEND ** (1 / self.c)
+        return np.logical_not(density_dependent) | is_power_law
 
     def _root(self, spr: Estimate, larger: bool) -> Estimate:
-        """Newton's method on ln S. The equation is convex there, so it closes in on a root from outside."""
-        exists = (spr > self.crash_spr()) & (larger | ((self.c > 1) & (self.b > 0)))
+        """Return the `larger` or the smaller root of S + b^c S^(1-c) = a spr, or zero where there is none."""
+        has_depensation = (self.c > 1) & (self.b > 0)
+        exists = (spr > self.crash_spr()) & (larger | has_depensation)
+
+        def where_root_exists(values: Estimate) -> Floats:
+            return np.broadcast_to(values, np.shape(exists))[exists]
+
         with np.errstate(divide="ignore", invalid="ignore"):
-            terms = np.log(self.a * spr), self.c * np.log(self.b), 1 - self.c
-        target, offset, power = (np.broadcast_to(term, np.shape(exists))[exists] for term in terms)
-        log_ssb = target.copy() if larger else (target - offset) / power
-        moving = np.arange(log_ssb.size)
-        for _ in range(100):
-            now = log_ssb[moving]
-            total = np.logaddexp(now, offset[moving] + power[moving] * now)
-            share = np.exp(now - total)
-            step = (total - target[moving]) / (share + power[moving] * (1 - share))
-            log_ssb[moving] -= step
-            moving = moving[np.abs(step) > 1e-9]
-            if not moving.size:
-                break
-        ssb = np.array(0.0 * self.a * spr)  # NaN where the curve is
-        ssb[exists] = np.exp(log_ssb)
+            log_target = where_root_exists(np.log(self.a * spr))
+            log_beta = where_root_exists(self.c * np.log(self.b))
+        power = where_root_exists(1 - self.c)
+
+        ssb = np.array(0.0 * self.a * spr)  # zero, but NaN for a curve whose parameters are NaN
+        ssb[exists] = np.exp(_solve_log_ssb(log_target, log_beta, power, larger))
         return ssb
+
+
+def _solve_log_ssb(log_target: Floats, log_beta: Floats, power: Floats, larger: bool) -> Floats:
+    """Solve S + beta S^power = target for ln S by Newton's method. All the arrays have one axis.
+
+    The search starts where one of the two terms alone equals the target, which is outside the roots. The
+    equation is convex in ln S, so the steps close in on the `larger` or the smaller root from that side.
+    """
+    log_ssb = log_target.copy() if larger else (log_target - log_beta) / power
+    unsettled = np.arange(log_ssb.size)
+    for _ in range(_MOST_NEWTON_STEPS):
+        current = log_ssb[unsettled]
+        log_total = np.logaddexp(current, log_beta[unsettled] + power[unsettled] * current)
+        first_term_share = np.exp(current - log_total)
+        slope = first_term_share + power[unsettled] * (1 - first_term_share)
+        step = (log_total - log_target[unsettled]) / slope
+        log_ssb[unsettled] -= step
+        unsettled = unsettled[np.abs(step) > _LOG_SSB_TOLERANCE]
+        if not unsettled.size:
+            break
+    return log_ssb

@@ -5,13 +5,20 @@ from typing import Self
 import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
-from fishref.methods.recruitment.curves.base import Curve, Optimum, Prior, ssb_prior
+from fishref.methods.recruitment.curves.base import PRIOR_REACH, Curve, Optimum, Prior, ssb_prior
+
+# Rounding can leave a slope of 1e-20 where the data are exactly proportional. So b counts as zero if b times
+# the largest SSB is below this.
+_NEGLIGIBLE_BEND = 1e-12
 
 
 class Ricker(Curve):
-    """a is recruits per unit of SSB in a small stock, and recruitment peaks at S = 1 / b."""
+    """R = a S exp(-b S), where a is recruits per unit of SSB in a small stock. R peaks at S = 1 / b."""
 
-    name, label, colour, precedence = "ricker", "Ricker", "#D55E00", 2
+    name = "ricker"
+    label = "Ricker"
+    colour = "#D55E00"
+    precedence = 2
     most_steepness = np.inf
 
     def recruits(self, ssb: Estimate) -> Estimate:
@@ -19,7 +26,7 @@ class Ricker(Curve):
         return self.a * ssb * np.exp(-self.b * ssb)
 
     def equilibrium_ssb(self, spr: Estimate) -> Estimate:
-        """Return ln(a spr) / b."""
+        """Return ln(a spr) / b, or zero if a spr is below 1."""
         return np.log(np.maximum(self.a * spr, 1.0)) / self.b
 
     def crash_spr(self) -> Estimate:
@@ -33,21 +40,25 @@ class Ricker(Curve):
         centred = ssb - ssb.mean(axis=-1, keepdims=True)
         b = -np.vecdot(centred, log_ratio) / np.vecdot(centred, centred)
         a = np.exp(log_ratio.mean(axis=-1) + b * ssb.mean(axis=-1))
-        # Rounding can leave a slope of 1e-20 where the data are exactly proportional.
-        return Optimum(cls(a, b), b * ssb.max(axis=-1) < 1e-12, np.zeros(len(ssb), dtype=bool))
+        proportional = b * ssb.max(axis=-1) < _NEGLIGIBLE_BEND
+        return Optimum(cls(a, b), proportional, flat=np.zeros(len(ssb), dtype=bool))
 
     @classmethod
     def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw the SSB of peak recruitment, 1 / b, within 100 times the SSB seen."""
-        peak, near_edge, text = ssb_prior("1/b", ssb, 100, count, rng)
-        return Prior(cls(1.0, 1 / peak), near_edge, text)
+        """Draw the SSB of peak recruitment, 1 / b, within 100 times the observed SSB."""
+        peak = ssb_prior("1/b", ssb, PRIOR_REACH, count, rng)
+        return Prior(cls(1.0, 1 / peak.draws), peak.near_edge, peak.text)
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:
         """Return a = (5 h)^1.25 / spr0 and b = 1.25 ln(5 h) / (R0 spr0)."""
-        return cls((5 * h) ** 1.25 / spr0, 1.25 * np.log(5 * h) / (r0 * spr0))
+        a = (5 * h) ** 1.25 / spr0
+        b = 1.25 * np.log(5 * h) / (r0 * spr0)
+        return cls(a, b)
 
     def for_simulation(self, ssb: Floats, recruits: Floats) -> Self:
         """Return the optimum with b = 0 in place of a negative b, which would make growth ever faster."""
-        slope = np.exp(np.log(recruits / ssb).mean(axis=-1))
-        return type(self)(np.where(self.b < 0, slope, self.a), np.maximum(self.b, 0))
+        slope_of_line = np.exp(np.log(recruits / ssb).mean(axis=-1))
+        a = np.where(self.b < 0, slope_of_line, self.a)
+        b = np.maximum(self.b, 0)
+        return type(self)(a, b)
