@@ -18,7 +18,7 @@ class IntervalWarning(UserWarning):
 
 
 def warn_about_intervals(texts: Iterable[str]) -> None:
-    """Raise each text as an IntervalWarning, at the line that called the caller."""
+    """Issue each text as an IntervalWarning, pointing at the user's call of the function that calls this."""
     for text in texts:
         warnings.warn(text, IntervalWarning, stacklevel=3)
 
@@ -27,7 +27,9 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     """Return the end of an error message: the nearest known name, or else a list of them all."""
     names = list(known)
     nearest = difflib.get_close_matches(str(name), names, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
+    if nearest:
+        return f"did you mean {nearest[0]!r}?"
+    return f"choose from {', '.join(names)}"
 
 
 def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
@@ -44,13 +46,13 @@ def require_kind(name: str, value: object, kind: type, source: str) -> None:
 
 
 def require_level(level: float) -> None:
-    """Check the nominal coverage of an interval."""
+    """Check that the nominal coverage of an interval lies between 0 and 1."""
     if not (isinstance(level, Real) and 0 < level < 1):
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
 
 
 def require_count(name: str, count: int, least: int = 2) -> None:
-    """Check a number of replicates, years or the like."""
+    """Check that a count of replicates, years or the like is a whole number, and at least `least`."""
     if not (isinstance(count, Integral) and count >= least):
         raise InputError(f"{name} must be a whole number from {least} up, not {count!r}")
 
@@ -59,26 +61,26 @@ def obstacle(attempt: Callable[[T], object], data: T) -> str | None:
     """Return the message of the InputError that `attempt(data)` raises, or None if it raises none."""
     try:
         attempt(data)
-    except InputError as lack:
-        return str(lack)
+    except InputError as error:
+        return str(error)
     return None
 
 
 def require_positive(name: str, value: float) -> float:
-    """Check a size, such as a biomass limit, and give it back as a float."""
+    """Check that a value, such as a biomass limit, is finite and above zero, and return it as a float."""
     if not (isinstance(value, Real) and 0 < value < float("inf")):
         raise InputError(f"{name} must be a positive number, not {value!r}")
     return float(value)
 
 
 def require_size(name: str, value: float) -> float:
-    """Check a rate, an SD or the like, which may be zero, and give it back as a float."""
+    """Check that a value, such as a rate or an SD, is finite and zero or more, and return it as a float."""
     if not (isinstance(value, Real) and 0 <= value < float("inf")):
         raise InputError(f"{name} must be zero or more, not {value!r}")
     return float(value)
 
 
 def require_correlation(name: str, value: float) -> None:
-    """Check an autocorrelation."""
+    """Check that an autocorrelation lies strictly between -1 and 1."""
     if not (isinstance(value, Real) and -1 < value < 1):
         raise InputError(f"{name} must lie between -1 and 1, not {value!r}")

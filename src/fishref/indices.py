@@ -7,6 +7,8 @@ import numpy as np
 from fishref.core.arrays import Floats, Ints, estimate
 from fishref.errors import InputError
 
+_POSSIBLE_LABELS = range(10_000)  # of a year or an age
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SurveyIndex:
@@ -25,33 +27,51 @@ class SurveyIndex:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        settle = vars(self).update
-        settle(years=self._labels("years", self.years), ages=self._labels("ages", self.ages))
+        self._store("years", self._checked_labels("years", self.years))
+        self._store("ages", self._checked_labels("ages", self.ages))
         try:
-            settle(values=np.asarray(self.values, dtype=float), start=float(self.start), end=float(self.end))
+            self._store("values", estimate(np.asarray(self.values, dtype=float)))
+            self._store("start", float(self.start))
+            self._store("end", float(self.end))
         except (TypeError, ValueError):
             raise InputError(f"{self.name}: values, start and end must be numbers") from None
+
         if not self.years.size:
             raise InputError(f"{self.name} has no years")
-        if self.values.shape != (shape := (self.years.size, max(self.ages.size, 1))):
-            raise InputError(f"{self.name} has shape {self.values.shape}, but its year x age is {shape}")
-        if (faults := np.argwhere((self.values < 0) | np.isinf(self.values))).size:
-            row, column = faults[0]
-            age = f", age {self.ages[column]}" if self.ages.size else ""
-            raise InputError(f"{self.name} is {self.values[row, column]:g} in year {self.years[row]}{age}")
+        self._require_valid_values()
         if not 0 <= self.start <= self.end <= 1:
             raise InputError(
                 f"{self.name} runs from {self.start:g} to {self.end:g}; "
                 "give its start, then its end, as fractions of the year"
             )
-        settle(values=estimate(self.values))
 
-    def _labels(self, axis: str, values: Ints) -> Ints:
+    def _store(self, name: str, value: object) -> None:
+        """Replace a field by its checked value. The class is frozen, so plain assignment would fail."""
+        object.__setattr__(self, name, value)
+
+    def _checked_labels(self, axis: str, values: Ints) -> Ints:
+        """Check that years or ages rise one at a time, and return them as read-only integers."""
         labels = np.asarray(values)
-        whole = labels.ndim == 1 and labels.dtype.kind in "iuf" and np.isin(labels, range(10_000)).all()
-        if not whole or np.any(np.diff(labels) != 1):
+        is_numeric = labels.dtype.kind in "iuf"  # integer, unsigned integer or float
+        is_whole = labels.ndim == 1 and is_numeric and np.isin(labels, _POSSIBLE_LABELS).all()
+        if not is_whole or np.any(np.diff(labels) != 1):
             raise InputError(f"the {axis} of {self.name} must be consecutive whole numbers")
         return estimate(labels.astype(np.int64))
+
+    def _require_valid_values(self) -> None:
+        """Check that the values fit the years and ages, and that none is negative or infinite."""
+        shape = np.shape(self.values)
+        expected_shape = (self.years.size, max(self.ages.size, 1))
+        if shape != expected_shape:
+            raise InputError(f"{self.name} has shape {shape}, but its year x age is {expected_shape}")
+
+        is_faulty = (self.values < 0) | np.isinf(self.values)
+        if is_faulty.any():
+            row, column = np.argwhere(is_faulty)[0]
+            place = f"year {self.years[row]}"
+            if self.ages.size:
+                place += f", age {self.ages[column]}"
+            raise InputError(f"{self.name} is {self.values[row, column]:g} in {place}")
 
     def __repr__(self) -> str:
         ages = f"ages {self.ages[0]}-{self.ages[-1]}" if self.ages.size else "biomass"

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fishref.assessment_error import AssessmentError
-from fishref.core.arrays import Floats, Ints, estimate
+from fishref.core.arrays import Flags, Floats, Ints, estimate
 from fishref.core.population import spawning_weight
 from fishref.errors import InputError, choose, require_kind, require_level, require_positive, suggestion
 
+# The quantities that a stock may hold by year and age.
 AT_AGE = (
     "numbers",
     "fishing_mortality",
@@ -28,11 +29,16 @@ AT_AGE = (
     "discards_numbers",
     "discards_weight",
 )
+# The quantities that it may hold by year alone.
 YEARLY = ("ssb", "recruitment", "fbar", "catch", "biomass", "biomass_index")
+# The quantities that lie between 0 and 1.
 FRACTIONS = ("maturity", "m_before_spawning", "f_before_spawning")
 LARGEST_FRACTION = 1.001  # rounded fractions can add up to a hair over 1
+# The reference points that may come with an assessment.
 AGREED = ("fmsy", "fmsy_lower", "fmsy_upper", "fpa", "flim", "blim", "bpa", "btrigger")
+# The tables that any projection or equilibrium needs.
 DYNAMICS = ("fishing_mortality", "natural_mortality", "stock_weight", "maturity")
+_RECRUITMENT_AGES = range(100)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -64,43 +70,26 @@ class Stock:
     groups: tuple["Stock", ...] = ()
 
     def __post_init__(self) -> None:
-        settle = vars(self).update
-        settle(years=consecutive("year", self.years), ages=consecutive("age", self.ages))
+        self._store("years", consecutive("year", self.years))
+        self._store("ages", consecutive("age", self.ages))
         if not self.years.size:
             raise InputError("the stock has no years")
-        settle(
-            tables={name: self._checked(name, values, AT_AGE) for name, values in self.tables.items()},
-            series={name: self._checked(name, values, YEARLY) for name, values in self.series.items()},
-        )
+
+        table_axes = {"year": self.years, "age": self.ages}
+        self._store("tables", _checked_quantities(self.tables, AT_AGE, table_axes))
+        self._store("series", _checked_quantities(self.series, YEARLY, {"year": self.years}))
         if self.ages.size and self.fbar_ages is not None:
-            settle(fbar_ages=self._checked_fbar_ages(self.fbar_ages))
-        for name in self.agreed:
-            choose("agreed point", name, dict.fromkeys(AGREED))
-        settle(agreed={name: require_positive(f"the agreed {name}", x) for name, x in self.agreed.items()})
-        if self.recruitment_age is not None and self.recruitment_age not in range(100):
+            self._store("fbar_ages", self._checked_fbar_ages(self.fbar_ages))
+        self._store("agreed", _checked_agreed_points(self.agreed))
+        if self.recruitment_age is not None and self.recruitment_age not in _RECRUITMENT_AGES:
             raise InputError(f"recruitment_age must be a whole number of years, not {self.recruitment_age!r}")
 
-    def _checked(self, name: str, values: Floats, known: tuple[str, ...]) -> Floats:
-        if name not in known:
-            raise InputError(f"unknown quantity {name!r}; {suggestion(name, known)}")
-        axes = {"year": self.years, "age": self.ages} if known is AT_AGE else {"year": self.years}
-        array = np.asarray(values, dtype=float)
-        shape = tuple(map(len, axes.values()))
-        if array.shape != shape:
-            raise InputError(f"{name} has shape {array.shape}, but the stock's {' x '.join(axes)} is {shape}")
-        faults = {
-            "negative": array < 0,
-            "infinite": np.isinf(array),
-            "above 1": (array > LARGEST_FRACTION) & (name in FRACTIONS),
-        }
-        for fault, found in faults.items():
-            if found.any():
-                index = np.argwhere(found)[0]
-                place = ", ".join(f"{axis} {axes[axis][i]}" for axis, i in zip(axes, index, strict=True))
-                raise InputError(f"{name} is {fault} ({array[*index]:g}) in {place}")
-        return estimate(array)
+    def _store(self, name: str, value: object) -> None:
+        """Replace a field by its checked value. The class is frozen, so plain assignment would fail."""
+        object.__setattr__(self, name, value)
 
     def _checked_fbar_ages(self, ages: tuple[int, int]) -> tuple[int, int]:
+        """Return the first and last age of Fbar, after checking that the stock has them."""
         youngest, oldest = int(self.ages[0]), int(self.ages[-1])
         first, last = span("fbar_ages", ages)
         if first < youngest or last > oldest:
@@ -109,43 +98,56 @@ class Stock:
 
     @property
     def fbar_range(self) -> tuple[int, int]:
-        """`fbar_ages` or, where they are not known, all ages but the first and the last."""
+        """Return `fbar_ages` or, where they are not known, the span of all ages but the first and last."""
         if self.fbar_ages is not None:
             return self.fbar_ages
-        inner = self.ages[1:-1] if self.ages.size > 2 else self.ages
-        return int(inner[0]), int(inner[-1])
+        inner_ages = self.ages[1:-1] if self.ages.size > 2 else self.ages
+        return int(inner_ages[0]), int(inner_ages[-1])
 
     @property
     def lag(self) -> int:
-        """Years from spawning to recruitment."""
+        """Return the years from spawning to recruitment."""
         if self.recruitment_age is not None:
             return int(self.recruitment_age)
         return int(self.ages[0]) if self.ages.size else 0
 
     def at_age(self, quantity: str) -> pd.DataFrame:
-        """One quantity as a year x age table."""
+        """Return one quantity as a table, with a row for each year and a column for each age."""
         choose("quantity", quantity, dict.fromkeys(AT_AGE))
         if quantity not in self.tables:
             raise InputError(f"{self.name} has no {quantity} at age")
-        index, columns = pd.Index(self.years, name="year"), pd.Index(self.ages, name="age")
-        return pd.DataFrame(self.tables[quantity], index=index, columns=columns, copy=True)
+        return pd.DataFrame(
+            self.tables[quantity],
+            index=pd.Index(self.years, name="year"),
+            columns=pd.Index(self.ages, name="age"),
+            copy=True,
+        )
 
     def summary(self) -> pd.DataFrame:
-        """SSB, recruitment, Fbar, catch and total biomass by year, as far as the data allow."""
-        tables, found = self.tables, {}
-        if "numbers" in tables:
-            found["recruitment"] = tables["numbers"][:, 0]
-            if "stock_weight" in tables:
-                found["biomass"] = _total(tables["numbers"], tables["stock_weight"])
-            if {"stock_weight", "maturity"} <= tables.keys():
-                found["ssb"] = _total(tables["numbers"], self.spawning_weights())
-        if "fishing_mortality" in tables:
-            found["fbar"] = self.fbar(tables["fishing_mortality"])
-        if {"catch_numbers", "catch_weight"} <= tables.keys():
-            found["catch"] = _total(tables["catch_numbers"], tables["catch_weight"])
-        found |= self.series
-        columns = {name: found[name] for name in YEARLY if name in found and not np.isnan(found[name]).all()}
+        """Return SSB, recruitment, Fbar, catch and total biomass by year, as far as the data allow."""
+        series = self._series_from_tables()
+        series.update(self.series)
+        columns = {}
+        for name in YEARLY:
+            if name in series and not np.isnan(series[name]).all():
+                columns[name] = series[name]
         return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
+
+    def _series_from_tables(self) -> dict[str, Floats]:
+        """Return the yearly series that can be worked out from the tables at age."""
+        tables = self.tables
+        series = {}
+        if "numbers" in tables:
+            series["recruitment"] = tables["numbers"][:, 0]
+            if "stock_weight" in tables:
+                series["biomass"] = _total_weight(tables["numbers"], tables["stock_weight"])
+            if "stock_weight" in tables and "maturity" in tables:
+                series["ssb"] = _total_weight(tables["numbers"], self.spawning_weights())
+        if "fishing_mortality" in tables:
+            series["fbar"] = self.fbar(tables["fishing_mortality"])
+        if "catch_numbers" in tables and "catch_weight" in tables:
+            series["catch"] = _total_weight(tables["catch_numbers"], tables["catch_weight"])
+        return series
 
     def summary_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Return the assessment's own `estimate`, `lower` and `upper`, by quantity and year.
@@ -155,81 +157,108 @@ class Stock:
         """
         require_level(level)
         error = self.error or AssessmentError(source="", years=self.years)
-        tables = {
-            name: error.intervals(values, level).assign(estimate=values).dropna(subset="estimate")
-            for name, values in self.summary().items()
-        }
+        tables = {}
+        for name, estimates in self.summary().items():
+            table = error.intervals(estimates, level).assign(estimate=estimates)
+            tables[name] = table.dropna(subset="estimate")
         if not tables:
             raise InputError(f"{self.name} has no yearly series")
-        return pd.concat(tables, names=["quantity"])[["estimate", "lower", "upper"]].sort_index()
+        intervals = pd.concat(tables, names=["quantity"])
+        return intervals[["estimate", "lower", "upper"]].sort_index()
 
     def fbar(self, f: Floats) -> Floats:
-        """The plain mean of (..., age) fishing mortality over the stock's Fbar ages."""
+        """Return the plain mean of (..., age) fishing mortality over the stock's Fbar ages."""
         first, last = self.fbar_range
-        return f[..., (self.ages >= first) & (self.ages <= last)].mean(axis=-1)
+        is_fbar_age = (self.ages >= first) & (self.ages <= last)
+        return f[..., is_fbar_age].mean(axis=-1)
 
     def before_spawning(self, mortality: str) -> Floats:
-        """The (year, age) fraction of "f" or "m" that acts before spawning; none, if the data are silent."""
-        return self.tables.get(f"{mortality}_before_spawning", np.zeros((self.years.size, self.ages.size)))
+        """Return the (year, age) fraction of "f" or "m" that acts before spawning, by default zero."""
+        zeros = np.zeros((self.years.size, self.ages.size))
+        return self.tables.get(f"{mortality}_before_spawning", zeros)
 
     def spawning_weights(self) -> Floats:
-        """SSB per fish alive on 1 January, by (year, age)."""
-        f_before, m_before = self.before_spawning("f"), self.before_spawning("m")
+        """Return the SSB per fish alive on 1 January, by (year, age)."""
+        f_before = self.before_spawning("f")
+        m_before = self.before_spawning("m")
         # A mortality that acts only after spawning need not be known, as in an assessment's last year.
         f = np.where(f_before == 0, 0, self.tables.get("fishing_mortality", np.nan))
         m = np.where(m_before == 0, 0, self.tables.get("natural_mortality", np.nan))
         return spawning_weight(self.tables["stock_weight"], self.tables["maturity"], f, m, f_before, m_before)
 
     def between(self, first: int, last: int) -> Self:
-        """The stock cut to the years from `first` to `last`, both included."""
+        """Return the stock cut to the years from `first` to `last`, both included."""
         first, last = span("years", (first, last))
         if first < self.years[0] or last > self.years[-1]:
             raise InputError(f"{self.name} covers {self.years[0]}-{self.years[-1]}, not {first}-{last}")
-        kept = (self.years >= first) & (self.years <= last)
+        in_span = (self.years >= first) & (self.years <= last)
+        matching_groups = [group for group in self.groups if np.array_equal(group.years, self.years)]
         return replace(
             self,
-            years=self.years[kept],
-            tables={name: values[kept] for name, values in self.tables.items()},
-            series={name: values[kept] for name, values in self.series.items()},
-            groups=tuple(
-                group.between(first, last) for group in self.groups if np.array_equal(group.years, self.years)
-            ),
+            years=self.years[in_span],
+            tables={name: values[in_span] for name, values in self.tables.items()},
+            series={name: values[in_span] for name, values in self.series.items()},
+            groups=tuple(group.between(first, last) for group in matching_groups),
         )
 
     def complete(self, analysis: str, *quantities: str) -> Self:
-        """The stock without the first and last years that lack one of these at-age or yearly `quantities`.
+        """Return the stock without any years at its start or end that lack one of these `quantities`.
 
-        Raises InputError, in the name of `analysis`, if a quantity is absent or has a gap in between.
+        The quantities may be at age or yearly. If one is absent, or has a gap between the first and last
+        complete years, the InputError says that `analysis` needs it.
         """
-        data = {
-            **self.tables,
-            **{name: column.to_numpy()[:, None] for name, column in self.summary().items()},
-        }
-        known = {name: ~np.isnan(data[name]).any(axis=1) for name in quantities if name in data}
-        if absent := [name for name in quantities if not np.any(known.get(name, False))]:
-            names = ", ".join(f"{name} at age" if name in AT_AGE else name for name in absent)
-            openings = tuple(f"{name} is {fate}" for name in absent for fate in ("left out", "missing:"))
-            causes = "".join(f"; {note}" for note in self.warnings if note.startswith(openings))
-            raise InputError(f"{analysis} needs {names}, which {self.name} lacks{causes}")
-        whole = self.years[np.all(list(known.values()), axis=0)]
-        if not whole.size:
+        has_data = self._years_with_data(quantities)
+        absent = [name for name in quantities if not has_data[name].any()]
+        if absent:
+            raise InputError(self._explain_absence(analysis, absent))
+
+        complete_years = self.years[np.all(list(has_data.values()), axis=0)]
+        if not complete_years.size:
             raise InputError(
                 f"{analysis} needs a year with all of {', '.join(quantities)}; {self.name} has none"
             )
-        for name, present in known.items():
-            gaps = self.years[~present & (self.years > whole[0]) & (self.years < whole[-1])]
+
+        first, last = complete_years[0], complete_years[-1]
+        is_inner_year = (self.years > first) & (self.years < last)
+        for name, is_present in has_data.items():
+            gaps = self.years[is_inner_year & ~is_present]
             if gaps.size:
                 raise InputError(
                     f"{analysis} needs {name} in every year, but {self.name} has none for {gaps[0]}"
                 )
-        return self.between(whole[0], whole[-1])
+        return self.between(first, last)
+
+    def _years_with_data(self, quantities: tuple[str, ...]) -> dict[str, Flags]:
+        """Flag the years in which each quantity is known. A quantity at age must be known at every age."""
+        summary = self.summary()
+        has_data = {}
+        for name in quantities:
+            if name in summary:
+                has_data[name] = ~np.isnan(summary[name].to_numpy())
+            elif name in self.tables:
+                has_data[name] = ~np.isnan(self.tables[name]).any(axis=1)
+            else:
+                has_data[name] = np.zeros(self.years.size, dtype=bool)
+        return has_data
+
+    def _explain_absence(self, analysis: str, absent: list[str]) -> str:
+        """Say that `analysis` needs the `absent` quantities, and add any warning that gives the cause."""
+        labels = []
+        warning_openings: list[str] = []
+        for name in absent:
+            labels.append(f"{name} at age" if name in AT_AGE else name)
+            warning_openings += [f"{name} is left out", f"{name} is missing:"]
+        message = f"{analysis} needs {', '.join(labels)}, which {self.name} lacks"
+        causes = [warning for warning in self.warnings if warning.startswith(tuple(warning_openings))]
+        return "; ".join([message, *causes])
 
     def __repr__(self) -> str:
-        ages = (
-            f", ages {self.ages[0]}-{self.ages[-1]}{'+' if self.plus_group else ''}" if self.ages.size else ""
-        )
-        held = ", ".join([*self.tables, *self.series])
-        return f"Stock({self.name!r}, {self.years[0]}-{self.years[-1]}{ages}: {held})"
+        extent = f"{self.years[0]}-{self.years[-1]}"
+        if self.ages.size:
+            plus = "+" if self.plus_group else ""
+            extent += f", ages {self.ages[0]}-{self.ages[-1]}{plus}"
+        quantities = ", ".join([*self.tables, *self.series])
+        return f"Stock({self.name!r}, {extent}: {quantities})"
 
 
 def require_stock(stock: Stock) -> None:
@@ -238,32 +267,72 @@ def require_stock(stock: Stock) -> None:
 
 
 def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:
-    """A user's (first, last) pair of years or ages, checked."""
+    """Check a user's (first, last) pair of years or ages, and return it as integers."""
     try:
         first, last = pair
         if first == int(first) and last == int(last) and first <= last:
             return int(first), int(last)
     except (TypeError, ValueError, OverflowError):
-        pass
+        pass  # whatever is not a pair of finite numbers gets the same message
     raise InputError(f"{name} must be two whole numbers, first then last, not {pair!r}")
 
 
 def consecutive(axis: str, values: Ints | Floats) -> Ints:
-    """Years or ages, checked to rise one at a time."""
+    """Check that years or ages rise one at a time, and return them as read-only integers."""
     labels = np.asarray(values)
-    if labels.ndim != 1 or labels.dtype.kind not in "iuf" or np.any(labels != np.round(labels)):
+    is_numeric = labels.dtype.kind in "iuf"  # integer, unsigned integer or float
+    if labels.ndim != 1 or not is_numeric or np.any(labels != np.round(labels)):
         raise InputError(f"{axis}s must be a list of whole numbers")
     labels = labels.astype(np.int64)
     for before, after in pairwise(labels):
         if after == before:
             raise InputError(f"{axis} {after} is repeated")
-        if after != before + 1:
-            raise InputError(
-                f"{axis} {before + 1} is missing" if after > before else f"{axis}s are out of order"
-            )
+        if after < before:
+            raise InputError(f"{axis}s are out of order")
+        if after > before + 1:
+            raise InputError(f"{axis} {before + 1} is missing")
     return estimate(labels)
 
 
-def _total(numbers: Floats, weights: Floats) -> Floats:
-    """Numbers x weight summed over ages. An age with no fish needs no weight."""
+def _checked_quantities(
+    quantities: Mapping[str, Floats], known_names: tuple[str, ...], axes: Mapping[str, Ints]
+) -> dict[str, Floats]:
+    """Check the name, shape and values of each quantity, and return them as read-only arrays of floats.
+
+    `axes` holds the labels of each axis by its name: the years, and for tables the ages too.
+    """
+    shape = tuple(len(labels) for labels in axes.values())
+    checked = {}
+    for name, values in quantities.items():
+        if name not in known_names:
+            raise InputError(f"unknown quantity {name!r}; {suggestion(name, known_names)}")
+        array = np.asarray(values, dtype=float)
+        if array.shape != shape:
+            raise InputError(f"{name} has shape {array.shape}, but the stock's {' x '.join(axes)} is {shape}")
+        _require_possible_values(name, array, axes)
+        checked[name] = estimate(array)
+    return checked
+
+
+def _require_possible_values(name: str, array: Floats, axes: Mapping[str, Ints]) -> None:
+    """Raise InputError, with the year and age, at the first value that the quantity cannot take."""
+    faults = {"negative": array < 0, "infinite": np.isinf(array)}
+    if name in FRACTIONS:
+        faults["above 1"] = array > LARGEST_FRACTION
+    for fault, is_faulty in faults.items():
+        if is_faulty.any():
+            index = tuple(np.argwhere(is_faulty)[0])
+            place = [f"{axis} {axes[axis][position]}" for axis, position in zip(axes, index, strict=True)]
+            raise InputError(f"{name} is {fault} ({array[index]:g}) in {', '.join(place)}")
+
+
+def _checked_agreed_points(agreed: Mapping[str, float]) -> dict[str, float]:
+    """Check that each agreed reference point has a known name and a positive value, and return floats."""
+    for name in agreed:
+        choose("agreed point", name, dict.fromkeys(AGREED))
+    return {name: require_positive(f"the agreed {name}", value) for name, value in agreed.items()}
+
+
+def _total_weight(numbers: Floats, weights: Floats) -> Floats:
+    """Sum numbers times weight over ages. An age with no fish needs no weight."""
     return np.where(numbers == 0, 0, numbers * weights).sum(axis=-1)
