@@ -22,8 +22,19 @@ from fishref.stock import DYNAMICS, Stock
 
 POINTS = ["fmsy", "msy", "ssb_msy", "fcrash", "ssb_virgin"]
 
-# Given curves and a source of (replicate, years) multipliers, the (replicate, pair) SSB and recruits.
-Simulation = Callable[[Curve, Callable[[int], Floats]], tuple[Floats, Floats]]
+# A replicate whose SSB or recruitment leaves this range has died out or overflowed.
+_EXTINCT = 1e-30
+_OVERFLOW = 1e30
+_FEWEST_DEGREES_OF_FREEDOM = 4
+# The share of draws below the estimate is held within these bounds, which keeps the bias correction finite.
+_SHARE_BELOW_BOUNDS = (0.01, 0.99)
+
+# Given a number of years, this draws (replicate, year) multipliers of recruitment.
+NoiseSource = Callable[[int], Floats]
+# Given a curve for each replicate and a source of noise, this returns (replicate, pair) SSB and recruits.
+Simulation = Callable[[Curve, NoiseSource], tuple[Floats, Floats]]
+# Given a fit, this returns a table with a row for each replicate and a column for each quantity.
+Summary = Callable[[RecruitmentFit], pd.DataFrame]
 
 
 def reference_point_intervals(
@@ -64,9 +75,11 @@ def reference_point_intervals(
     >>> limits.loc["fmsy", ["lower", "upper"]].round(1).tolist()
     [0.4, 0.5]
     """
-    summarise = partial(ranked_points, yearly_schedules(stock, years).mean())
+    schedule = yearly_schedules(stock, years).mean()
     require_fit(fit)
-    table = _single(fit, resimulation(stock, fit.years), summarise, level, seed, replicates)
+    simulate = resimulation(stock, fit.years)
+    summarise = partial(ranked_points, schedule)
+    table = _intervals_of_one_fit(fit, simulate, summarise, level, seed, replicates)
     warn_about_intervals(table.attrs["warnings"])
     return table
 
@@ -76,44 +89,40 @@ def parameter_intervals(
 ) -> pd.DataFrame:
     """Return intervals for the curve's parameters alone, with SSB held as assessed. They need no ages."""
 
-    def simulate(curve: Curve, noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
+    def simulate(curve: Curve, noise: NoiseSource) -> tuple[Floats, Floats]:
         recruits = curve[:, None].recruits(fit.ssb) * noise(fit.ssb.size)
         return np.broadcast_to(fit.ssb, recruits.shape), recruits
 
-    return _single(fit, simulate, _parameters, level, seed, replicates)
+    return _intervals_of_one_fit(fit, simulate, _parameters, level, seed, replicates)
 
 
 def resimulation(stock: Stock, spawning_years: Ints) -> Simulation:
     """Return a function that replays the stock's history and gives its pairs for `spawning_years`."""
     window = stock.between(spawning_years[0], spawning_years[-1] + stock.lag)
     window = window.complete("simulating the stock", "numbers", *DYNAMICS)
-    fitted = np.flatnonzero(np.isin(window.years[: window.years.size - stock.lag], spawning_years))
+    years_with_recruits = window.years[: window.years.size - stock.lag]
+    spawning_columns = np.flatnonzero(np.isin(years_with_recruits, spawning_years))
 
-    def simulate(curve: Curve, noise: Callable[[int], Floats]) -> tuple[Floats, Floats]:
+    def simulate(curve: Curve, noise: NoiseSource) -> tuple[Floats, Floats]:
         multipliers = noise(window.years.size)
         ssb, recruits = replay(window, curve, multipliers)
         if stock.lag == 0:  # the first year's recruits are as assessed, so their residual would never vary
             recruits[:, 0] = curve.recruits(ssb[:, 0]) * multipliers[:, 0]
-        return ssb[:, fitted], recruits[:, fitted + stock.lag]
+        return ssb[:, spawning_columns], recruits[:, spawning_columns + stock.lag]
 
     return simulate
 
 
-def _single(
-    fit: RecruitmentFit,
-    simulate: Simulation,
-    summarise: Callable[[RecruitmentFit], pd.DataFrame],
-    level: float,
-    seed: Seed,
-    replicates: int,
+def _intervals_of_one_fit(
+    fit: RecruitmentFit, simulate: Simulation, summarise: Summary, level: float, seed: Seed, replicates: int
 ) -> pd.DataFrame:
+    """Check a user's settings, and return intervals by quantity, with any warning in `attrs["warnings"]`."""
     require_level(level)
     require_count("replicates", replicates)
-    if np.ndim(fit.sigma):
+    if np.ndim(fit.sigma) > 0:
         raise InputError("intervals need a fit to one stock, not to a batch of replicates")
-    table = batch_intervals(fit, simulate, summarise, level, [generator(seed)], replicates).droplevel(
-        "dataset"
-    )
+    table = batch_intervals(fit, simulate, summarise, level, [generator(seed)], replicates)
+    table = table.droplevel("dataset")
     table.attrs["warnings"] = stretch_warnings(table.pop("stretched"))
     return table
 
@@ -121,71 +130,137 @@ def _single(
 def batch_intervals(
     fit: RecruitmentFit,
     simulate: Simulation,
-    summarise: Callable[[RecruitmentFit], pd.DataFrame],
+    summarise: Summary,
     level: float,
     streams: Sequence[np.random.Generator],
     replicates: int,
 ) -> pd.DataFrame:
-    """The interval of every quantity that `summarise` gives, for each data set with its own stream."""
-    n, k = fit.ssb.shape[-1], fit.free_parameters
-    # Fitting a curve takes up part of the noise, so the residuals understate both its memory and its SD.
-    rho = corrected_autocorrelation(np.ravel(autocorrelation(fit.residuals)), n, k)
-    sigma = fit.sigma * np.sqrt(n / np.maximum(n - k * (1 + rho) / (1 - rho), n / 2))
-    parent = np.repeat(np.arange(rho.size), replicates)
-    # The SD is itself uncertain. Drawing it does for these intervals what Student's t does for a mean's.
-    freedom = np.maximum((n - k) * (1 - rho**2) / (1 + rho**2), 4)
-    scatter = [rng.chisquare(df, replicates) / df for rng, df in zip(streams, freedom, strict=True)]
-    sd = sigma[parent] / np.sqrt(np.concatenate(scatter))
+    """Return the interval of every quantity that `summarise` gives, by data set and quantity.
+
+    `fit` is a fit to one data set, or to a batch of them. Each data set is simulated `replicates` times, with
+    random numbers from its own generator in `streams`.
+    """
+    rho, sd = _noise_parameters(fit, streams, replicates)
+    dataset_count = rho.size
+    # The simulations are stacked: first all the replicates of one data set, and then those of the next.
+    dataset_of_row = np.repeat(np.arange(dataset_count), replicates)
 
     def noise(years: int) -> Floats:
         normal = np.concatenate([rng.standard_normal((replicates, years)) for rng in streams])
-        return np.exp(sd[:, None] * autocorrelated(normal, rho[parent]))
+        return np.exp(sd[:, None] * autocorrelated(normal, rho[dataset_of_row]))
 
     with np.errstate(over="ignore", invalid="ignore"):
-        ssb, recruits = simulate(fit.median[np.ones(np.shape(fit.a), dtype=bool)][parent], noise)
+        true_curves = fit.median.flattened()[dataset_of_row]
+        ssb, recruits = simulate(true_curves, noise)
         alive = usable(ssb, recruits)
+
     estimates = summarise(fit)
-    draws = np.full((parent.size, estimates.shape[1]), np.nan)
+    quantities = estimates.columns
+    draws = np.full((dataset_of_row.size, quantities.size), np.nan)
     if alive.any():
         draws[alive] = summarise(fit.refit(ssb[alive], recruits[alive]))
-    draws = draws.reshape(rho.size, replicates, -1).swapaxes(1, 2).reshape(-1, replicates)
-    index = pd.MultiIndex.from_product([range(rho.size), estimates.columns], names=["dataset", "quantity"])
+
+    # Rearrange the draws to have a row for each data set and quantity, and a column for each replicate.
+    draws = draws.reshape(dataset_count, replicates, quantities.size)
+    draws = draws.swapaxes(1, 2).reshape(-1, replicates)
+    index = pd.MultiIndex.from_product([range(dataset_count), quantities], names=["dataset", "quantity"])
     return _limits(draws, estimates.to_numpy().ravel(), level).set_index(index)
 
 
+def _noise_parameters(
+    fit: RecruitmentFit, streams: Sequence[np.random.Generator], replicates: int
+) -> tuple[Floats, Floats]:
+    """Return each data set's autocorrelation of ln R, and draw an SD of ln R for each of its replicates.
+
+    The SDs are in one flat array, with the replicates of the first data set first.
+    """
+    n = fit.ssb.shape[-1]
+    k = fit.free_parameters
+
+    # Fitting a curve takes up part of the noise, so the residuals understate both its memory and its SD.
+    residual_rho = np.ravel(autocorrelation(fit.residuals))
+    rho = corrected_autocorrelation(residual_rho, n, k)
+    pairs_used_up = k * (1 + rho) / (1 - rho)
+    sigma = fit.sigma * np.sqrt(n / np.maximum(n - pairs_used_up, n / 2))
+
+    # The SD is itself uncertain. Drawing it does for these intervals what Student's t does for a mean's.
+    degrees_of_freedom = np.maximum((n - k) * (1 - rho**2) / (1 + rho**2), _FEWEST_DEGREES_OF_FREEDOM)
+    variance_ratios = []
+    for rng, degrees in zip(streams, degrees_of_freedom, strict=True):
+        variance_ratios.append(rng.chisquare(degrees, replicates) / degrees)
+    sd = np.repeat(sigma, replicates) / np.sqrt(np.concatenate(variance_ratios))
+    return rho, sd
+
+
 def usable(ssb: Floats, recruits: Floats) -> Flags:
-    """Return which replicates have a stock that neither died out nor overflowed."""
-    return np.all((ssb > 1e-30) & (recruits > 1e-30) & (ssb + recruits < 1e30), axis=-1)
+    """Return which rows of (replicate, pair) arrays have a stock that neither died out nor overflowed."""
+    in_range = (ssb > _EXTINCT) & (recruits > _EXTINCT) & (ssb + recruits < _OVERFLOW)
+    return np.all(in_range, axis=-1)
 
 
 def _parameters(fit: RecruitmentFit) -> pd.DataFrame:
     """Return the curve's parameters, with infinity for those that the data do not bound."""
     table = pd.DataFrame({name: np.ravel(values) for name, values in vars(fit.curve).items()})
-    table.loc[np.ravel(fit.curve.unbounded(fit.ssb, fit.density_dependent)), ["a", "b"]] = np.inf
+    unbounded = np.ravel(fit.curve.unbounded(fit.ssb, fit.density_dependent))
+    table.loc[unbounded, ["a", "b"]] = np.inf
     return table
 
 
 def ranked_points(schedule: Schedule, fit: RecruitmentFit) -> pd.DataFrame:
-    """Return parameters and reference points, with zero or infinity for a point that does not exist."""
+    """Return parameters and reference points, with zero or infinity for a point that does not exist.
+
+    Unlike NaN, those values can be ranked among the others, so the replicate still counts in a percentile.
+    """
     points = solve(schedule, fit.curve, fit.density_dependent).to_frame()[POINTS]
     unlimited = ~np.ravel(fit.density_dependent)
     viable = points["ssb_virgin"].notna()
+    # If a viable stock has no Fcrash or no Fmsy, then no F is high enough to reach it.
     points.loc[viable] = points.loc[viable].fillna({"fcrash": np.inf, "fmsy": np.inf})
+    # Without density dependence, nothing limits the stock's size or its yield.
     points.loc[unlimited, ["msy", "ssb_msy", "ssb_virgin"]] = np.inf
+    # Any other stock dies out even without fishing.
     points.loc[~viable & ~unlimited] = 0.0
     return pd.concat([_parameters(fit), points], axis=1)
 
 
 def _limits(draws: Floats, estimates: Floats, level: float) -> pd.DataFrame:
-    """Efron's bias-corrected percentiles of each row of `draws`, widened to hold the plain ones."""
-    found, centre = np.sum(~np.isnan(draws), axis=1), estimates[:, None]
-    below = ((draws < centre).sum(axis=1) + (draws == centre).sum(axis=1) / 2) / np.maximum(found, 1)
-    shift = np.where(np.isfinite(estimates), 2 * ndtri(np.clip(below, 0.01, 0.99)), 0)
-    z, ordered, rows = ndtri((1 + level) / 2), np.sort(draws, axis=1), np.arange(len(draws))
-    lower = ordered[rows, np.floor((found - 1) * ndtr(np.minimum(shift, 0) - z)).astype(int)]
-    upper = ordered[rows, np.ceil((found - 1) * ndtr(np.maximum(shift, 0) + z)).astype(int)]
-    limits = {"lower": np.fmin(lower, estimates), "upper": np.fmax(upper, estimates)}
-    counts = {"failed": draws.shape[1] - found, "stretched": outside(estimates, lower, upper)}
-    table = pd.DataFrame({"estimate": estimates, **limits, **counts})
-    table.loc[found == 0, list(limits)] = np.nan
+    """Return Efron's bias-corrected percentiles of each row of `draws`, widened to hold the plain ones.
+
+    `draws` is (quantity, replicate), with NaN for a replicate that failed. An interval that misses its
+    estimate is stretched to it.
+    """
+    valid_count = np.sum(~np.isnan(draws), axis=1)
+    shift = _bias_shift(draws, estimates, valid_count)
+    z = ndtri((1 + level) / 2)
+    # The correction may move a limit outwards, but never inwards.
+    lower_probability = ndtr(np.minimum(shift, 0) - z)
+    upper_probability = ndtr(np.maximum(shift, 0) + z)
+    lower_rank = np.floor((valid_count - 1) * lower_probability).astype(int)
+    upper_rank = np.ceil((valid_count - 1) * upper_probability).astype(int)
+
+    ordered = np.sort(draws, axis=1)  # NaN goes last
+    rows = np.arange(len(draws))
+    lower, upper = ordered[rows, lower_rank], ordered[rows, upper_rank]
+    table = pd.DataFrame(
+        {
+            "estimate": estimates,
+            "lower": np.fmin(lower, estimates),
+            "upper": np.fmax(upper, estimates),
+            "failed": draws.shape[1] - valid_count,
+            "stretched": outside(estimates, lower, upper),
+        }
+    )
+    table.loc[valid_count == 0, ["lower", "upper"]] = np.nan
     return table
+
+
+def _bias_shift(draws: Floats, estimates: Floats, valid_count: Ints) -> Floats:
+    """Return twice the normal quantile of the share of each row's draws that lie below its estimate.
+
+    A draw that equals the estimate counts as half below it. An estimate that is not finite gets no shift.
+    """
+    count_below = (draws < estimates[:, None]).sum(axis=1)
+    count_equal = (draws == estimates[:, None]).sum(axis=1)
+    share_below = (count_below + count_equal / 2) / np.maximum(valid_count, 1)
+    shift = 2 * ndtri(np.clip(share_below, *_SHARE_BELOW_BOUNDS))
+    return np.where(np.isfinite(estimates), shift, 0)

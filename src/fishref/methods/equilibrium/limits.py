@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,10 @@ PRECAUTION = float(np.exp(1.645 * 0.2))
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LimitPoints(Result):
-    """`basis` says where Blim came from. An F that does not exist is NaN, and `missing` gives the reason."""
+    """The limit and precautionary values of SSB and of Fbar.
+
+    `basis` says where Blim came from. An F that does not exist is NaN, and `missing` gives the reason.
+    """
 
     quantities: ClassVar = ("blim", "bpa", "flim", "fpa")
     blim: float
@@ -27,6 +30,14 @@ class LimitPoints(Result):
     fpa: float
     basis: str
     missing: Mapping[str, str]
+
+
+class _Blim(NamedTuple):
+    """A value of Blim, where it came from, and any caution about it."""
+
+    value: float
+    basis: str
+    warnings: tuple[str, ...] = ()
 
 
 def limit_points(
@@ -59,31 +70,45 @@ def limit_points(
     require_stock(stock)
     if years is not None:
         stock.between(*span("years", years))  # a wrong argument is an error, unlike a lack of data
-    if blim is None:
-        blim, basis, warnings = _default_blim(stock)
-    else:
-        blim, basis, warnings = require_positive("blim", blim), "as given", ()
-    try:
-        points = reference_points(stock, fit_recruitment(stock, "segmented", break_point=blim), years)
-        flim, reason = points.fcrash, points.missing.get("fcrash")
-    except InputError as lack:
-        flim, reason = np.nan, str(lack)
+    limit = _default_blim(stock) if blim is None else _Blim(require_positive("blim", blim), "as given")
+    flim, why_missing = _flim(stock, limit.value, years)
+
+    missing = {}
+    warnings = limit.warnings
+    if why_missing:
+        missing = {"flim": why_missing, "fpa": why_missing}
+        warnings += (f"no flim, fpa: {why_missing}",)
     return LimitPoints(
-        blim=blim,
-        bpa=blim * PRECAUTION,
+        blim=limit.value,
+        bpa=limit.value * PRECAUTION,
         flim=flim,
         fpa=flim / PRECAUTION,
-        basis=basis,
-        missing=dict.fromkeys(["flim", "fpa"], reason) if reason else {},
-        warnings=(*warnings, f"no flim, fpa: {reason}") if reason else warnings,
+        basis=limit.basis,
+        missing=missing,
+        warnings=warnings,
     )
 
 
-def _default_blim(stock: Stock) -> tuple[float, str, tuple[str, ...]]:
+def _default_blim(stock: Stock) -> _Blim:
+    """Return the break of a segmented curve, which may be at either end of the observed SSB."""
     fit = fit_recruitment(stock, "segmented")
     if not fit.density_dependent:
         caution = "Blim is the highest SSB fitted, and the true break may lie above it"
-        return fit.b, "the highest SSB fitted, as recruitment never levels off", (caution,)
+        return _Blim(fit.b, "the highest SSB fitted, as recruitment never levels off", (caution,))
     if fit.on_bound:
-        return fit.b, "the lowest SSB fitted, as recruitment shows no fall", ()
-    return fit.b, "the break of the segmented curve", ()
+        return _Blim(fit.b, "the lowest SSB fitted, as recruitment shows no fall")
+    return _Blim(fit.b, "the break of the segmented curve")
+
+
+def _flim(stock: Stock, blim: float, years: tuple[int, int] | None) -> tuple[float, str | None]:
+    """Return Flim and None or, if there is no Flim, NaN and the reason.
+
+    On a segmented curve, the stock collapses once its equilibrium falls to the break. So with the break at
+    Blim, Flim is Fcrash.
+    """
+    try:
+        segmented_at_blim = fit_recruitment(stock, "segmented", break_point=blim)
+        points = reference_points(stock, segmented_at_blim, years)
+    except InputError as error:
+        return np.nan, str(error)
+    return points.fcrash, points.missing.get("fcrash")

@@ -6,21 +6,31 @@ import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
 
-SPAN = 0.2
-_FEWEST = 6  # the farthest two may get no weight, and a parabola needs three
+SPAN = 0.2  # the share of the points that each local fit uses
+_FEWEST_NEIGHBOURS = 6  # the farthest two may get no weight, and a parabola needs three
 
 
 def loess(x: Floats, y: Floats) -> Callable[[Estimate], Estimate]:
-    """Cleveland's local quadratic regression with tricube weights, on the nearest fifth of the rising `x`.
+    """Smooth `y` against the rising `x`, and return the smooth curve as a function.
 
+    This is Cleveland's local quadratic regression, with tricube weights on the nearest fifth of the points.
     As in R, values and slopes are fitted at the points alone, and cubics join them.
     """
     from scipy.interpolate import CubicHermiteSpline
 
+    # Each row of these arrays belongs to the local fit around one point.
     offsets = x - x[:, None]
-    reach = np.sort(np.abs(offsets), axis=-1)[:, max(int(SPAN * x.size), _FEWEST) - 1]
-    scaled = offsets / reach[:, None]
-    root_weights = np.maximum(1 - np.abs(scaled) ** 3, 0) ** 1.5
-    design = root_weights[..., None] * scaled[..., None] ** np.arange(3)
-    value, slope, _ = np.vecdot(np.linalg.pinv(design), (root_weights * y)[:, None]).T
-    return CubicHermiteSpline(x, value, slope / reach)
+    neighbour_count = max(int(SPAN * x.size), _FEWEST_NEIGHBOURS)
+    bandwidth = np.sort(np.abs(offsets), axis=-1)[:, neighbour_count - 1]
+    scaled_offsets = offsets / bandwidth[:, None]
+
+    # Weighted least squares multiplies both sides by the square roots of the weights, (1 - |offset|^3)^3.
+    root_weights = np.maximum(1 - np.abs(scaled_offsets) ** 3, 0) ** 1.5
+    parabola_terms = scaled_offsets[..., None] ** np.arange(3)
+    design = root_weights[..., None] * parabola_terms
+    response = root_weights * y
+    coefficients = np.vecdot(np.linalg.pinv(design), response[:, None])
+
+    values = coefficients[:, 0]
+    slopes = coefficients[:, 1] / bandwidth
+    return CubicHermiteSpline(x, values, slopes)

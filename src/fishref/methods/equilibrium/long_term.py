@@ -5,7 +5,7 @@ exp, so nothing needs compiling. The rounding is far below the Monte Carlo error
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -23,12 +23,30 @@ SERIES = ("recruitment", "ssb", "fbar", "catch", "landings")
 RECENT_YEARS = 5
 TRIM = 3  # recruitment deviations stop at this many SDs
 # Bounds on recruits, over their observed mean. They keep a lost stock, or one that nothing limits, in range.
-EXTINCT, CEILING = 1e-15, 1e6
+EXTINCT = 1e-15
+CEILING = 1e6
+_SAME_YEAR_ITERATIONS = 5
+_SMALLEST_M = 1e-30  # avoids 0 / 0 at an age where nothing dies
+_TINY_CATCH = 1e-300  # gives equal weight to the years of an age that has no catch numbers
+
+
+class _State(NamedTuple):
+    """Numbers and F as (age, F, replicate) arrays, and SSB as an (F, replicate) array."""
+
+    numbers: Estimate
+    f: Estimate
+    ssb: Estimate
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Simulation:
-    """Everything that a run needs but its F. Random inputs are (replicate, year), and serve every F."""
+    """Everything that a run needs but its F. Random inputs are (replicate, year), and serve every F.
+
+    `draws` has each replicate's recruitment curve. `biology`, `catch_weight` and `fishery` hold the
+    (year, age) tables of past years, and `biology_year` and `fishery_year` say which of their rows each
+    simulated year takes. `deviations` multiply recruitment, `f_errors` the target F, and `ssb_errors` the SSB
+    that the harvest rule sees. A `btrigger` of zero means that there is no such rule.
+    """
 
     draws: pd.DataFrame
     biology: Schedule
@@ -45,103 +63,159 @@ class Simulation:
 
     @property
     def weightless_landings(self) -> bool:
-        """Whether an age that is landed has a landings weight of zero in some year."""
-        landed = (self.fishery.landed_fraction * self.fishery.selectivity).any(axis=0)
-        return bool(((self.biology.landings_weight == 0) & (self.catch_weight > 0))[:, landed].any())
+        """Return whether an age that is landed has a landings weight of zero in some year."""
+        is_landed = (self.fishery.landed_fraction * self.fishery.selectivity).any(axis=0)
+        is_weightless = (self.biology.landings_weight == 0) & (self.catch_weight > 0)
+        return bool(is_weightless[:, is_landed].any())
 
     def head(self, replicates: int) -> Self:
-        """The first replicates alone."""
-        names = ("draws", "biology_year", "fishery_year", "deviations", "f_errors", "ssb_errors")
-        return replace(self, **{name: getattr(self, name)[:replicates] for name in names})
-
-    def run(self, targets: Floats, kept: int) -> dict[str, Floats]:
-        """Each of SERIES in the last `kept` years, as (F, replicate, year) arrays."""
-        (replicates, years), curves = self.deviations.shape, grouped_curves(self.draws)
-        series = np.empty((len(SERIES), kept, targets.size, replicates), dtype=np.float32)
-        numbers, f, first_ssb = self._start(targets)
-        shares = np.array(self.biology.shares, np.float32).reshape(-1, 1, 1)
-        youngest = slice(None, None, len(numbers) // len(shares))  # the first age of each sex or morph
-        spawners, recruits = [first_ssb] * self.lag, numbers[youngest].sum(axis=0)
-        numbers[youngest] = 0
-        for year in range(years):
-            m = _drawn(self.biology.natural_mortality, self.biology_year[:, year])
-            # The rule needs SSB before it sets F, so last year's F stands for the fishing before spawning.
-            spawning = self._spawning(year, f, m)
-            older, per_recruit = _total(numbers, spawning), _total(shares, spawning[youngest])
-            if self.lag:
-                recruits = self._recruits(curves, spawners.pop(0), year)
-            else:  # mature recruits count in the SSB that spawns them, so iterate from last year's
-                for _ in range(5 if per_recruit.any() else 1):
-                    recruits = self._recruits(curves, older + recruits * per_recruit, year)
-            numbers[youngest] = shares * recruits
-            ssb = older + np.float32(recruits) * per_recruit
-            spawners.append(ssb)
-            fbar = targets[:, None] * self.f_errors[:, year]
-            if self.btrigger:
-                fbar = fbar * np.minimum(ssb * self.ssb_errors[:, year] / self.btrigger, 1)
-            f = np.float32(fbar) * _drawn(self.fishery.selectivity, self.fishery_year[:, year])
-            survivors = numbers * survival(f, m)
-            if (row := year - years + kept) >= 0:
-                # Fishing's share of the deaths is Baranov's catch, without the cost of a second exponential.
-                caught = (numbers - survivors) * (f / (f + np.maximum(m, 1e-30)))
-                series[:, row] = recruits, ssb, fbar, *self._yields(year, caught)
-            by_group = survivors.reshape(len(shares), -1, *ssb.shape).swapaxes(1, -1)
-            numbers = next_year(by_group, self.biology.plus_group).swapaxes(1, -1).reshape(numbers.shape)
-        return dict(zip(SERIES, np.moveaxis(series, 1, -1), strict=True))
-
-    def _start(self, targets: Floats) -> list[Estimate]:
-        """Numbers, F at age and SSB in the equilibrium that the mean observed recruitment gives."""
-        mean = replace(self.biology.mean(), selectivity=self.fishery.mean().selectivity)
-        f = targets[:, None] * mean.selectivity
-        state = self.first_recruits * mean.numbers(f), f, self.first_recruits * mean.per_recruit(targets)[0]
-        return [each.T[..., None].astype(np.float32).repeat(len(self.draws), axis=-1) for each in state]
-
-    def _spawning(self, year: int, f: Estimate, m: Estimate) -> Estimate:
-        biology, rows = self.biology, self.biology_year[:, year]
-        f_before, m_before = (
-            fractions.mean(axis=0, dtype=np.float32)[:, None, None]
-            for fractions in (biology.f_before_spawning, biology.m_before_spawning)
+        """Return the simulation of the first `replicates` alone."""
+        return replace(
+            self,
+            draws=self.draws[:replicates],
+            biology_year=self.biology_year[:replicates],
+            fishery_year=self.fishery_year[:replicates],
+            deviations=self.deviations[:replicates],
+            f_errors=self.f_errors[:replicates],
+            ssb_errors=self.ssb_errors[:replicates],
         )
-        weight, maturity = _drawn(biology.stock_weight, rows), _drawn(biology.maturity, rows)
-        return spawning_weight(weight, maturity, f if f_before.any() else 0, m, f_before, m_before)
+
+    def run(self, targets: Floats, last_years: int) -> dict[str, Floats]:
+        """Fish at each target Fbar, and return SERIES in the `last_years`, as (F, replicate, year) arrays."""
+        replicates, years = self.deviations.shape
+        first_recorded_year = years - last_years
+        series = np.empty((len(SERIES), last_years, targets.size, replicates), dtype=np.float32)
+        curves = grouped_curves(self.draws)
+
+        numbers, f, starting_ssb = self._start(targets)
+        shares = np.array(self.biology.shares, np.float32).reshape(-1, 1, 1)
+        ages_per_group = len(numbers) // len(shares)
+        youngest = slice(None, None, ages_per_group)  # the first age of each sex or morph
+        recruits = numbers[youngest].sum(axis=0)
+        numbers[youngest] = 0
+        past_ssb = [starting_ssb] * self.lag  # the SSBs whose recruits are yet to come, oldest first
+
+        for year in range(years):
+            m = _drawn_rows(self.biology.natural_mortality, self.biology_year[:, year])
+            # The rule needs SSB before it sets F, so last year's F stands for the fishing before spawning.
+            spawning_weights = self._spawning_weights(year, f, m)
+            older_ssb = _sum_over_ages(numbers, spawning_weights)
+            ssb_of_one_recruit = _sum_over_ages(shares, spawning_weights[youngest])
+
+            if self.lag > 0:
+                recruits = self._recruits(curves, past_ssb.pop(0), year)
+            else:
+                # Mature recruits count in the SSB that spawns them, so iterate from last year's recruits.
+                iterations = _SAME_YEAR_ITERATIONS if ssb_of_one_recruit.any() else 1
+                for _ in range(iterations):
+                    recruits = self._recruits(curves, older_ssb + recruits * ssb_of_one_recruit, year)
+            numbers[youngest] = shares * recruits
+            ssb = older_ssb + np.float32(recruits) * ssb_of_one_recruit
+            past_ssb.append(ssb)
+
+            fbar = self._realised_fbar(targets, ssb, year)
+            f = np.float32(fbar) * _drawn_rows(self.fishery.selectivity, self.fishery_year[:, year])
+            survivors = numbers * survival(f, m)
+            if year >= first_recorded_year:
+                # Fishing's share of the deaths is Baranov's catch, without the cost of a second exponential.
+                caught = (numbers - survivors) * (f / (f + np.maximum(m, _SMALLEST_M)))
+                catch, landings = self._catch_and_landings(year, caught)
+                series[:, year - first_recorded_year] = recruits, ssb, fbar, catch, landings
+            numbers = self._one_year_older(survivors)
+
+        with_years_last = np.moveaxis(series, 1, -1)
+        return dict(zip(SERIES, with_years_last, strict=True))
+
+    def _start(self, targets: Floats) -> _State:
+        """Return the equilibrium that the mean observed recruitment gives at each target Fbar."""
+        schedule = replace(self.biology.mean(), selectivity=self.fishery.mean().selectivity)
+        f = targets[:, None] * schedule.selectivity
+        numbers = self.first_recruits * schedule.numbers(f)
+        ssb = self.first_recruits * schedule.ssb_per_recruit(targets)
+
+        def for_every_replicate(values: Floats) -> Estimate:
+            return values[..., None].astype(np.float32).repeat(len(self.draws), axis=-1)
+
+        return _State(for_every_replicate(numbers.T), for_every_replicate(f.T), for_every_replicate(ssb))
+
+    def _spawning_weights(self, year: int, f: Estimate, m: Estimate) -> Estimate:
+        """Return the SSB per fish alive on 1 January. The timing of spawning is the mean of all years."""
+        rows = self.biology_year[:, year]
+        weight = _drawn_rows(self.biology.stock_weight, rows)
+        maturity = _drawn_rows(self.biology.maturity, rows)
+        f_before = _mean_row(self.biology.f_before_spawning)
+        m_before = _mean_row(self.biology.m_before_spawning)
+        if not f_before.any():
+            f = 0  # F has no effect then, and leaving it out spares an exponential for each target
+        return spawning_weight(weight, maturity, f, m, f_before, m_before)
 
     def _recruits(self, curves: list[tuple[Ints, Curve]], ssb: Estimate, year: int) -> Floats:
+        """Return the (F, replicate) recruits that `ssb` gives, with the deviations of `year`."""
         recruits = np.empty(ssb.shape)
-        for rows, curve in curves:
-            columns = rows if len(curves) > 1 else slice(None)
+        for replicates, curve in curves:
+            # One model covers all replicates, and then a slice saves copying them.
+            columns = replicates if len(curves) > 1 else slice(None)
             recruits[:, columns] = curve.recruits(ssb[:, columns].astype(float))
         recruits *= self.deviations[:, year]
-        return np.where(
-            recruits > EXTINCT * self.first_recruits, np.minimum(recruits, CEILING * self.first_recruits), 0
-        )
+        is_alive = recruits > EXTINCT * self.first_recruits
+        return np.where(is_alive, np.minimum(recruits, CEILING * self.first_recruits), 0)
 
-    def _yields(self, year: int, caught: Estimate) -> tuple[Estimate, Estimate]:
-        """Return catch and landings. As in EqSim, they take the weights drawn for the next year."""
-        other = (year + 1) % self.deviations.shape[1]
-        rows = self.biology_year[:, other]
-        landed = _drawn(self.fishery.landed_fraction, self.fishery_year[:, other])
-        weights = _drawn(self.catch_weight, rows), landed * _drawn(self.biology.landings_weight, rows)
-        return _total(caught, weights[0]), _total(caught, weights[1])
+    def _realised_fbar(self, targets: Floats, ssb: Estimate, year: int) -> Floats:
+        """Return the (F, replicate) Fbar: the target times its error, cut in proportion below Btrigger."""
+        fbar = targets[:, None] * self.f_errors[:, year]
+        if not self.btrigger:
+            return fbar
+        perceived_ssb = ssb * self.ssb_errors[:, year]
+        return fbar * np.minimum(perceived_ssb / self.btrigger, 1)
+
+    def _catch_and_landings(self, year: int, caught: Estimate) -> tuple[Estimate, Estimate]:
+        """Weigh the numbers `caught`. As in EqSim, they take the weights drawn for the next year."""
+        horizon = self.deviations.shape[1]
+        following_year = (year + 1) % horizon
+        biology_rows = self.biology_year[:, following_year]
+        catch_weight = _drawn_rows(self.catch_weight, biology_rows)
+        landings_weight = _drawn_rows(self.biology.landings_weight, biology_rows)
+        landed_fraction = _drawn_rows(self.fishery.landed_fraction, self.fishery_year[:, following_year])
+        catch = _sum_over_ages(caught, catch_weight)
+        landings = _sum_over_ages(caught, landed_fraction * landings_weight)
+        return catch, landings
+
+    def _one_year_older(self, survivors: Estimate) -> Estimate:
+        """Move the survivors of each sex or morph up one age, and leave its first age empty."""
+        group_count = len(self.biology.shares)
+        by_group_and_age = survivors.reshape(group_count, -1, *survivors.shape[1:])
+        with_ages_last = by_group_and_age.swapaxes(1, -1)  # as `next_year` needs them
+        older = next_year(with_ages_last, self.biology.plus_group)
+        return older.swapaxes(1, -1).reshape(survivors.shape)
 
 
-def _drawn(table: Floats, rows: Ints) -> Estimate:
-    """Each replicate's row of a (year, age) table, as (age, 1, replicate)."""
-    return table.T.astype(np.float32).take(rows, axis=-1)[:, None]
+def _drawn_rows(table: Floats, rows: Ints) -> Estimate:
+    """Return each replicate's row of a (year, age) table, as an (age, 1, replicate) array."""
+    by_age_and_replicate = table.T.astype(np.float32).take(rows, axis=-1)
+    return by_age_and_replicate[:, None]
 
 
-def _total(numbers: Estimate, weights: Estimate) -> Estimate:
+def _mean_row(table: Floats) -> Estimate:
+    """Return the mean over the years of a (year, age) table, as an (age, 1, 1) array."""
+    return table.mean(axis=0, dtype=np.float32)[:, None, None]
+
+
+def _sum_over_ages(numbers: Estimate, weights: Estimate) -> Estimate:
+    """Return the sum of numbers times weights over the first axis."""
     return np.einsum("a...,a...->...", numbers, weights)
 
 
 def resampled_years(stock: Stock, years: tuple[int, int] | None) -> tuple[int, int]:
-    """Return the first and last year with full data in `years`; by default the five before the last."""
+    """Return the first and last year with full data in `years`, by default the five before the last year."""
     require_stock(stock)
     if years is not None:
         stock = stock.between(*span("years", years))
-    full = stock.complete("a stochastic equilibrium", *DYNAMICS).years
+    complete_years = stock.complete("a stochastic equilibrium", *DYNAMICS).years
     if years is None:
-        full = (full[full < stock.years[-1]] if full.size > 1 else full)[-RECENT_YEARS:]
-    return int(full[0]), int(full[-1])
+        if complete_years.size > 1:
+            complete_years = complete_years[complete_years < stock.years[-1]]
+        complete_years = complete_years[-RECENT_YEARS:]
+    return int(complete_years[0]), int(complete_years[-1])
 
 
 def simulation(
@@ -159,47 +233,85 @@ def simulation(
     constant_biology: bool = False,
     constant_selectivity: bool = False,
 ) -> Simulation:
-    """Draw the random inputs of `horizon` years for each curve in `draws`, as `bootstrap_curves` gives."""
-    biology, fishery = yearly_schedules(stock, years), yearly_schedules(stock, selectivity_years)
-    groups = [group.between(*years).tables for group in separate_groups(stock)]
-    catch_weight = np.hstack([group.get("catch_weight", np.nan * group["stock_weight"]) for group in groups])
-    catch_weight = np.where(np.isnan(catch_weight), biology.landings_weight, catch_weight)
-    # As in EqSim, a zero landings weight stands unless the catch weight is zero too.
-    landings_weight = np.where(catch_weight > 0, biology.landings_weight, _filled(biology.landings_weight))
-    biology = replace(biology, stock_weight=_filled(biology.stock_weight), landings_weight=landings_weight)
-    catch_weight = _filled(catch_weight)
+    """Draw the random inputs of `horizon` years for each curve in `draws`, as `bootstrap_curves` gives.
+
+    The settings are those of `stochastic_reference_points`.
+    """
+    biology, catch_weight = _biology_and_catch_weight(stock, years)
     if constant_biology:
-        biology, catch_weight = biology.mean().mapped(np.atleast_2d), catch_weight.mean(axis=0, keepdims=True)
+        biology = biology.mean().mapped(np.atleast_2d)
+        catch_weight = catch_weight.mean(axis=0, keepdims=True)
+    fishery = yearly_schedules(stock, selectivity_years)
     if constant_selectivity:
         fishery = _constant_fishery(stock, fishery, selectivity_years)
-    shape, recruits = (len(draws), horizon), recruitment_pairs(stock)["recruitment"]
-    noise = np.clip(autocorrelated(rng.standard_normal(shape), draws["rho"].to_numpy()), -TRIM, TRIM)
+    mean_recruitment = float(recruitment_pairs(stock)["recruitment"].mean())
+
+    shape = (len(draws), horizon)
+    recruitment_noise = autocorrelated(rng.standard_normal(shape), draws["rho"].to_numpy())
+    recruitment_noise = np.clip(recruitment_noise, -TRIM, TRIM)
+    deviations = np.exp(draws["sigma"].to_numpy()[:, None] * recruitment_noise)
+
+    biology_year = rng.integers(len(biology.maturity), size=shape)
+    fishery_year = rng.integers(len(fishery.selectivity), size=shape)
+
+    # `f_cv` is the SD of each year's innovation, so the error in ln F itself has a larger SD.
+    log_f_sd = f_cv / np.sqrt(1 - f_phi**2)
+    f_errors = np.exp(log_f_sd * autocorrelated(rng.standard_normal(shape), f_phi))
+    ssb_errors = np.exp(ssb_cv * rng.standard_normal(shape)) if ssb_cv else np.ones(shape)
+
     return Simulation(
         draws=draws,
         biology=biology,
         catch_weight=catch_weight,
         fishery=fishery,
-        biology_year=rng.integers(len(biology.maturity), size=shape),
-        fishery_year=rng.integers(len(fishery.selectivity), size=shape),
-        deviations=np.exp(draws["sigma"].to_numpy()[:, None] * noise),
-        f_errors=np.exp(f_cv / np.sqrt(1 - f_phi**2) * autocorrelated(rng.standard_normal(shape), f_phi)),
-        ssb_errors=np.exp(ssb_cv * rng.standard_normal(shape)) if ssb_cv else np.ones(shape),
-        first_recruits=float(recruits.mean()),
+        biology_year=biology_year,
+        fishery_year=fishery_year,
+        deviations=deviations,
+        f_errors=f_errors,
+        ssb_errors=ssb_errors,
+        first_recruits=mean_recruitment,
         lag=stock.lag,
         btrigger=btrigger,
     )
 
 
+def _biology_and_catch_weight(stock: Stock, years: tuple[int, int]) -> tuple[Schedule, Floats]:
+    """Return the schedules of `years` and their (year, age) catch weights, with the weights' gaps filled."""
+    biology = yearly_schedules(stock, years)
+    catch_weight = _table_of_all_groups(stock, "catch_weight", years)
+    catch_weight = np.where(np.isnan(catch_weight), biology.landings_weight, catch_weight)
+
+    # As in EqSim, a zero landings weight stands unless the catch weight is zero too.
+    filled_landings_weight = _fill_zero_weights(biology.landings_weight)
+    landings_weight = np.where(catch_weight > 0, biology.landings_weight, filled_landings_weight)
+    stock_weight = _fill_zero_weights(biology.stock_weight)
+    biology = replace(biology, stock_weight=stock_weight, landings_weight=landings_weight)
+    return biology, _fill_zero_weights(catch_weight)
+
+
 def _constant_fishery(stock: Stock, fishery: Schedule, years: tuple[int, int]) -> Schedule:
-    """The mean selectivity. As in EqSim, the landed share is that of all the fish caught in those years."""
-    groups = [group.between(*years).tables for group in separate_groups(stock)]
-    caught = np.hstack([group.get("catch_numbers", np.nan * group["stock_weight"]) for group in groups])
-    weights = np.nan_to_num(caught) + 1e-300
-    landed = np.average(fishery.landed_fraction, axis=0, weights=weights)
-    return replace(fishery.mean(), landed_fraction=landed).mapped(np.atleast_2d)
+    """Return the mean of the `fishery` as a table of one year.
+
+    As in EqSim, the landed share is that of all the fish caught in those `years`.
+    """
+    catch_numbers = _table_of_all_groups(stock, "catch_numbers", years)
+    weights = np.nan_to_num(catch_numbers) + _TINY_CATCH
+    landed_fraction = np.average(fishery.landed_fraction, axis=0, weights=weights)
+    return replace(fishery.mean(), landed_fraction=landed_fraction).mapped(np.atleast_2d)
 
 
-def _filled(weights: Floats) -> Floats:
-    """Replace each zero weight, which means that no fish were weighed, by that age's mean."""
-    known = weights > 0
-    return np.where(known, weights, weights.sum(axis=0) / np.maximum(known.sum(axis=0), 1))
+def _table_of_all_groups(stock: Stock, name: str, years: tuple[int, int]) -> Floats:
+    """Return a (year, age) table with the ages of each sex or morph in turn, and NaN where it is absent."""
+    parts = []
+    for group in separate_groups(stock):
+        tables = group.between(*years).tables
+        unknown = np.full_like(tables["stock_weight"], np.nan)
+        parts.append(tables.get(name, unknown))
+    return np.hstack(parts)
+
+
+def _fill_zero_weights(weights: Floats) -> Floats:
+    """Replace each zero in a (year, age) table, which means that no fish were weighed, by that age's mean."""
+    is_known = weights > 0
+    mean_at_age = weights.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)
+    return np.where(is_known, weights, mean_at_age)

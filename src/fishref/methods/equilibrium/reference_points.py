@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishref.core.arrays import Estimate, Flags, Floats, divide_or_zero, estimate
+from fishref.core.arrays import Estimate, Flags, Floats, Ints, divide_or_zero, estimate
 from fishref.core.compiled import over_replicates
 from fishref.core.results import Result, flagged
 from fishref.core.search import Objective, first_zero, minimise
@@ -21,8 +21,11 @@ from fishref.stock import Stock
 
 # The grid only brackets each point, which is then solved. It ends far above any real fishery.
 _F_GRID = np.r_[0, np.geomspace(1e-4, 1e-2, 8)[:-1], np.geomspace(1e-2, 100, 81)]
-_MSY = ("fmsy", "msy", "ssb_msy")
-_CURVE = ("steepness", "recruitment_virgin", "collapse_threshold", "collapse_threshold_msy")
+_MSY_POINTS = ("fmsy", "msy", "ssb_msy")
+_CURVE_PROPERTIES = ("steepness", "recruitment_virgin", "collapse_threshold", "collapse_threshold_msy")
+_BLOCK = 4096  # the curves that one thread solves at a time
+_PEAK_MARGIN = 1e-9  # a peak must top the value at the highest F by this fraction, so that it is not rounding
+_COMPLEX_STEP = 1e-30
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -34,7 +37,15 @@ class ReferencePoints(Result):
     `collapse_threshold_msy` does so at Fmsy. `spr0` is the unfished SSB per recruit.
     """
 
-    quantities: ClassVar = (*_MSY, "fcrash", "ssb_virgin", "f01", "fmax", "f_spr30", *_CURVE)
+    quantities: ClassVar = (
+        *_MSY_POINTS,
+        "fcrash",
+        "ssb_virgin",
+        "f01",
+        "fmax",
+        "f_spr30",
+        *_CURVE_PROPERTIES,
+    )
     model: str
     central: str
     fmsy: Estimate
@@ -51,6 +62,14 @@ class ReferencePoints(Result):
     collapse_threshold_msy: Estimate
     spr0: float
     missing: Mapping[str, str]
+
+
+class _Absence(NamedTuple):
+    """A reason for points to be missing, the names of those points, and the replicates where it applies."""
+
+    reason: str
+    points: tuple[str, ...]
+    applies: Flags
 
 
 def reference_points(
@@ -110,11 +129,16 @@ def equilibrium_curves(
     require_fit(fit)
     rates = np.array([require_size("fbar", value) for value in np.ravel(fbar).tolist()])
     curve = _nan_without_equilibrium(fit.curve, fit.density_dependent)
-    return pd.DataFrame({"fbar": rates, **equilibrium(yearly_schedules(stock, years).mean(), curve, rates)})
+    schedule = yearly_schedules(stock, years).mean()
+    return pd.DataFrame({"fbar": rates, **equilibrium(schedule, curve, rates)})
 
 
 def equilibrium(schedule: Schedule, curve: Curve, fbar: Estimate) -> dict[str, Estimate]:
-    """The state that a constant `fbar` leads to: recruits = SSB / spr and landings = recruits x ypr."""
+    """Return the state that a constant `fbar` leads to.
+
+    With `spr` the SSB and `ypr` the landings per recruit, recruitment is SSB / spr, and landings are
+    recruitment x ypr. The curve's parameters broadcast against `fbar`.
+    """
     spr, ypr = schedule.per_recruit(fbar)
     ssb = curve.equilibrium_ssb(spr)
     recruits = divide_or_zero(ssb, spr)
@@ -124,38 +148,45 @@ def equilibrium(schedule: Schedule, curve: Curve, fbar: Estimate) -> dict[str, E
 def solve(
     schedule: Schedule, fitted: Curve, density_dependent: Estimate = True, central: str = "median"
 ) -> ReferencePoints:
-    """The reference points of one curve or a batch of them."""
-    regulated = _nan_without_equilibrium(fitted, density_dependent)
-    shape = np.shape(regulated.a)
-    curve = regulated[np.ones(shape, dtype=bool)]
+    """Solve the reference points of one `fitted` curve or a batch of them, under one (age,) `schedule`."""
+    curves = _nan_without_equilibrium(fitted, density_dependent)
+    batch_shape = np.shape(curves.a)
+    flat_curves = curves.flattened()
     spr0 = float(schedule.ssb_per_recruit(0.0))
-    batch = over_replicates(
-        lambda rows: _curve_points(schedule, curve[rows], spr0), np.arange(curve.a.size), block=4096
-    )
-    values = {name: value.reshape(shape) for name, value in batch.items()} | _per_recruit_points(schedule)
-    virgin = values["ssb_virgin"]
-    values["ssb_virgin"] = np.where(virgin > 0, virgin, np.nan)
-    causes = _missing_reasons(values, virgin)
+
+    def solve_block(rows: Ints) -> dict[str, np.ndarray]:
+        return _curve_points(schedule, flat_curves[rows], spr0)
+
+    flat_points = over_replicates(solve_block, np.arange(flat_curves.a.size), block=_BLOCK)
+    points = {name: values.reshape(batch_shape) for name, values in flat_points.items()}
+    points.update(_per_recruit_points(schedule))
+
+    absences = _absences(points)
+    points["ssb_virgin"] = np.where(points["ssb_virgin"] > 0, points["ssb_virgin"], np.nan)
     return ReferencePoints(
-        model=curve.name,
+        model=curves.name,
         central=central,
         spr0=spr0,
-        missing={name: reason for reason, names, holds in causes for name in names if holds.any()},
-        warnings=flagged(
-            {
-                f"no {', '.join(name for name in names if name not in _CURVE)}: {reason}": holds
-                for reason, names, holds in causes
-            }
-        ),
-        **{name: estimate(value) for name, value in values.items()},
+        missing=_reasons_by_point(absences),
+        warnings=_absence_warnings(absences),
+        **{name: estimate(values) for name, values in points.items()},
     )
 
 
 def _curve_points(schedule: Schedule, curve: Curve, spr0: float) -> dict[str, np.ndarray]:
-    """The points that depend on the curve, for a flat batch of curves."""
-    landings = equilibrium(schedule, curve[:, None], _F_GRID)["landings"]
-    fmsy = _peak(lambda f, rows: equilibrium(schedule, curve[rows], f)["landings"], landings)
-    at_fmsy, crash_spr = equilibrium(schedule, curve, fmsy), curve.crash_spr()
+    """Return the points that depend on the recruitment curve, for a batch of curves with one axis."""
+
+    def landings(fbar: Floats, rows: Ints) -> Floats:
+        return equilibrium(schedule, curve[rows], fbar)["landings"]
+
+    landings_on_grid = equilibrium(schedule, curve[:, None], _F_GRID)["landings"]
+    fmsy = _f_at_peak(landings, landings_on_grid)
+    at_fmsy = equilibrium(schedule, curve, fmsy)
+
+    # A stock that replaces itself at any SSB per recruit has no Fcrash.
+    crash_spr = curve.crash_spr()
+    fcrash = _f_at_spr(schedule, np.where(crash_spr > 0, crash_spr, np.nan))
+
     steepness, recruitment_virgin = to_steepness(curve, spr0)
     return {
         "steepness": steepness,
@@ -165,7 +196,7 @@ def _curve_points(schedule: Schedule, curve: Curve, spr0: float) -> dict[str, np
         "fmsy": fmsy,
         "msy": at_fmsy["landings"],
         "ssb_msy": at_fmsy["ssb"],
-        "fcrash": _f_at_spr(schedule, np.where(crash_spr > 0, crash_spr, np.nan)),
+        "fcrash": fcrash,
         "ssb_virgin": curve.equilibrium_ssb(spr0),
     }
 
@@ -173,48 +204,95 @@ def _curve_points(schedule: Schedule, curve: Curve, spr0: float) -> dict[str, np
 def _nan_without_equilibrium(curve: Curve, density_dependent: Estimate) -> Curve:
     """Return the curve with NaN parameters wherever it has no density dependence."""
     parameters = np.broadcast_arrays(*vars(curve).values())
-    return type(curve)(*(np.where(density_dependent, parameter, np.nan) for parameter in parameters))
+    masked = [np.where(density_dependent, parameter, np.nan) for parameter in parameters]
+    return type(curve)(*masked)
 
 
-def _peak(height: Objective, on_grid: Floats) -> Floats:
-    """Return the F that maximises each (problem, grid) curve; NaN if the curve has no interior peak."""
-    peaks = on_grid.max(axis=-1) > on_grid[:, -1] * (1 + 1e-9)
-    f = minimise(lambda f, rows: -height(f, rows), _F_GRID, np.where(peaks[:, None], -on_grid, 0))
-    return np.where(peaks, f, np.nan)
+def _f_at_peak(height: Objective, height_on_grid: Floats) -> Floats:
+    """Return the Fbar that maximises each `height`, given its (problem, grid) values.
+
+    The result is NaN where the height has no peak before the grid ends.
+    """
+
+    def depth(fbar: Floats, rows: Ints) -> Floats:
+        return -height(fbar, rows)
+
+    has_peak = height_on_grid.max(axis=-1) > height_on_grid[:, -1] * (1 + _PEAK_MARGIN)
+    # A row of zeros tells `minimise` that there is nothing to search for.
+    depth_on_grid = np.where(has_peak[:, None], -height_on_grid, 0)
+    fbar = minimise(depth, _F_GRID, depth_on_grid)
+    return np.where(has_peak, fbar, np.nan)
 
 
-def _f_at_spr(schedule: Schedule, target: Floats) -> Floats:
-    on_grid = schedule.ssb_per_recruit(_F_GRID) - target[:, None]
-    return first_zero(lambda f, rows: schedule.ssb_per_recruit(f) - target[rows], _F_GRID, on_grid)
+def _f_at_spr(schedule: Schedule, target_spr: Floats) -> Floats:
+    """Return the Fbar at which SSB per recruit falls to each target, or NaN where no Fbar does that."""
+
+    def gap_to_target(fbar: Floats, rows: Ints) -> Floats:
+        return schedule.ssb_per_recruit(fbar) - target_spr[rows]
+
+    gap_on_grid = schedule.ssb_per_recruit(_F_GRID) - target_spr[:, None]
+    return first_zero(gap_to_target, _F_GRID, gap_on_grid)
 
 
 def _per_recruit_points(schedule: Schedule) -> dict[str, Floats]:
-    spr, ypr = schedule.per_recruit(_F_GRID)
+    """Return F0.1, Fmax and the Fbar that leaves 30% of SSB per recruit. They need no recruitment curve."""
 
-    def slope(f: Floats) -> Floats:
+    def yield_per_recruit(fbar: Estimate) -> Estimate:
+        _, ypr = schedule.per_recruit(fbar)
+        return ypr
+
+    def slope(fbar: Floats) -> Floats:
         # A complex step gives the derivative to rounding, with no second formula to keep in line.
-        return schedule.per_recruit(f + 1e-30j)[1].imag / 1e-30
+        return yield_per_recruit(fbar + 1j * _COMPLEX_STEP).imag / _COMPLEX_STEP
 
-    slopes = slope(_F_GRID)
-    return {
-        "f01": first_zero(lambda f, _: slope(f) - slopes[0] / 10, _F_GRID, slopes[None] - slopes[0] / 10)[0],
-        "fmax": _peak(lambda f, _: schedule.per_recruit(f)[1], ypr[None])[0],
-        "f_spr30": _f_at_spr(schedule, 0.3 * spr[:1])[0],
-    }
+    spr_on_grid, ypr_on_grid = schedule.per_recruit(_F_GRID)
+    slope_on_grid = slope(_F_GRID)
+    # The grid starts at F = 0, and F0.1 is where the slope is a tenth of the slope there.
+    target_slope = slope_on_grid[0] / 10
+    unfished_spr = spr_on_grid[0]
+
+    # The searches take a batch of problems, so each is given a batch of one.
+    f01 = first_zero(lambda fbar, _: slope(fbar) - target_slope, _F_GRID, slope_on_grid[None] - target_slope)
+    fmax = _f_at_peak(lambda fbar, _: yield_per_recruit(fbar), ypr_on_grid[None])
+    f_spr30 = _f_at_spr(schedule, np.array([0.3 * unfished_spr]))
+    return {"f01": f01[0], "fmax": fmax[0], "f_spr30": f_spr30[0]}
 
 
-def _missing_reasons(
-    values: Mapping[str, Floats], virgin: Floats
-) -> list[tuple[str, tuple[str, ...], Flags]]:
-    """Each reason for a point to be missing, the points it takes away, and where it holds."""
-    absent, viable = {name: np.isnan(value) for name, value in values.items()}, virgin > 0
-    every = (*_MSY, "fcrash", "ssb_virgin", *_CURVE)
+def _absences(points: Mapping[str, Floats]) -> list[_Absence]:
+    """List every reason for a point to be missing, with the replicates where it applies.
+
+    Virgin SSB in `points` is NaN without density dependence, and zero for a stock that cannot persist.
+    """
+    virgin_ssb = points["ssb_virgin"]
+    viable = virgin_ssb > 0
+    no_fmsy = viable & np.isnan(points["fmsy"])
+    no_fcrash = viable & np.isnan(points["fcrash"])
+    need_curve = (*_MSY_POINTS, "fcrash", "ssb_virgin", *_CURVE_PROPERTIES)
     return [
-        ("without density dependence the stock has no equilibrium", every, np.isnan(virgin)),
-        ("the stock cannot replace itself even without fishing", every, virgin == 0),
-        ("equilibrium yield has no peak as F rises", _MSY, viable & absent["fmsy"]),
-        (f"no F up to {_F_GRID[-1]:g} collapses the stock", ("fcrash",), viable & absent["fcrash"]),
-        ("yield per recruit has no peak as F rises", ("fmax",), absent["fmax"]),
-        ("the slope of yield per recruit never falls to a tenth", ("f01",), absent["f01"]),
-        ("SSB per recruit never falls to 30%", ("f_spr30",), absent["f_spr30"]),
+        _Absence("without density dependence the stock has no equilibrium", need_curve, np.isnan(virgin_ssb)),
+        _Absence("the stock cannot replace itself even without fishing", need_curve, virgin_ssb == 0),
+        _Absence("equilibrium yield has no peak as F rises", _MSY_POINTS, no_fmsy),
+        _Absence(f"no F up to {_F_GRID[-1]:g} collapses the stock", ("fcrash",), no_fcrash),
+        _Absence("yield per recruit has no peak as F rises", ("fmax",), np.isnan(points["fmax"])),
+        _Absence("the slope of yield per recruit never falls to a tenth", ("f01",), np.isnan(points["f01"])),
+        _Absence("SSB per recruit never falls to 30%", ("f_spr30",), np.isnan(points["f_spr30"])),
     ]
+
+
+def _reasons_by_point(absences: list[_Absence]) -> dict[str, str]:
+    """Return why each point is missing from any replicate. Of several reasons, the last is given."""
+    reasons = {}
+    for absence in absences:
+        if absence.applies.any():
+            for name in absence.points:
+                reasons[name] = absence.reason
+    return reasons
+
+
+def _absence_warnings(absences: list[_Absence]) -> tuple[str, ...]:
+    """Return a warning for each reason that applies. It names the reference points that are missing."""
+    conditions = {}
+    for absence in absences:
+        names = ", ".join(name for name in absence.points if name not in _CURVE_PROPERTIES)
+        conditions[f"no {names}: {absence.reason}"] = absence.applies
+    return flagged(conditions)
