@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from fishref.core.arrays import Floats
 from fishref.core.chunks import normal_rows, split
-from fishref.core.results import flagged
 from fishref.core.seeds import Seed, generator
 from fishref.core.tidy import labelled
 from fishref.errors import (
@@ -31,8 +31,10 @@ from fishref.methods.recruitment.deviations import autocorrelated, log_sd, mean_
 from fishref.methods.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.stock import DYNAMICS, Stock, require_stock
 
-FEWEST_YEARS, FEWEST_AGES = 10, 4
+FEWEST_YEARS = 10
+FEWEST_AGES = 4
 _BLOCK = 250  # replicates run at once, which bounds memory
+_PRINTED_COLUMNS = ["risk", "ssb", "catch", "tac_change", "fbar", "perceived_f"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -45,15 +47,14 @@ class StrategyEvaluation:
     warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """The performance table."""
+        """Return a copy of the performance table."""
         return self.performance.copy()
 
     def __repr__(self) -> str:
-        shown = self.performance.set_index(["rule", "period"])[
-            ["risk", "ssb", "catch", "tac_change", "fbar", "perceived_f"]
-        ]
-        lines = [f"StrategyEvaluation (simulated; Blim {self.blim:.6g})", shown.round(3).to_string()]
-        return "\n".join([*lines, *(f"warning: {text}" for text in self.warnings)])
+        title = f"StrategyEvaluation (simulated; Blim {self.blim:.6g})"
+        table = self.performance.set_index(["rule", "period"])[_PRINTED_COLUMNS]
+        warnings = [f"warning: {text}" for text in self.warnings]
+        return "\n".join([title, table.round(3).to_string(), *warnings])
 
 
 def evaluable(stock: Stock) -> Stock:
@@ -121,71 +122,132 @@ def evaluate_strategies(
 
     Examples
     --------
-    >>> fit, rules = fishref.fit_recruitment(stock), {"mine": fishref.target_rule(0.25)}
+    >>> fit = fishref.fit_recruitment(stock)
+    >>> rules = {"mine": fishref.target_rule(0.25)}
     >>> result = fishref.evaluate_strategies(stock, fit, rules, replicates=5, years=8, seed=1)
     >>> result.performance["period"].tolist()
     ['short', 'medium']
     """
-    if not (isinstance(replicates, range) and replicates and replicates.step == 1 and replicates.start >= 0):
-        require_count("replicates", replicates, 1)  # type: ignore[arg-type]
-    rows = replicates if isinstance(replicates, range) else range(replicates)
+    rows = _replicate_rows(replicates)
     require_count("years", years, 1)
     require_correlation("rho", rho)
     require_fit(fit)
-    sigma = fit.sigma if sigma is None else sigma
-    if np.ndim(fit.sigma) or not (
-        isinstance(rules, Mapping) and rules and all(map(callable, rules.values()))
-    ):
+    if sigma is None:
+        sigma = fit.sigma
+    if np.ndim(fit.sigma) > 0 or not _are_named_rules(rules):
         raise InputError("give one recruitment fit, and at least one rule as {name: function}")
-    for name, value in {"index_cv": index_cv, "catch_cv": catch_cv, "sigma": sigma}.items():
-        require_size(name, value)
-    stock, blim = evaluable(stock), limit_points(stock, blim).blim
+    require_size("index_cv", index_cv)
+    require_size("catch_cv", catch_cv)
+    require_size("sigma", sigma)
 
-    past = min(stock.years.size, ASSESSED_YEARS)
-    recruit_draws, *streams = generator(seed).spawn(5)
-    sampling = [(catch_cv, years), (index_cv, years), (index_cv, past), (catch_cv, past)]
-    sampling_errors = [
-        mean_one(log_sd(cv), normal_rows(rng, rows, length, stock.ages.size))
-        for rng, (cv, length) in zip(streams, sampling, strict=True)
-    ]
-    recruits = np.exp(sigma * autocorrelated(normal_rows(recruit_draws, rows, years), rho))
-    fishery, control = _fishery(stock, require_positive("max_f", max_f)), _control(stock, xsa or {})
-    parts = []
+    true_stock = evaluable(stock)
+    blim = limit_points(stock, blim).blim
+    noise = _draw_noise(
+        true_stock, rows, years, generator(seed), sigma=sigma, rho=rho, catch_cv=catch_cv, index_cv=index_cv
+    )
+    fishery = _fishery(true_stock, require_positive("max_f", max_f))
+    control = _xsa_control(true_stock, xsa or {})
+
+    runs = []
     for name, rule in rules.items():
         progress(name)
         for block in split(range(len(rows)), _BLOCK):
-            noise = Noise(*(draws[block] for draws in (recruits, *sampling_errors)))
-            run = Loop(stock, fishery, fit.median, control, noise).run(rule, perfect)
-            parts.append(labelled(run.assign(replicate=run["replicate"] + rows[block[0]]), rule=name))
-    series = pd.concat(parts, ignore_index=True)
-    failure_counts = {
-        "XSA failed, and the TAC was renewed,": series["failed"].sum(),
-        "XSA had not converged": series["unconverged"].sum(),
-        "the survey stood in for XSA, after a long closure,": series["survey_only"].sum(),
-        f"the TAC needed an Fbar above {max_f:g}": series["capped"].sum(),
-    }
-    warnings = flagged(
-        {
-            f"{text} in {count:,} of {len(series):,} simulated years": count > 0
-            for text, count in failure_counts.items()
-        }
-    )
+            loop = Loop(true_stock, fishery, fit.median, control, noise.of_replicates(block))
+            run = loop.run(rule, perfect)
+            run["replicate"] += rows[block.start]  # each loop numbers its replicates from zero
+            runs.append(labelled(run, rule=name))
+    series = pd.concat(runs, ignore_index=True)
+
+    warnings = _failure_warnings(series, max_f)
     return StrategyEvaluation(
         series=series, performance=performance(series, blim), blim=blim, warnings=warnings
     )
 
 
+def _replicate_rows(replicates: int | range) -> range:
+    """Return the numbers of the replicates to simulate, from a count or from a range without gaps."""
+    if isinstance(replicates, range) and replicates and replicates.step == 1 and replicates.start >= 0:
+        return replicates
+    count = cast(int, replicates)  # any other range is refused here too
+    require_count("replicates", count, 1)
+    return range(count)
+
+
+def _are_named_rules(rules: object) -> bool:
+    """Return whether `rules` maps one or more names to functions."""
+    return isinstance(rules, Mapping) and len(rules) > 0 and all(callable(rule) for rule in rules.values())
+
+
+def _draw_noise(
+    stock: Stock,
+    rows: range,
+    years: int,
+    rng: np.random.Generator,
+    *,
+    sigma: float,
+    rho: float,
+    catch_cv: float,
+    index_cv: float,
+) -> Noise:
+    """Draw the recruitment deviations and the sampling errors of the replicates numbered `rows`.
+
+    Each kind has its own stream of random numbers, so a replicate is the same whichever others are run.
+    """
+    past_years = min(stock.years.size, ASSESSED_YEARS)
+    recruit_rng, catch_rng, index_rng, past_index_rng, past_catch_rng = rng.spawn(5)
+
+    def sampling_errors(stream: np.random.Generator, cv: float, year_count: int) -> Floats:
+        return mean_one(log_sd(cv), normal_rows(stream, rows, year_count, stock.ages.size))
+
+    recruitment_noise = autocorrelated(normal_rows(recruit_rng, rows, years), rho)
+    return Noise(
+        recruits=np.exp(sigma * recruitment_noise),
+        catch=sampling_errors(catch_rng, catch_cv, years),
+        index=sampling_errors(index_rng, index_cv, years),
+        past_index=sampling_errors(past_index_rng, index_cv, past_years),
+        past_catch=sampling_errors(past_catch_rng, catch_cv, past_years),
+    )
+
+
 def _fishery(stock: Stock, max_f: float) -> Fishery:
+    """Return the mean fishery of the recent years. Landings weights stand in for unknown catch weights."""
     schedule = yearly_schedules(stock, pooled=True).mean()  # as XSA sees the stock
-    weights = stock.tables.get("catch_weight", np.full(stock.tables["numbers"].shape, np.nan))[
-        -RECENT_YEARS:
-    ].mean(axis=0)
-    return Fishery(schedule, np.where(np.isnan(weights), schedule.landings_weight, weights), max_f)
+    unknown = np.full(stock.tables["numbers"].shape, np.nan)
+    yearly_weights = stock.tables.get("catch_weight", unknown)
+    recent_weight = yearly_weights[-RECENT_YEARS:].mean(axis=0)
+    catch_weight = np.where(np.isnan(recent_weight), schedule.landings_weight, recent_weight)
+    return Fishery(schedule, catch_weight, max_f)
 
 
-def _control(stock: Stock, options: Mapping[str, Any]) -> XsaControl:
-    """Settings that suit the simulated survey, whose catchability is the same at every age."""
+def _xsa_control(stock: Stock, options: Mapping[str, Any]) -> XsaControl:
+    """Return the settings of the managers' XSA.
+
+    Those not in `options` suit the simulated survey, whose catchability is the same at every age.
+    """
     for name in options:
         choose("XSA option", name, vars(XsaControl()))
-    usual = {"rage": -1, "qage": int(stock.ages[stock.ages.size // 3]), "fse": 2.0, "tol": 1e-7, "maxit": 100}
-    return XsaControl(**{**usual, **options})
+    settings: dict[str, Any] = {
+        "rage": -1,
+        "qage": int(stock.ages[stock.ages.size // 3]),
+        "fse": 2.0,
+        "tol": 1e-7,
+        "maxit": 100,
+    }
+    settings.update(options)
+    return XsaControl(**settings)
+
+
+def _failure_warnings(series: pd.DataFrame, max_f: float) -> tuple[str, ...]:
+    """Say in how many simulated years the assessment went wrong, or the TAC could not be caught."""
+    descriptions = {
+        "failed": "XSA failed, and the TAC was renewed,",
+        "unconverged": "XSA had not converged",
+        "survey_only": "the survey stood in for XSA, after a long closure,",
+        "capped": f"the TAC needed an Fbar above {max_f:g}",
+    }
+    warnings = []
+    for flag, description in descriptions.items():
+        count = series[flag].sum()
+        if count > 0:
+            warnings.append(f"{description} in {count:,} of {len(series):,} simulated years")
+    return tuple(warnings)

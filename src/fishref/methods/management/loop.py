@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Floats
+from fishref.core.arrays import Estimate, Floats, Ints
 from fishref.core.population import caught_fraction
 from fishref.methods.assessment.xsa import XsaControl
 from fishref.methods.management.fishery import Fishery
@@ -16,6 +16,7 @@ from fishref.methods.recruitment.history import same_year_recruits
 from fishref.stock import Stock
 
 ASSESSMENT_FLAGS = ("unconverged", "failed", "survey_only")
+_CAP_TOLERANCE = 1e-9  # an Fbar within this fraction of the highest possible counts as capped
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,16 @@ class Noise:
     past_index: Floats
     past_catch: Floats
 
+    def of_replicates(self, rows: range) -> "Noise":
+        """Return the multipliers of the replicates in these `rows` alone."""
+        return Noise(
+            recruits=self.recruits[rows],
+            catch=self.catch[rows],
+            index=self.index[rows],
+            past_index=self.past_index[rows],
+            past_catch=self.past_catch[rows],
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Loop:
@@ -43,82 +54,128 @@ class Loop:
     noise: Noise
 
     def run(self, rule: Rule, perfect: bool) -> pd.DataFrame:
-        """What happens under `rule`, by replicate and year.
+        """Return what happens under `rule`, with a row for each replicate and year.
 
         With `perfect` knowledge there is no assessment and no lag: the rule sees the true stock of its year.
         """
-        stock, fishery, noise = self.stock, self.fishery, self.noise
-        selectivity, replicates = fishery.schedule.selectivity, len(noise.recruits)
-        numbers, f = (
-            np.tile(stock.tables[name][-1], (replicates, 1)) for name in ("numbers", "fishing_mortality")
-        )
-        ssb = list(np.vecdot(stock.tables["numbers"], stock.spawning_weights()))
-        managers = None if perfect else self._managers()
-        advice = managers.status_quo() if managers else Advice(stock.fbar(f), fishery.catch(numbers, f))
-        years, records = stock.years[-1] + 1 + np.arange(noise.recruits.shape[1]), []
+        stock = self.stock
+        fishery = self.fishery
+        selectivity = fishery.schedule.selectivity
+        replicates, year_count = self.noise.recruits.shape
+        years = stock.years[-1] + 1 + np.arange(year_count)
+
+        numbers = np.tile(stock.tables["numbers"][-1], (replicates, 1))
+        f = np.tile(stock.tables["fishing_mortality"][-1], (replicates, 1))
+        ssb_history = list(np.vecdot(stock.tables["numbers"], stock.spawning_weights()))
+        if perfect:
+            managers = None
+            advice = Advice(stock.fbar(f), fishery.catch(numbers, f))
+        else:
+            managers = self._first_managers()
+            advice = managers.status_quo()
+
+        records = []
         for step, year in enumerate(years.tolist()):
-            numbers = self._recruited(fishery.survivors(numbers, f), f, ssb, step)
+            numbers = fishery.survivors(numbers, f)
+            numbers[:, 0] = self._recruits(numbers, f, ssb_history, step)
             if perfect:
-                advice = self._perfect_advice(rule if step else _unchanged, year, numbers, f, advice)
+                # As with managers, the rule first acts in the second year.
+                this_years_rule = rule if step > 0 else _keep_previous_f
+                advice = self._perfect_advice(this_years_rule, year, numbers, f, advice)
+
             fbar = fishery.fbar_for(advice.tac, numbers, selectivity)
             f = fbar[:, None] * selectivity
-            ssb.append(fishery.ssb(numbers, f))
-            record = {
-                "recruitment": numbers[:, 0],
-                "ssb": ssb[-1],
-                "fbar": fbar,
-                "advised_f": advice.f,
-                "perceived_f": fbar,
-                "tac": advice.tac,
-                "catch": fishery.catch(numbers, f),
-                "landings": fishery.landings(numbers, f),
-                "capped": fbar >= fishery.max_f * (1 - 1e-9),
-                **dict.fromkeys(ASSESSMENT_FLAGS, False),
-            }
-            if managers:
+            record = self._record(numbers, f, fbar, advice)
+            ssb_history.append(record["ssb"])
+
+            if managers is not None:
                 # Next year's TAC is set during this year, from the data up to last year.
                 advice = managers.advise(rule, year + 1, advice)
-                catch = fishery.catch_numbers(numbers, f) * noise.catch[:, step]
-                index = numbers * noise.index[:, step]
-                managers.assess(managers.data.with_year(catch, index, fishery.schedule.natural_mortality))
-                record["perceived_f"] = np.where(managers.failed, np.nan, managers.fbar)
-                record |= {flag: getattr(managers, flag) for flag in ASSESSMENT_FLAGS}
-            records.append({name: np.broadcast_to(values, replicates) for name, values in record.items()})
-        columns = {name: np.column_stack([record[name] for record in records]).ravel() for name in records[0]}
-        index = pd.MultiIndex.from_product([range(replicates), years], names=["replicate", "year"])
-        return pd.DataFrame(columns, index).reset_index()
+                managers.assess(self._with_new_samples(managers.data, numbers, f, step))
+                record.update(_assessment_record(managers))
+            records.append(record)
+        return _to_table(records, replicates, years)
 
-    def _managers(self) -> Managers:
-        """The managers at the start, who have samples of the stock's past catches and numbers."""
+    def _first_managers(self) -> Managers:
+        """Return the managers at the start, who have samples of the stock's past catches and numbers."""
         stock = self.stock
-        numbers, f, m = (
-            stock.tables[name][-ASSESSED_YEARS:]
-            for name in ("numbers", "fishing_mortality", "natural_mortality")
-        )
+        numbers = stock.tables["numbers"][-ASSESSED_YEARS:]
+        f = stock.tables["fishing_mortality"][-ASSESSED_YEARS:]
+        m = stock.tables["natural_mortality"][-ASSESSED_YEARS:]
         data = Data(
-            numbers * caught_fraction(f, m) * self.noise.past_catch, numbers * self.noise.past_index, m
+            catch=numbers * caught_fraction(f, m) * self.noise.past_catch,
+            index=numbers * self.noise.past_index,
+            natural_mortality=m,
         )
         return Managers(data, self.fishery, stock.fbar, int(stock.ages[0]), self.control)
 
-    def _recruited(self, numbers: Floats, last_f: Floats, ssb: list[Floats], step: int) -> Floats:
-        lag, deviations = self.stock.lag, self.noise.recruits[:, step]
-        if lag:
-            numbers[:, 0] = self.curve.recruits(ssb[-lag]) * deviations
-        else:
-            # This year's F depends on the recruits, so last year's stands in for any F before spawning.
-            weights = self.fishery.spawning_weights(last_f)
-            numbers[:, 0] = same_year_recruits(
-                self.curve, np.vecdot(numbers, weights), weights[:, 0], deviations
-            )
-        return numbers
+    def _with_new_samples(self, data: Data, numbers: Floats, f: Floats, step: int) -> Data:
+        """Add this year's catch at age and survey index to `data`, each with its sampling error."""
+        catch = self.fishery.catch_numbers(numbers, f) * self.noise.catch[:, step]
+        index = numbers * self.noise.index[:, step]
+        return data.with_year(catch, index, self.fishery.schedule.natural_mortality)
 
-    def _perfect_advice(self, rule: Rule, year: int, numbers: Floats, last_f: Floats, last: Advice) -> Advice:
+    def _recruits(self, survivors: Floats, last_f: Floats, ssb_history: list[Floats], step: int) -> Floats:
+        """Return each replicate's recruits in the year numbered `step`. `ssb_history` ends a year before."""
+        deviations = self.noise.recruits[:, step]
+        if self.stock.lag > 0:
+            return self.curve.recruits(ssb_history[-self.stock.lag]) * deviations
+
+        # This year's F depends on the recruits, so last year's stands in for any F before spawning.
+        weights = self.fishery.spawning_weights(last_f)
+        older_ssb = np.vecdot(survivors, weights)
+        return same_year_recruits(self.curve, older_ssb, weights[:, 0], deviations)
+
+    def _perfect_advice(
+        self, rule: Rule, year: int, numbers: Floats, last_f: Floats, last_advice: Advice
+    ) -> Advice:
+        """Return the advice for `year` of a rule that sees the true `numbers` and last year's true F."""
         fishery = self.fishery
-        ssb = fishery.ssb(numbers, last_f)
-        advised = apply_rule(rule, Perception(year, ssb, self.stock.fbar(last_f), last.f, last.tac))
-        f = np.minimum(advised, fishery.max_f)[:, None] * fishery.schedule.selectivity
-        return Advice(advised, fishery.catch(numbers, f))
+        perception = Perception(
+            year=year,
+            ssb=fishery.ssb(numbers, last_f),
+            fbar=self.stock.fbar(last_f),
+            previous_f=last_advice.f,
+            previous_tac=last_advice.tac,
+        )
+        advised_fbar = apply_rule(rule, perception)
+        f = np.minimum(advised_fbar, fishery.max_f)[:, None] * fishery.schedule.selectivity
+        return Advice(advised_fbar, fishery.catch(numbers, f))
+
+    def _record(self, numbers: Floats, f: Floats, fbar: Floats, advice: Advice) -> dict[str, Estimate]:
+        """Return one year's results. Until an assessment says otherwise, F is perceived as it truly is."""
+        fishery = self.fishery
+        return {
+            "recruitment": numbers[:, 0],
+            "ssb": fishery.ssb(numbers, f),
+            "fbar": fbar,
+            "advised_f": advice.f,
+            "perceived_f": fbar,
+            "tac": advice.tac,
+            "catch": fishery.catch(numbers, f),
+            "landings": fishery.landings(numbers, f),
+            "capped": fbar >= fishery.max_f * (1 - _CAP_TOLERANCE),
+            **dict.fromkeys(ASSESSMENT_FLAGS, False),
+        }
 
 
-def _unchanged(seen: Perception) -> Floats:
-    return seen.previous_f
+def _assessment_record(managers: Managers) -> dict[str, Estimate]:
+    """Return the Fbar that the managers' latest assessment perceived, and how that assessment went."""
+    record = {flag: getattr(managers, flag) for flag in ASSESSMENT_FLAGS}
+    record["perceived_f"] = np.where(managers.failed, np.nan, managers.fbar)
+    return record
+
+
+def _to_table(records: list[dict[str, Estimate]], replicates: int, years: Ints) -> pd.DataFrame:
+    """Turn a record of each year into a table with a row for each replicate and year."""
+    columns = {}
+    for name in records[0]:
+        yearly_values = [np.broadcast_to(record[name], replicates) for record in records]
+        columns[name] = np.column_stack(yearly_values).ravel()
+    index = pd.MultiIndex.from_product([range(replicates), years], names=["replicate", "year"])
+    return pd.DataFrame(columns, index).reset_index()
+
+
+def _keep_previous_f(perception: Perception) -> Floats:
+    """Advise the same Fbar as in the year before."""
+    return perception.previous_f

@@ -12,7 +12,8 @@ from fishref.methods.management.fishery import Fishery
 from fishref.methods.management.rules import Perception, Rule
 
 ASSESSED_YEARS = 25  # XSA works backwards and its taper spans 20, so older data would not change the advice
-_RECRUIT_YEARS, _SELECTIVITY_YEARS = 10, 3
+_RECRUIT_YEARS = 10
+_SELECTIVITY_YEARS = 3
 _MOST_CAUGHT = 0.95  # of an age group: a noisy survey can show fewer fish than were caught
 
 
@@ -26,21 +27,34 @@ class Data:
 
     def with_year(self, catch: Floats, index: Floats, natural_mortality: Floats) -> "Data":
         """Return the data with one more year added, keeping only the last ASSESSED_YEARS."""
-        added = zip(vars(self).values(), (catch, index, natural_mortality), strict=True)
-        joined = (np.concatenate([old, new[..., None, :]], axis=-2) for old, new in added)
-        return Data(*(values[..., -ASSESSED_YEARS:, :] for values in joined))
-
-    def assess(self, first_age: int, control: XsaControl) -> XsaRun:
-        """Each replicate's XSA."""
-        return run_xsa(
-            self.catch, self.natural_mortality, self.index[:, None], np.zeros((1, 2)), first_age, control
+        return Data(
+            catch=_append_year(self.catch, catch),
+            index=_append_year(self.index, index),
+            natural_mortality=_append_year(self.natural_mortality, natural_mortality),
         )
 
+    def assess(self, first_age: int, control: XsaControl) -> XsaRun:
+        """Run XSA on each replicate."""
+        indices = self.index[:, None]  # XSA takes several surveys, and here there is one
+        timing = np.zeros((1, 2))  # which starts and ends on 1 January
+        return run_xsa(self.catch, self.natural_mortality, indices, timing, first_age, control)
+
     def from_survey(self, catchability: Floats) -> tuple[Floats, Floats]:
-        """N as the index over a (replicate, age) `catchability`, and F by Pope's approximation."""
+        """Estimate (replicate, year, age) numbers and F without XSA.
+
+        Numbers are the index over the (replicate, age) `catchability`. F follows from Pope's approximation,
+        F = -ln(1 - C exp(M / 2) / N).
+        """
         numbers = self.index / catchability[:, None]
-        caught = divide_or_zero(self.catch * np.exp(self.natural_mortality / 2), numbers)
-        return numbers, -np.log1p(-np.minimum(caught, _MOST_CAUGHT))
+        share_caught = divide_or_zero(self.catch * np.exp(self.natural_mortality / 2), numbers)
+        f = -np.log1p(-np.minimum(share_caught, _MOST_CAUGHT))
+        return numbers, f
+
+
+def _append_year(table: Floats, new_year: Floats) -> Floats:
+    """Add (..., age) values to a (..., year, age) table, and return its last ASSESSED_YEARS."""
+    extended = np.concatenate([table, new_year[..., None, :]], axis=-2)
+    return extended[..., -ASSESSED_YEARS:, :]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +65,16 @@ class Advice:
     tac: Floats
 
 
-def apply_rule(rule: Rule, seen: Perception) -> Floats:
+def apply_rule(rule: Rule, perception: Perception) -> Floats:
     """Return the Fbar that the rule advises for each replicate, which must be zero or more."""
-    advised = np.asarray(rule(seen), dtype=float)
-    if advised.shape not in ((), seen.ssb.shape) or not np.all(advised >= 0):
+    advised = np.asarray(rule(perception), dtype=float)
+    batch_shape = perception.ssb.shape
+    if advised.shape not in ((), batch_shape) or not np.all(advised >= 0):
         raise InputError(
             f"a rule must give an F of zero or more, as one value or one a replicate; "
-            f"in {seen.year} it gave {advised}"
+            f"in {perception.year} it gave {advised}"
         )
-    return np.broadcast_to(advised, seen.ssb.shape)
+    return np.broadcast_to(advised, batch_shape)
 
 
 class Managers:
@@ -68,6 +83,10 @@ class Managers:
     They know M, weights and maturity, which `fishery` holds, but not its selectivity. Their forecast takes
     the geometric mean of the last ten recruitments, and the mean selectivity of the last three years, or
     after a closure the last that they could estimate.
+
+    Each assessment sets `fbar` for the last year with data, `numbers` at the start of the next year, and the
+    `recruits` and `selectivity` of the forecast. It also flags the replicates where it `failed`, where XSA
+    was `unconverged`, and where the estimates are from the survey alone (`survey_only`).
     """
 
     def __init__(
@@ -78,43 +97,63 @@ class Managers:
         first_age: int,
         control: XsaControl,
     ) -> None:
-        self.fishery, self.mean_f, self.first_age, self.control = (
-            fishery.without_selectivity(),
-            fbar,
-            first_age,
-            control,
-        )
+        self.fishery = fishery.without_selectivity()
+        self.mean_f = fbar
+        self.first_age = first_age
+        self.control = control
         self.selectivity = np.ones_like(data.catch[:, -1])
         self.catchability = np.full_like(self.selectivity, np.nan)
         self.assess(data)
 
     def assess(self, data: Data) -> None:
         """Estimate the stock from `data`, whose last year has just ended."""
-        self.data, run = data, data.assess(self.first_age, self.control)
-        numbers, f = (values[:, -_RECRUIT_YEARS:] for values in (run.numbers, run.fishing_mortality))
-        # After a long closure XSA loses the stock's scale, and the survey's last catchability supplies it.
-        calibrated = ~np.isnan(self.catchability).any(axis=1)
-        self.survey_only: Estimate = self.control.mostly_closed(data.catch) & calibrated
-        self.unconverged = ~run.converged & ~self.survey_only
-        surveyed, surveyed_f = data.from_survey(self.catchability)
-        numbers = np.where(self.survey_only[:, None, None], surveyed[:, -_RECRUIT_YEARS:], numbers)
-        f = np.where(self.survey_only[:, None, None], surveyed_f[:, -_RECRUIT_YEARS:], f)
-        self.failed = np.asarray(~np.isfinite(numbers + f).all(axis=(1, 2)))
-        numbers, f = (np.where(self.failed[:, None, None], 0, values) for values in (numbers, f))
+        self.data = data
+        run = data.assess(self.first_age, self.control)
 
-        recent = f[:, -_SELECTIVITY_YEARS:].mean(axis=1)
-        level = self.mean_f(recent)[:, None]
-        self.selectivity = np.where(level > 0, divide_or_zero(recent, level), self.selectivity)
-        ratios = _geometric_mean(divide_or_zero(data.index[:, -_RECRUIT_YEARS:], numbers))
-        self.catchability = np.where(ratios > 0, ratios, self.catchability)
-        self.fbar, self.recruits = self.mean_f(f[:, -1]), _geometric_mean(numbers[..., 0])
+        # After a long closure XSA loses the stock's scale, and the survey's last catchability supplies it.
+        is_calibrated = ~np.isnan(self.catchability).any(axis=1)
+        self.survey_only: Estimate = self.control.mostly_closed(data.catch) & is_calibrated
+        self.unconverged = ~run.converged & ~self.survey_only
+        survey_numbers, survey_f = data.from_survey(self.catchability)
+        numbers = self._recent_estimates(run.numbers, survey_numbers)
+        f = self._recent_estimates(run.fishing_mortality, survey_f)
+
+        # A failed replicate goes on with zeros, which leave its selectivity and catchability as they were.
+        self.failed = np.asarray(~np.isfinite(numbers + f).all(axis=(1, 2)))
+        numbers = np.where(self.failed[:, None, None], 0, numbers)
+        f = np.where(self.failed[:, None, None], 0, f)
+
+        self._update_selectivity(f)
+        self._update_catchability(numbers)
+        self.fbar = self.mean_f(f[:, -1])
+        self.recruits = _geometric_mean(numbers[..., 0])
         self.numbers = self.fishery.recruited(numbers[:, -1], f[:, -1], self.recruits)
 
+    def _recent_estimates(self, from_xsa: Floats, from_survey: Floats) -> Floats:
+        """Return the last ten years of a (replicate, year, age) estimate, from each replicate's source."""
+        recent = slice(-_RECRUIT_YEARS, None)
+        return np.where(self.survey_only[:, None, None], from_survey[:, recent], from_xsa[:, recent])
+
+    def _update_selectivity(self, f: Floats) -> None:
+        """Estimate selectivity from the last three years of `f`, where there was any fishing in them."""
+        recent_f = f[:, -_SELECTIVITY_YEARS:].mean(axis=1)
+        recent_fbar = self.mean_f(recent_f)[:, None]
+        self.selectivity = np.where(recent_fbar > 0, divide_or_zero(recent_f, recent_fbar), self.selectivity)
+
+    def _update_catchability(self, numbers: Floats) -> None:
+        """Estimate catchability as the geometric mean of the index over the last ten years' `numbers`."""
+        recent_index = self.data.index[:, -_RECRUIT_YEARS:]
+        catchability = _geometric_mean(divide_or_zero(recent_index, numbers))
+        self.catchability = np.where(catchability > 0, catchability, self.catchability)
+
     def status_quo(self) -> Advice:
-        """The coming year's catch at the last estimated F, or the last sampled catch if the fit failed."""
-        catch = self.fishery.catch(self.numbers, self.fbar[:, None] * self.selectivity)
-        sampled = np.vecdot(self.data.catch[:, -1], self.fishery.catch_weight)
-        return Advice(self.fbar, np.where(self.failed, sampled, catch))
+        """Advise the coming year's catch at the last estimated F.
+
+        Where the assessment failed, the TAC is the last sampled catch.
+        """
+        forecast_catch = self.fishery.catch(self.numbers, self._f_at_age(self.fbar))
+        sampled_catch = np.vecdot(self.data.catch[:, -1], self.fishery.catch_weight)
+        return Advice(self.fbar, np.where(self.failed, sampled_catch, forecast_catch))
 
     def advise(self, rule: Rule, year: int, standing: Advice) -> Advice:
         """Return the advice for `year`, assuming that the `standing` TAC is caught in the year before.
@@ -122,16 +161,36 @@ class Managers:
         Where the assessment failed, the standing advice is renewed.
         """
         fishery = self.fishery
-        f = fishery.fbar_for(standing.tac, self.numbers, self.selectivity)[:, None] * self.selectivity
-        numbers = fishery.recruited(self.numbers, f, self.recruits)
-        ssb = fishery.ssb(numbers, f)
-        advised = apply_rule(rule, Perception(year, ssb, self.fbar, standing.f, standing.tac))
-        tac = fishery.catch(numbers, np.minimum(advised, fishery.max_f)[:, None] * self.selectivity)
-        return Advice(np.where(self.failed, standing.f, advised), np.where(self.failed, standing.tac, tac))
+        interim_fbar = fishery.fbar_for(standing.tac, self.numbers, self.selectivity)
+        interim_f = self._f_at_age(interim_fbar)
+        numbers = fishery.recruited(self.numbers, interim_f, self.recruits)
+
+        perception = Perception(
+            year=year,
+            ssb=fishery.ssb(numbers, interim_f),
+            fbar=self.fbar,
+            previous_f=standing.f,
+            previous_tac=standing.tac,
+        )
+        advised_fbar = apply_rule(rule, perception)
+        reachable_fbar = np.minimum(advised_fbar, fishery.max_f)
+        tac = fishery.catch(numbers, self._f_at_age(reachable_fbar))
+        return Advice(
+            f=np.where(self.failed, standing.f, advised_fbar),
+            tac=np.where(self.failed, standing.tac, tac),
+        )
+
+    def _f_at_age(self, fbar: Floats) -> Floats:
+        """Return each replicate's Fbar times its estimated selectivity, as a (replicate, age) array."""
+        return fbar[:, None] * self.selectivity
 
 
 def _geometric_mean(values: Floats) -> Floats:
-    """Over the years of (replicate, year, ...) values, leaving out zeros; zero if there is nothing else."""
-    positive = values > 0
-    logs = np.log(np.where(positive, values, 1)).sum(axis=1)
-    return np.where(positive.any(axis=1), np.exp(divide_or_zero(logs, positive.sum(axis=1))), 0)
+    """Return the geometric mean over the years of (replicate, year, ...) values.
+
+    Zeros are left out, and the result is zero if there is nothing else.
+    """
+    is_positive = values > 0
+    sum_of_logs = np.log(np.where(is_positive, values, 1)).sum(axis=1)
+    mean_log = divide_or_zero(sum_of_logs, is_positive.sum(axis=1))
+    return np.where(is_positive.any(axis=1), np.exp(mean_log), 0)

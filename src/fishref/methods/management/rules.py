@@ -27,7 +27,7 @@ class Perception:
     previous_tac: Floats
 
 
-# A rule gives Fbar: one value, or one a replicate. The forecast turns it into a TAC.
+# A rule gives Fbar: one value, or one for each replicate. The forecast turns it into a TAC.
 Rule = Callable[[Perception], ArrayLike]
 
 
@@ -51,16 +51,22 @@ def target_rule(target: float, max_change: float = 0.1) -> Rule:
 
     Examples
     --------
-    >>> seen = fishref.Perception(2030, *np.array([[20_000], [0.5], [0.5], [9000]]))
-    >>> fishref.target_rule(0.25)(seen).tolist()
+    >>> f = np.array([0.5])
+    >>> perception = fishref.Perception(
+    ...     year=2030, ssb=np.array([20_000]), fbar=f, previous_f=f, previous_tac=np.array([9000])
+    ... )
+    >>> rule = fishref.target_rule(0.25)
+    >>> rule(perception).tolist()
     [0.45]
     """
     require_size("the target F", target)
     require_positive("max_change", max_change)
 
-    def rule(seen: Perception) -> Floats:
-        limited = np.clip(target, seen.previous_f * (1 - max_change), seen.previous_f * (1 + max_change))
-        return np.where(seen.previous_f < CLOSED * target, target, limited)
+    def rule(perception: Perception) -> Floats:
+        previous_f = perception.previous_f
+        lowest, highest = previous_f * (1 - max_change), previous_f * (1 + max_change)
+        was_closed = previous_f < CLOSED * target
+        return np.where(was_closed, target, np.clip(target, lowest, highest))
 
     return rule
 
@@ -82,10 +88,18 @@ def ices_rule(fmsy: float, btrigger: float) -> Rule:
 
     Examples
     --------
-    >>> seen = fishref.Perception(2030, *np.array([[4000], [0.5], [0.5], [9000]]))
-    >>> fishref.ices_rule(0.25, btrigger=8000)(seen).tolist()
+    >>> f = np.array([0.5])
+    >>> perception = fishref.Perception(
+    ...     year=2030, ssb=np.array([4000]), fbar=f, previous_f=f, previous_tac=np.array([9000])
+    ... )
+    >>> rule = fishref.ices_rule(0.25, btrigger=8000)
+    >>> rule(perception).tolist()
     [0.125]
     """
     require_positive("fmsy", fmsy)
     require_positive("btrigger", btrigger)
-    return lambda seen: fmsy * np.minimum(1, seen.ssb / btrigger)
+
+    def rule(perception: Perception) -> Floats:
+        return fmsy * np.minimum(1, perception.ssb / btrigger)
+
+    return rule
