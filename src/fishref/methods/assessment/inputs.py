@@ -1,4 +1,7 @@
-"""What every catch-at-age method takes from a stock and its indices, and the stock that it gives back."""
+"""What every catch-at-age method takes from a stock and its indices, and the stock that it gives back.
+
+A true age is any age but the plus group. A fleet is the source of one index, such as a survey.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,10 +18,16 @@ from fishref.indices import SurveyIndex
 from fishref.stock import Stock, require_stock
 
 ESTIMATED_SERIES = ("ssb", "recruitment", "fbar", "biomass")
+FEWEST_YEARS = 3
+FEWEST_AGES = 3
 
 
 class Tuning(NamedTuple):
-    """Indices on a stock's grid: (fleet, year, age) `values` with NaN for none, and (fleet, 2) `timing`."""
+    """The indices, laid out on a stock's years and ages.
+
+    `values` is (fleet, year, age), with NaN where there is no observation. `timing` is (fleet, 2), and holds
+    each fleet's start and end as fractions of the year.
+    """
 
     names: list[str]
     values: Floats
@@ -37,38 +46,42 @@ class Assessment(Result):
 
     @property
     def numbers(self) -> pd.DataFrame:
-        """N on 1 January, year x age."""
+        """Return N on 1 January, with a row for each year and a column for each age."""
         return self.stock.at_age("numbers")
 
     @property
     def fishing_mortality(self) -> pd.DataFrame:
-        """F, year x age."""
+        """Return F, with a row for each year and a column for each age."""
         return self.stock.at_age("fishing_mortality")
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each year and age."""
+        """Return N and F, with one row for each year and age."""
         return estimates(self.stock)
 
     def __repr__(self) -> str:
-        last = [f"  {name:<11}  {value:.6g}" for name, value in self.stock.summary().iloc[-1].items()]
-        title = f"{type(self).__name__} of {self.stock.name}, in {self.stock.years[-1]}"
-        return "\n".join([title, *last, *(f"  warning: {text}" for text in self.warnings)])
+        last_year = self.stock.summary().iloc[-1]
+        lines = [f"{type(self).__name__} of {self.stock.name}, in {self.stock.years[-1]}"]
+        lines += [f"  {name:<11}  {value:.6g}" for name, value in last_year.items()]
+        lines += [f"  warning: {text}" for text in self.warnings]
+        return "\n".join(lines)
 
 
 def estimates(stock: Stock) -> pd.DataFrame:
-    """A stock's `numbers` and `fishing_mortality`, by `year` and `age`."""
+    """Return a stock's `numbers` and `fishing_mortality`, with one row for each `year` and `age`."""
     columns = {name: stock.tables[name].ravel() for name in ("numbers", "fishing_mortality")}
     cells = pd.MultiIndex.from_product([stock.years, stock.ages], names=["year", "age"])
-    return pd.DataFrame(columns, cells).reset_index()
+    return pd.DataFrame(columns, index=cells).reset_index()
 
 
 def catch_at_age(stock: Stock, method: str = "XSA") -> Stock:
     """Cut the stock to the years with catch and M at every age. There must be at least three."""
     require_stock(stock)
     stock = stock.complete(method, "catch_numbers", "natural_mortality")
-    if min(stock.years.size, stock.ages.size) < 3:
-        held = f"{stock.years.size} and {stock.ages.size}"
-        raise InputError(f"{method} needs 3 years and 3 ages, but {stock.name} has {held}")
+    if stock.years.size < FEWEST_YEARS or stock.ages.size < FEWEST_AGES:
+        raise InputError(
+            f"{method} needs {FEWEST_YEARS} years and {FEWEST_AGES} ages, "
+            f"but {stock.name} has {stock.years.size} and {stock.ages.size}"
+        )
     if not stock.tables["catch_numbers"].any():
         raise InputError(f"{method} needs some catch, but that of {stock.name} is all zero")
     return stock
@@ -76,17 +89,21 @@ def catch_at_age(stock: Stock, method: str = "XSA") -> Stock:
 
 def oldest_true_age(stock: Stock) -> int:
     """Return the column of the last age that is not a plus group."""
-    return stock.ages.size - (2 if stock.plus_group else 1)
+    last_column = stock.ages.size - 1
+    return last_column - 1 if stock.plus_group else last_column
 
 
 def closure_warnings(stock: Stock, consequence: str) -> tuple[str, ...]:
-    """A warning that names the years of zero catch, if there are any, and says what follows from them."""
-    closed = stock.years[~stock.tables["catch_numbers"].any(axis=1)]
-    return (f"there is zero catch in {year_ranges(closed)}: {consequence}",) if closed.size else ()
+    """Return a warning that names any years of zero catch, and says what follows from them."""
+    has_catch = stock.tables["catch_numbers"].any(axis=1)
+    closed_years = stock.years[~has_catch]
+    if not closed_years.size:
+        return ()
+    return (f"there is zero catch in {year_ranges(closed_years)}: {consequence}",)
 
 
 def with_estimates(stock: Stock, numbers: Floats, f: Floats, method: str) -> Stock:
-    """The stock with these estimates, in place of any that it had."""
+    """Return the stock with these (year, age) estimates, in place of any that it had."""
     return replace(
         stock,
         tables={**stock.tables, "numbers": numbers, "fishing_mortality": f},
@@ -99,22 +116,31 @@ def with_estimates(stock: Stock, numbers: Floats, f: Floats, method: str) -> Sto
 
 def align(stock: Stock, indices: SurveyIndex | Iterable[SurveyIndex], true_ages: int) -> Tuning:
     """Put the positive index values on the stock's years and on its first `true_ages` ages."""
-    given = list(indices) if isinstance(indices, Iterable) else [indices]
-    if not given or not all(isinstance(index, SurveyIndex) for index in given):
+    surveys = list(indices) if isinstance(indices, Iterable) else [indices]
+    if not surveys or not all(isinstance(index, SurveyIndex) for index in surveys):
         raise InputError("indices must be one or more SurveyIndex objects, such as read_indices gives")
+
     names: list[str] = []
     warnings: list[str] = []
-    values = np.full((len(given), stock.years.size, stock.ages.size), np.nan)
-    for fleet, index in enumerate(given):
-        names.append(name := f"{index.name} ({fleet + 1})" if index.name in names else index.name)
+    values = np.full((len(surveys), stock.years.size, stock.ages.size), np.nan)
+    for fleet, index in enumerate(surveys):
+        name = index.name
+        if name in names:
+            name = f"{name} ({fleet + 1})"
+        names.append(name)
         warnings += index.warnings
         if not index.ages.size:
             warnings.append(f"{name} is not used: it is an index of biomass, with no ages")
             continue
-        table = pd.DataFrame(index.values, index.years, index.ages).where(index.values > 0)
+
+        table = pd.DataFrame(index.values, index=index.years, columns=index.ages).where(index.values > 0)
         values[fleet, :, :true_ages] = table.reindex(index=stock.years, columns=stock.ages[:true_ages])
+        observed_years = table.dropna(how="all").index
+        late_years = [str(year) for year in observed_years if year > stock.years[-1]]
         if np.isnan(values[fleet]).all():
             warnings.append(f"{name} is not used: it has no value in the catch's years and true ages")
-        elif late := [str(year) for year in table.dropna(how="all").index if year > stock.years[-1]]:
-            warnings.append(f"{name} is left out in {', '.join(late)}, after the last year of catch")
-    return Tuning(names, values, np.array([(index.start, index.end) for index in given]), warnings)
+        elif late_years:
+            warnings.append(f"{name} is left out in {', '.join(late_years)}, after the last year of catch")
+
+    timing = np.array([(index.start, index.end) for index in surveys])
+    return Tuning(names, values, timing, warnings)

@@ -1,6 +1,7 @@
 """Sampling-importance-resampling over an age-structured population, fitted to catch and an index of SSB.
 
-As Aubone proposes, each proposal draws its own recruitment deviations, which are never estimated.
+A proposal is one population drawn from the prior. As Aubone proposes, each draws its own recruitment
+deviations, which are never estimated.
 """
 
 from collections.abc import Iterator
@@ -15,50 +16,68 @@ from fishref.methods.recruitment.curves.base import log_uniform
 from fishref.methods.recruitment.curves.beverton_holt import BevertonHolt
 from fishref.methods.recruitment.deviations import mean_one
 
-MOST_TAKEN = 0.9  # of the exploitable biomass in a year
+HIGHEST_HARVEST_RATE = 0.9  # the share of the exploitable biomass that a year's catch may take
 
 
 @dataclass(frozen=True)
 class PopulationPrior:
-    """Virgin recruits are log-uniform, steepness is uniform, and ln recruitment has the SD `sigma`."""
+    """Virgin recruits are log-uniform, steepness is uniform, and ln recruitment has the SD `sigma`.
+
+    `recruits` and `steepness` each hold a lower and an upper limit.
+    """
 
     recruits: tuple[float, float]
     steepness: tuple[float, float]
     sigma: float
 
     def ssb(self, schedule: Schedule, catch: Floats, count: int, rng: np.random.Generator) -> Floats:
-        """Return the (count, year) SSB of populations from this prior, or NaN where the catch is too much.
+        """Draw `count` populations from this prior, and return their (population, year) SSB.
 
         Each starts unfished, and gives up the `catch` at the start of each year, after spawning. Recruits
-        enter a year later, about Beverton and Holt's mean curve. The highest selectivity must be one.
+        enter a year later, scattered about Beverton and Holt's mean curve. A population that is too small to
+        yield the catch is NaN throughout. The highest selectivity must be one.
         """
-        virgin = log_uniform(*self.recruits, count, rng)
-        curve = BevertonHolt.from_steepness(
-            rng.uniform(*self.steepness, count), virgin, schedule.ssb_per_recruit(0.0)
-        )
-        numbers = virgin[:, None] * schedule.numbers(0.0)
-        ssb, possible = np.empty((count, catch.size)), np.ones(count, dtype=bool)
-        for year, removed in enumerate(catch):
-            ssb[:, year] = np.vecdot(numbers, schedule.stock_weight * schedule.maturity)
-            taken = divide_or_zero(
-                removed, np.vecdot(numbers, schedule.selectivity * schedule.landings_weight)
-            )
-            possible &= taken <= MOST_TAKEN
-            left = numbers * (1 - np.minimum(taken, MOST_TAKEN)[:, None] * schedule.selectivity)
-            numbers = next_year(left * np.exp(-schedule.natural_mortality), schedule.plus_group)
-            numbers[:, 0] = curve.recruits(ssb[:, year]) * mean_one(self.sigma, rng.standard_normal(count))
-        return np.where(possible[:, None], ssb, np.nan)
+        virgin_recruits = log_uniform(*self.recruits, count, rng)
+        steepness = rng.uniform(*self.steepness, count)
+        curve = BevertonHolt.from_steepness(steepness, virgin_recruits, schedule.ssb_per_recruit(0.0))
+        spawning_weight = schedule.stock_weight * schedule.maturity
+        exploitable_weight = schedule.selectivity * schedule.landings_weight
+
+        numbers = virgin_recruits[:, None] * schedule.numbers(0.0)
+        ssb = np.empty((count, catch.size))
+        yields_catch = np.ones(count, dtype=bool)
+        for year in range(catch.size):
+            ssb[:, year] = np.vecdot(numbers, spawning_weight)
+
+            harvest_rate = divide_or_zero(catch[year], np.vecdot(numbers, exploitable_weight))
+            yields_catch &= harvest_rate <= HIGHEST_HARVEST_RATE
+            harvest_rate = np.minimum(harvest_rate, HIGHEST_HARVEST_RATE)
+            escapement = numbers * (1 - harvest_rate[:, None] * schedule.selectivity)
+            numbers = next_year(escapement * np.exp(-schedule.natural_mortality), schedule.plus_group)
+
+            deviations = mean_one(self.sigma, rng.standard_normal(count))
+            numbers[:, 0] = curve.recruits(ssb[:, year]) * deviations
+        return np.where(yields_catch[:, None], ssb, np.nan)
 
 
 def importance_weights(ssb: Floats, indices: Floats, index_sd: float) -> Iterator[Floats]:
-    """Yield, for each row of (data set, year) `indices`, the proposals' likelihoods scaled to sum to one.
+    """Yield the proposals' likelihoods, scaled to sum to one, for each data set in turn.
 
-    An index is lognormal about q x SSB. With a flat prior on ln q, integrating it out centres both logs. A
-    NaN proposal has no weight.
+    `ssb` is (proposal, year) and `indices` is (data set, year). An index is lognormal about q x SSB. With a
+    flat prior on ln q, integrating q out comes to centring both logs on their means. A NaN proposal has no
+    weight.
     """
-    proposed, observed = (logs - logs.mean(axis=1, keepdims=True) for logs in map(np.log, (ssb, indices)))
-    squares = np.vecdot(proposed, proposed)
-    for index in observed:
-        misfit = np.nan_to_num((squares - 2 * np.vecdot(proposed, index)) / (2 * index_sd**2), nan=np.inf)
+    log_ssb = _centred_logs(ssb)
+    ssb_squares = np.vecdot(log_ssb, log_ssb)
+    for log_index in _centred_logs(indices):
+        # The index's own sum of squares is the same for every proposal, so it is left out.
+        squares = ssb_squares - 2 * np.vecdot(log_ssb, log_index)
+        misfit = np.nan_to_num(squares / (2 * index_sd**2), nan=np.inf)
         weights = np.exp(misfit.min() - misfit)
         yield weights / weights.sum()
+
+
+def _centred_logs(values: Floats) -> Floats:
+    """Return the logs of (row, year) values, less the mean log of their row."""
+    logs = np.log(values)
+    return logs - logs.mean(axis=1, keepdims=True)

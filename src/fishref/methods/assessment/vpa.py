@@ -1,10 +1,14 @@
-"""Virtual population analysis: N and F at age from the catches, given their values along two edges."""
+"""Virtual population analysis: N and F at age from the catches, given their values along two edges.
+
+The edges are those of the (year, age) table. A backward VPA starts from F in the last year and at the oldest
+ages. A forward VPA starts from N in the first year and at the first age.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from fishref.core.arrays import Estimate, Floats
+from fishref.core.arrays import Estimate, Flags, Floats
 from fishref.core.compiled import kernel
 from fishref.core.population import next_year, survival
 from fishref.errors import InputError
@@ -42,23 +46,33 @@ def backward_vpa(stock: Stock, terminal_f: Estimate = None, *, exact: bool = Tru
     0.2
     """
     stock = catch_at_age(stock, "VPA")
-    catch, m = stock.tables["catch_numbers"], stock.tables["natural_mortality"]
-    oldest, edges = oldest_true_age(stock), np.zeros(catch.shape, bool)
-    edges[-1] = edges[:, oldest:] = True
+    catch = stock.tables["catch_numbers"]
+    m = stock.tables["natural_mortality"]
+    oldest = oldest_true_age(stock)
+
+    edges = np.zeros(catch.shape, bool)
+    edges[-1, :] = True
+    edges[:, oldest:] = True
     f = _edge_values(stock, "fishing_mortality", terminal_f, edges)
-    if (faults := np.argwhere(edges & (f == 0) & (catch > 0))).size:
-        year, age = stock.years[faults[0, 0]], stock.ages[faults[0, 1]]
-        raise InputError(f"the terminal F is zero in year {year}, age {age}, where there is a catch")
+    caught_without_f = edges & (f == 0) & (catch > 0)
+    if caught_without_f.any():
+        row, column = np.argwhere(caught_without_f)[0]
+        cell = f"year {stock.years[row]}, age {stock.ages[column]}"
+        raise InputError(f"the terminal F is zero in {cell}, where there is a catch")
+
+    # These numbers are right on the edges. The loop replaces all the others.
     numbers = np.vectorize(numbers_from_catch)(catch, f, m)
     for year in reversed(range(stock.years.size - 1)):
-        year_back(numbers[year], f[year], numbers[year + 1, 1 : oldest + 1], catch[year], m[year], exact)
-    closures = closure_warnings(stock, LOST_COHORTS)
-    return with_estimates(replace(stock, warnings=(*stock.warnings, *closures)), numbers, f, "VPA")
+        survivors = numbers[year + 1, 1 : oldest + 1]
+        year_back(numbers[year], f[year], survivors, catch[year], m[year], exact)
+
+    warnings = (*stock.warnings, *closure_warnings(stock, LOST_COHORTS))
+    return with_estimates(replace(stock, warnings=warnings), numbers, f, "VPA")
 
 
 @kernel
 def year_back(numbers: Floats, f: Floats, survivors: Floats, catch: Floats, m: Floats, exact: bool) -> None:
-    """Fill in one year's `numbers` and `f` at the first ages, whose `survivors` are known."""
+    """Fill in one year's `numbers` and `f` at the youngest ages, as many as there are `survivors` for."""
     for age in range(survivors.size):
         numbers[age], f[age] = step_back(catch[age], survivors[age], m[age], exact)
 
@@ -85,26 +99,36 @@ def forward_vpa(stock: Stock, initial_numbers: Estimate = None, *, exact: bool =
     'VPA estimates'
     """
     stock = catch_at_age(stock, "VPA")
-    catch, m = stock.tables["catch_numbers"], stock.tables["natural_mortality"]
+    catch = stock.tables["catch_numbers"]
+    m = stock.tables["natural_mortality"]
+
     edges = np.zeros(catch.shape, bool)
-    edges[0] = edges[:, 0] = True
-    numbers, f = _edge_values(stock, "numbers", initial_numbers, edges), np.empty(catch.shape)
+    edges[0, :] = True
+    edges[:, 0] = True
+    numbers = _edge_values(stock, "numbers", initial_numbers, edges)
+
+    f = np.empty(catch.shape)
     for year in range(stock.years.size):
-        if year:
+        if year > 0:
             survivors = numbers[year - 1] * survival(f[year - 1], m[year - 1])
             numbers[year, 1:] = next_year(survivors, stock.plus_group)[1:]
-        f[year] = [
-            f_from_numbers(*cell, exact) for cell in zip(catch[year], numbers[year], m[year], strict=True)
-        ]
+        for age in range(stock.ages.size):
+            f[year, age] = f_from_numbers(catch[year, age], numbers[year, age], m[year, age], exact)
     return with_estimates(stock, numbers, f, "VPA")
 
 
-def _edge_values(stock: Stock, quantity: str, given: Estimate, edges: np.ndarray) -> Floats:
-    given = stock.at_age(quantity) if given is None else given
+def _edge_values(stock: Stock, quantity: str, values: Estimate, edges: Flags) -> Floats:
+    """Return a (year, age) table that holds the `values` on the `edges`, and zero elsewhere.
+
+    If `values` is None, the stock's own table of that `quantity` is used.
+    """
+    if values is None:
+        values = stock.at_age(quantity)
     try:
-        values = np.where(edges, np.broadcast_to(np.asarray(given, dtype=float), edges.shape), 0.0)
+        table = np.broadcast_to(np.asarray(values, dtype=float), edges.shape)
     except (TypeError, ValueError):
         raise InputError(f"VPA needs {quantity} as numbers that fit year x age, {edges.shape}") from None
-    if not np.all(np.isfinite(values) & (values >= 0)):
+    table = np.where(edges, table, 0.0)
+    if not np.all(np.isfinite(table) & (table >= 0)):
         raise InputError(f"the {quantity} from which VPA starts must be finite and not negative")
-    return values
+    return table
