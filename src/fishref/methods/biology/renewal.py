@@ -2,7 +2,9 @@
 
     dn/dt + dn/da = -mu n,    n(0, t) = integral of beta n da,    N(t) = integral of n da
 
-Age and time share one step, so each cohort moves along a characteristic from node to node.
+Here n is the density at age a and time t, mu is mortality and beta is fertility. In Gurtin and MacCamy's form
+these rates also depend on the total number N. Age and time share one step, so each cohort moves along a
+characteristic from one node of the grid to the next.
 """
 
 from collections.abc import Callable
@@ -15,12 +17,13 @@ from scipy.optimize import elementwise
 
 from fishref.core.arrays import Floats, estimate
 from fishref.core.results import Result
-from fishref.core.wording import only_if
 from fishref.errors import InputError, require_positive
 
-Schedule = Callable[..., ArrayLike]
+Schedule = Callable[..., ArrayLike]  # a function of an array of ages, and perhaps of the total number
 MOST_NODES = 50_000_000
-MOST_ITERATIONS = 100
+MOST_ITERATIONS = 100  # within one step, to find the total on which the rates depend
+TOTAL_TOLERANCE = 1e-12  # as a share of that total
+STEP_TOLERANCE = 1e-9  # the relative error allowed in a whole number of steps
 EULER_LOTKA_NODES = 20_001
 
 
@@ -76,47 +79,93 @@ def solve_renewal(
     >>> print(f"{run.total[-1]:.2f}")
     1.00
     """
-    steps = [_steps("max_age", max_age, step), _steps("horizon", horizon, step)]
-    if steps[0] * steps[1] > MOST_NODES:
+    age_steps = _count_steps("max_age", max_age, step)
+    time_steps = _count_steps("horizon", horizon, step)
+    if age_steps * time_steps > MOST_NODES:
         raise InputError(f"the grid would have over {MOST_NODES:,} nodes; take a longer step")
-    age, time = (np.linspace(0, step * count, count + 1) for count in steps)
+    age = np.linspace(0, step * age_steps, age_steps + 1)
+    time = np.linspace(0, step * time_steps, time_steps + 1)
+    # By the trapezoid rule, `weights @ values` is the integral of the values over age.
     weights = np.r_[0.5, np.ones(age.size - 2), 0.5] * step
-
-    def rate(name: str, schedule: Schedule, at: Floats, total: float) -> Floats:
-        return _values(name, schedule, at, *only_if(density_dependent, total))
-
-    def advance(now: Floats, total: float) -> Floats:
-        guess = total  # of the next total, on which the rates may depend
-        for _ in range(MOST_ITERATIONS):
-            deaths = rate("mortality", mortality, age[1:] - step / 2, (total + guess) / 2)
-            survivors = now[:-1] * np.exp(-step * deaths)
-            offspring = weights * rate("fertility", fertility, age, guess)
-            if offspring[0] >= 1:
-                break
-            after = np.r_[offspring[1:] @ survivors / (1 - offspring[0]), survivors]
-            previous, guess = guess, weights @ after
-            if not np.isfinite(guess):
-                raise InputError("the population grows beyond any number; take a shorter horizon")
-            if not density_dependent or abs(guess - previous) <= 1e-12 * guess:
-                return after
-        raise InputError(f"the rates are too fast for a step of {step:g}; take a shorter one")
+    dynamics = _Dynamics(mortality, fertility, density_dependent, step, age, weights)
 
     density = np.empty((time.size, age.size))
-    density[0] = _values("initial", initial, age)
-    first_births = weights @ (rate("fertility", fertility, age, weights @ density[0]) * density[0])
+    density[0] = _evaluate("initial", initial, age)
+    first_fertility = dynamics.birth_rates(total=weights @ density[0])
+    first_births = weights @ (first_fertility * density[0])
+
     # The density jumps along a = t unless the start agrees with its own births. Carrying the middle of the
     # jump keeps the trapezoid rule at second order.
-    now = np.r_[(density[0, 0] + first_births) / 2, density[0, 1:]]
+    current = density[0].copy()
+    current[0] = (density[0, 0] + first_births) / 2
     with np.errstate(over="ignore", invalid="ignore"):
         for row in range(1, time.size):
-            now = density[row] = advance(now, weights @ density[row - 1])
-    arrays = {"time": time, "age": age, "density": density, "total": density @ weights}
-    arrays["births"] = np.r_[first_births, density[1:, 0]]
-    return RenewalSolution(**{name: estimate(values) for name, values in arrays.items()})
+            current = dynamics.advance(current, total=weights @ density[row - 1])
+            density[row] = current
+
+    return RenewalSolution(
+        time=estimate(time),
+        age=estimate(age),
+        density=estimate(density),
+        births=estimate(np.r_[first_births, density[1:, 0]]),
+        total=estimate(density @ weights),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Dynamics:
+    """The rates of death and birth on a grid of `age`, with the trapezoid rule's `weights` for that grid."""
+
+    mortality: Schedule
+    fertility: Schedule
+    density_dependent: bool
+    step: float
+    age: Floats
+    weights: Floats
+
+    def death_rates(self, total: float) -> Floats:
+        """Return the mortality midway between each node and the next, in a population of this `total`."""
+        midpoints = self.age[1:] - self.step / 2
+        return self._rates("mortality", self.mortality, midpoints, total)
+
+    def birth_rates(self, total: float) -> Floats:
+        """Return the fertility at each node, in a population of this `total`."""
+        return self._rates("fertility", self.fertility, self.age, total)
+
+    def _rates(self, name: str, schedule: Schedule, ages: Floats, total: float) -> Floats:
+        """Evaluate a schedule, which is told the `total` only if the rates depend on density."""
+        if self.density_dependent:
+            return _evaluate(name, schedule, ages, total)
+        return _evaluate(name, schedule, ages)
+
+    def advance(self, density: Floats, total: float) -> Floats:
+        """Return the density at age one step later.
+
+        The rates may depend on the next total, so that is guessed, and the step is repeated until it settles.
+        """
+        guessed_total = total
+        for _ in range(MOST_ITERATIONS):
+            death_rates = self.death_rates((total + guessed_total) / 2)
+            survivors = density[:-1] * np.exp(-self.step * death_rates)
+
+            # The newborn count among the parents, so the births B solve B = offspring[0] B + the others'.
+            offspring = self.weights * self.birth_rates(guessed_total)
+            if offspring[0] >= 1:
+                break
+            births = offspring[1:] @ survivors / (1 - offspring[0])
+
+            next_density = np.r_[births, survivors]
+            next_total = self.weights @ next_density
+            if not np.isfinite(next_total):
+                raise InputError("the population grows beyond any number; take a shorter horizon")
+            if not self.density_dependent or abs(next_total - guessed_total) <= TOTAL_TOLERANCE * next_total:
+                return next_density
+            guessed_total = next_total
+        raise InputError(f"the rates are too fast for a step of {self.step:g}; take a shorter one")
 
 
 def euler_lotka_rate(mortality: Schedule, fertility: Schedule, max_age: float) -> float:
-    """Give the long-run growth rate r, the root of 1 = integral of fertility x survival x exp(-r a) da.
+    """Find the long-run growth rate r, the root of 1 = integral of fertility x survival x exp(-r a) da.
 
     Parameters
     ----------
@@ -136,35 +185,39 @@ def euler_lotka_rate(mortality: Schedule, fertility: Schedule, max_age: float) -
     0.3
     """
     age = np.linspace(0, require_positive("max_age", max_age), EULER_LOTKA_NODES)
-    hazard = cumulative_simpson(_values("mortality", mortality, age), x=age, initial=0)
+    cumulative_mortality = cumulative_simpson(_evaluate("mortality", mortality, age), x=age, initial=0)
     with np.errstate(divide="ignore"):
-        log_offspring = np.log(_values("fertility", fertility, age)) - hazard
+        log_offspring = np.log(_evaluate("fertility", fertility, age)) - cumulative_mortality
     if np.isneginf(log_offspring).all():
         raise InputError("fertility is zero at every age, so there is no growth rate")
 
-    def log_replacement(r: Floats) -> Floats:
-        terms = log_offspring - r[..., None] * age
-        largest = terms.max(axis=-1)
-        return largest + np.log(simpson(np.exp(terms - largest[..., None]), x=age))
+    def log_integral(r: Floats) -> Floats:
+        """Return ln of the integral at each r. It is zero at the growth rate."""
+        log_terms = log_offspring - r[..., None] * age
+        largest = log_terms.max(axis=-1)  # taken out of the integral, so that nothing overflows
+        return largest + np.log(simpson(np.exp(log_terms - largest[..., None]), x=age))
 
-    bracket = elementwise.bracket_root(log_replacement, -1 / max_age, 1 / max_age, maxiter=60).bracket
-    root = elementwise.find_root(log_replacement, bracket)
+    bracket = elementwise.bracket_root(log_integral, -1 / max_age, 1 / max_age, maxiter=60).bracket
+    root = elementwise.find_root(log_integral, bracket)
     if not root.success:
         raise InputError("these rates have no finite growth rate")
     return float(root.x)
 
 
-def _steps(name: str, span: float, step: float) -> int:
+def _count_steps(name: str, span: float, step: float) -> int:
+    """Return the number of steps in the `span`, which must be a whole number."""
     count = require_positive(name, span) / require_positive("step", step)
-    if abs(count - round(count)) > 1e-9 * count:
+    if abs(count - round(count)) > STEP_TOLERANCE * count:
         raise InputError(f"{name} must be a whole number of steps of {step:g}, not {span:g}")
     return round(count)
 
 
-def _values(name: str, schedule: Schedule, ages: Floats, *total: float) -> Floats:
+def _evaluate(name: str, schedule: Schedule, ages: Floats, *total: float) -> Floats:
+    """Call a user's function of age, and return its values after checking them, one for each age."""
     if not callable(schedule):
         raise InputError(f"{name} must be a function of age, such as lambda age: 0.2")
     values = np.asarray(schedule(ages, *total), dtype=float)
-    if values.shape not in ((), ages.shape) or not np.all((values >= 0) & (values < np.inf)):
+    fits_ages = values.ndim == 0 or values.shape == ages.shape
+    if not fits_ages or not np.all(np.isfinite(values) & (values >= 0)):
         raise InputError(f"{name} must give one finite value, from zero up, for each age")
     return np.broadcast_to(values, ages.shape)

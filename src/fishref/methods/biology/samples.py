@@ -12,31 +12,45 @@ from fishref.errors import InputError
 
 T = TypeVar("T")
 OUTLYING_SDS = 5
+SMALLEST_OUTLIER = 1e-6  # a smaller log residual is only rounding, however exact the other fish are
 
 
 def measured(**columns: ArrayLike) -> tuple[Floats, tuple[str, ...]]:
-    """The (column, fish) values of the fish that have every one, and a warning that counts the others."""
+    """Return the (column, fish) values of the fish that have them all, and a warning that counts the others.
+
+    Every value must be finite and positive, or else NaN. Only an `age` may be zero.
+    """
     names = " and ".join(columns)
+    wrong_form = f"{names} must be numbers, one of each for every fish"
     try:
         values = np.array([np.asarray(column, dtype=float) for column in columns.values()])
     except (TypeError, ValueError):
-        values = np.empty(0)
+        raise InputError(wrong_form) from None
     if values.ndim != 2:
-        raise InputError(f"{names} must be numbers, one of each for every fish")
+        raise InputError(wrong_form)
+
     for name, column in zip(columns, values, strict=True):
-        wrong = np.isinf(column) | (column < 0 if name == "age" else column <= 0)
-        if wrong.any():
-            raise InputError(f"{name} cannot be {column[wrong][0]:g}; use NaN for a missing value")
-    lacking = np.isnan(values).any(axis=0)
-    warning = f"{lacking.sum():,} of {lacking.size:,} fish lack one of {names}, and are left out"
-    return values[:, ~lacking], (warning,) if lacking.any() else ()
+        too_small = column < 0 if name == "age" else column <= 0
+        impossible = too_small | np.isinf(column)
+        if impossible.any():
+            raise InputError(f"{name} cannot be {column[impossible][0]:g}; use NaN for a missing value")
+
+    incomplete = np.isnan(values).any(axis=0)
+    warnings: tuple[str, ...] = ()
+    if incomplete.any():
+        warnings = (
+            f"{incomplete.sum():,} of {incomplete.size:,} fish lack one of {names}, and are left out",
+        )
+    return values[:, ~incomplete], warnings
 
 
 def outlier_warning(residuals: Floats) -> tuple[str, ...]:
-    """A warning if any log residuals are so large that a slip of the pen is likelier than chance."""
-    count = np.sum(np.abs(residuals) > max(OUTLYING_SDS * residuals.std(), 1e-6))
-    warning = f"{count:,} fish over {OUTLYING_SDS} SDs from the curve, kept in the fit; check for slips"
-    return (warning,) if count else ()
+    """Return a warning if any log residuals are so large that a slip of the pen is likelier than chance."""
+    threshold = max(OUTLYING_SDS * residuals.std(), SMALLEST_OUTLIER)
+    outliers = np.sum(np.abs(residuals) > threshold)
+    if not outliers:
+        return ()
+    return (f"{outliers:,} fish over {OUTLYING_SDS} SDs from the curve, kept in the fit; check for slips",)
 
 
 def fit_by_sex(fit: Callable[..., T], sex: ArrayLike, *columns: ArrayLike, **settings: Any) -> dict[str, T]:
@@ -66,10 +80,11 @@ def fit_by_sex(fit: Callable[..., T], sex: ArrayLike, *columns: ArrayLike, **set
     if any(np.shape(column) != labels.shape for column in columns):
         raise InputError("give one sex for every fish")
     fits = {}
-    for name in labels.dropna().unique():
-        rows = labels.isin([name]).to_numpy()
+    for label in labels.dropna().unique():
+        rows = labels.isin([label]).to_numpy()
+        columns_of_sex = [np.asarray(column)[rows] for column in columns]
         try:
-            fits[str(name)] = fit(*(np.asarray(column)[rows] for column in columns), **settings)
-        except InputError as lack:
-            raise InputError(f"sex {name}: {lack}") from None
+            fits[str(label)] = fit(*columns_of_sex, **settings)
+        except InputError as error:
+            raise InputError(f"sex {label}: {error}") from None
     return fits
