@@ -1,4 +1,4 @@
-"""The four nested depletion models."""
+"""The four nested depletion models: which seasons they can use, and the tables that they give."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fishref.core.arrays import Flags, Floats
-from fishref.core.results import flagged
 from fishref.errors import InputError, choose, require_level, require_positive, require_size
 from fishref.methods.depletion.estimates import Estimates, catch_rate, months_fished, population, regressions
 from fishref.methods.depletion.model import Model
@@ -16,7 +15,12 @@ from fishref.methods.depletion.seasons import Seasons, lay_out
 
 MODELS = ("catch-rate", "depletion", "selectivity", "f-deviations")
 FEWEST_MONTHS = 3
-_VAGUE = 1.5  # an SE of ln N above this leaves a 95% interval that spans more than 350-fold
+_MODELS_WITH_SELECTIVITY = ("selectivity", "f-deviations")
+_CATCH_SD = 0.2
+_CATCH_SD_WITH_DEVIATIONS = 0.05
+_LEAST_DECLINE = 1e-9  # of ln CPUE in a month; less is only rounding
+_LARGEST_SE = 1.5  # an SE of ln N above this leaves a 95% interval that spans more than 350-fold
+_LARGEST_LOG_MARGIN = 100  # keeps the limits of an interval from overflowing
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -41,29 +45,30 @@ class DepletionFit:
 
     @property
     def initial_numbers(self) -> pd.Series:
-        """Numbers at the start of each season; for "catch-rate", the CPUE then."""
+        """Return the numbers at the start of each season, or for "catch-rate" the CPUE then."""
         return self.to_frame()["initial_numbers"]
 
     @property
     def depletion(self) -> pd.Series:
-        """exp(-sum of F) in each season: 1 is unfished."""
+        """Return exp(-sum of F) in each season, which is 1 if it was not fished."""
         return self.to_frame()["depletion"]
 
     @property
     def fishing_mortality(self) -> pd.DataFrame:
-        """Monthly F by season and calendar month, in the season's order."""
-        return self.monthly.pivot(index="season", columns="month", values="f")[self.selectivity.index]
+        """Return monthly F by season and calendar month, with the months in the season's order."""
+        f = self.monthly.pivot(index="season", columns="month", values="f")
+        months_in_order = self.selectivity.index
+        return f[months_in_order]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a season, one column a quantity."""
+        """Return the estimates, with a row for each season and a column for each quantity."""
         wide = self.estimates.pivot(index="season", columns="quantity", values="estimate")
         return wide[["initial_numbers", "f", "depletion"]].rename_axis(columns=None)
 
     def __repr__(self) -> str:
         table = self.to_frame().to_string(float_format="{:.4g}".format)
-        return "\n".join(
-            [f"DepletionFit ({self.model})", table, *(f"warning: {text}" for text in self.warnings)]
-        )
+        warnings = [f"warning: {text}" for text in self.warnings]
+        return "\n".join([f"DepletionFit ({self.model})", table, *warnings])
 
 
 def fit_depletion(
@@ -118,126 +123,193 @@ def fit_depletion(
     """
     choose("depletion model", model, dict.fromkeys(MODELS))
     require_level(level)
-    deviations, selective = model == "f-deviations", model in MODELS[2:]
-    if dome and not selective:
-        raise InputError(f"dome applies to the selectivity and f-deviations models, not to {model}")
+    limbs = _count_limbs(model, dome)
     f_sd = require_size("f_sd", f_sd)
-    m = require_size("natural_mortality", natural_mortality) / 12
-    every = lay_out(table, first_month)
-    fitted = every.within("months", months)
-    fished = every.within("catch_months", catch_months) if catch_months else fitted | deviations
-    missing = _unusable(every, fitted, None if model == "catch-rate" else fished)
-    seasons = every.take(~np.isin(every.labels, list(missing)))
-    log_cpue, cpue_sd = _logged(seasons.cpue, fitted), require_positive("cpue_sd", cpue_sd)
-    if model == "catch-rate" or not seasons.labels.size:
-        found = catch_rate(log_cpue, fitted, seasons.catch == 0, m, cpue_sd)
+    monthly_m = require_size("natural_mortality", natural_mortality) / 12
+    uses_catch = model != "catch-rate"
+
+    all_seasons = lay_out(table, first_month)
+    cpue_fitted = all_seasons.within("months", months)
+    if catch_months:
+        catch_fitted = all_seasons.within("catch_months", catch_months)
+    elif model == "f-deviations":
+        catch_fitted = np.ones(12, dtype=bool)
     else:
-        usual_sd = 0.05 if deviations else 0.2
+        catch_fitted = cpue_fitted
+
+    missing = _unusable_seasons(all_seasons, cpue_fitted, catch_fitted, uses_catch)
+    seasons = all_seasons.take(~np.isin(all_seasons.labels, list(missing)))
+    log_cpue = _fitted_logs(seasons.cpue, cpue_fitted)
+    cpue_sd = require_positive("cpue_sd", cpue_sd)
+    if uses_catch and seasons.labels.size:
         dynamics = Model(
             log_cpue=log_cpue,
-            log_catch=_logged(seasons.catch / seasons.weight, fished),
-            closed=seasons.catch == 0,
-            natural_mortality=m,
+            log_catch=_fitted_logs(seasons.catch / seasons.weight, catch_fitted),
+            closed=seasons.closed,
+            natural_mortality=monthly_m,
             cpue_sd=cpue_sd,
-            catch_sd=usual_sd if catch_sd is None else require_positive("catch_sd", catch_sd),
-            limbs=2 if dome else int(selective),
-            f_sd=f_sd if deviations else 0.0,
+            catch_sd=_catch_sd(model, catch_sd),
+            limbs=limbs,
+            f_sd=f_sd if model == "f-deviations" else 0.0,
         )
-        found = population(dynamics, fitted)
-        vague = ~(found.values["initial_numbers"][1] < _VAGUE)
-        reason = "CPUE falls too little beyond natural mortality to fix the stock's size"
-        missing |= dict.fromkeys(seasons.labels[vague].tolist(), reason)
-    known = [label for label in seasons.labels.tolist() if label not in missing]
-    unweighed = "the table has no column `weight`, so the catch is taken to be in numbers"
-    notes = flagged({unweighed: model != "catch-rate" and "weight" not in pd.DataFrame(table)})
+        estimates = population(dynamics, cpue_fitted)
+        missing.update(_poorly_fixed_seasons(seasons, estimates))
+    else:
+        # The regression also serves when no season is usable, since it then gives empty arrays.
+        estimates = catch_rate(log_cpue, cpue_fitted, seasons.closed, monthly_m, cpue_sd)
+
+    # A season is reported if it was fitted, and the fit fixed its size.
+    reported = [label for label in seasons.labels.tolist() if label not in missing]
+    warnings = _missing_season_warnings(missing)
+    if reported:
+        shared = {name: float(value) for name, value in estimates.shared.items()}
+        selectivity = estimates.selectivity
+        warnings += estimates.warnings
+    else:
+        shared = {}
+        selectivity = np.full(12, np.nan)
+    warnings += _gap_warnings(seasons, cpue_fitted, uses_catch)
+    if uses_catch and "weight" not in pd.DataFrame(table):
+        warnings.append("the table has no column `weight`, so the catch is taken to be in numbers")
+
     return DepletionFit(
         model=f"{model} with a dome" if dome else model,
         level=level,
-        estimates=_season_table(found, seasons, known, every, level),
-        monthly=_monthly_table(found, seasons, known, every, fitted),
-        shared={name: float(value) for name, value in found.shared.items() if known},
-        selectivity=pd.Series(found.selectivity if known else np.nan, pd.Index(every.months, name="month")),
-        objective=float(found.objective),
+        estimates=_season_table(estimates, seasons, reported, all_seasons, level),
+        monthly=_monthly_table(estimates, seasons, reported, all_seasons, cpue_fitted),
+        shared=shared,
+        selectivity=pd.Series(selectivity, index=pd.Index(all_seasons.months, name="month")),
+        objective=float(estimates.objective),
         missing=dict(sorted(missing.items())),
-        warnings=(
-            *_by_reason(missing),
-            *(found.warnings if known else ()),
-            *_gaps(seasons, fitted, model),
-            *notes,
-        ),
+        warnings=tuple(warnings),
     )
 
 
-def _logged(values: Floats, fitted: Flags) -> Floats:
+def _count_limbs(model: str, dome: bool) -> int:
+    """Return how many limbs selectivity has: none if it is flat, one if it only rises, and two for a dome."""
+    if model in _MODELS_WITH_SELECTIVITY:
+        return 2 if dome else 1
+    if dome:
+        raise InputError(f"dome applies to the selectivity and f-deviations models, not to {model}")
+    return 0
+
+
+def _catch_sd(model: str, catch_sd: float | None) -> float:
+    """Return the SD of ln catch that the user gave, or else the model's default."""
+    if catch_sd is not None:
+        return require_positive("catch_sd", catch_sd)
+    return _CATCH_SD_WITH_DEVIATIONS if model == "f-deviations" else _CATCH_SD
+
+
+def _fitted_logs(values: Floats, fitted: Flags) -> Floats:
+    """Return the logs of the positive (season, month) values in the `fitted` months, and NaN elsewhere."""
     return np.log(np.where(fitted & (values > 0), values, np.nan))
 
 
-def _unusable(seasons: Seasons, fitted: Flags, fished: Flags | None) -> dict[int, str]:
-    """The seasons that are left out of the fit, each with its reason."""
-    log_cpue = _logged(seasons.cpue, fitted)
-    faults = {
-        "every month between the fitted CPUEs is closed": ~np.isfinite(
-            regressions(log_cpue, months_fished(seasons.catch == 0))[1]
-        ),
-        "there is no catch in the fitted months": fished is not None
-        and ~((seasons.catch > 0) & fished).any(axis=1),
-        "CPUE does not fall, so abundance cannot be estimated": ~(regressions(log_cpue)[1] > 1e-9),
-        f"fewer than {FEWEST_MONTHS} of the fitted months have CPUE": (~np.isnan(log_cpue)).sum(axis=1)
-        < FEWEST_MONTHS,
-    }
-    return {int(label): reason for reason, found in faults.items() for label in seasons.labels[found].ravel()}
+def _unusable_seasons(
+    seasons: Seasons, cpue_fitted: Flags, catch_fitted: Flags, uses_catch: bool
+) -> dict[int, str]:
+    """Return the seasons that are left out of the fit, each with the first reason that applies."""
+    log_cpue = _fitted_logs(seasons.cpue, cpue_fitted)
+    months_with_cpue = (~np.isnan(log_cpue)).sum(axis=1)
+    decline = regressions(log_cpue).decline
+    months_with_catch = ((seasons.catch > 0) & catch_fitted).sum(axis=1)
+    decline_while_open = regressions(log_cpue, months_fished(seasons.closed)).decline
+
+    reasons = {}
+    for row, label in enumerate(seasons.labels.tolist()):
+        if months_with_cpue[row] < FEWEST_MONTHS:
+            reasons[label] = f"fewer than {FEWEST_MONTHS} of the fitted months have CPUE"
+        elif not decline[row] > _LEAST_DECLINE:
+            reasons[label] = "CPUE does not fall, so abundance cannot be estimated"
+        elif uses_catch and months_with_catch[row] == 0:
+            reasons[label] = "there is no catch in the fitted months"
+        elif not np.isfinite(decline_while_open[row]):
+            reasons[label] = "every month between the fitted CPUEs is closed"
+    return reasons
 
 
-def _by_reason(missing: Mapping[int, str]) -> list[str]:
-    seasons: dict[str, list[str]] = {}
+def _poorly_fixed_seasons(seasons: Seasons, estimates: Estimates) -> dict[int, str]:
+    """Return the fitted seasons whose initial numbers are too uncertain to report, each with the reason."""
+    well_fixed = estimates.seasonal["initial_numbers"].se < _LARGEST_SE
+    reason = "CPUE falls too little beyond natural mortality to fix the stock's size"
+    return dict.fromkeys(seasons.labels[~well_fixed].tolist(), reason)
+
+
+def _missing_season_warnings(missing: Mapping[int, str]) -> list[str]:
+    """Return one warning for each reason, which names the seasons that it leaves without an estimate."""
+    labels_by_reason: dict[str, list[str]] = {}
     for season, reason in sorted(missing.items()):
-        seasons.setdefault(reason, []).append(str(season))
-    return [f"no estimate for {', '.join(labels)}: {reason}" for reason, labels in seasons.items()]
+        labels_by_reason.setdefault(reason, []).append(str(season))
+    return [f"no estimate for {', '.join(labels)}: {reason}" for reason, labels in labels_by_reason.items()]
 
 
-def _gaps(seasons: Seasons, fitted: Flags, model: str) -> tuple[str, ...]:
+def _gap_warnings(seasons: Seasons, cpue_fitted: Flags, uses_catch: bool) -> list[str]:
     """Return warnings that name the seasons with missing months or zero catches."""
     gaps = {
-        "months without CPUE are not fitted": ~(seasons.cpue > 0) & fitted,
-        "months with a zero catch are closed, with F = 0": seasons.catch == 0,
-        "months with no catch record are taken as fished at the season's usual F": np.isnan(seasons.catch)
-        & (model != "catch-rate"),
+        "months without CPUE are not fitted": cpue_fitted & ~(seasons.cpue > 0),
+        "months with a zero catch are closed, with F = 0": seasons.closed,
     }
-    named = {text: ", ".join(map(str, seasons.labels[found.any(axis=1)])) for text, found in gaps.items()}
-    return flagged({f"{text} ({labels})": bool(labels) for text, labels in named.items()})
+    if uses_catch:
+        unrecorded = np.isnan(seasons.catch)
+        gaps["months with no catch record are taken as fished at the season's usual F"] = unrecorded
+
+    warnings = []
+    for text, is_gap in gaps.items():
+        labels = seasons.labels[is_gap.any(axis=1)]
+        if labels.size:
+            warnings.append(f"{text} ({', '.join(map(str, labels))})")
+    return warnings
 
 
 def _season_table(
-    found: Estimates, seasons: Seasons, known: list[int], every: Seasons, level: float
+    estimates: Estimates, fitted_seasons: Seasons, reported: list[int], all_seasons: Seasons, level: float
 ) -> pd.DataFrame:
-    z, kept, parts = ndtri((1 + level) / 2), np.isin(seasons.labels, known), {}
-    for quantity, arrays in found.values.items():
-        value, error = (array[kept] for array in arrays)
+    """Return a row for each quantity and season, which is NaN unless the season is `reported`.
+
+    The interval of F is symmetric. Those of the other quantities are symmetric in their logs.
+    """
+    normal_quantile = ndtri((1 + level) / 2)
+    is_reported = np.isin(fitted_seasons.labels, reported)
+    tables = {}
+    for quantity, seasonal in estimates.seasonal.items():
+        value = seasonal.value[is_reported]
+        se = seasonal.se[is_reported]
+        margin = normal_quantile * se
         if quantity == "f":
-            columns = value, error, value - z * error, value + z * error
+            columns = {"estimate": value, "se": se, "lower": value - margin, "upper": value + margin}
         else:
-            margin = np.exp(np.minimum(z * error, 100))
-            columns = value, value * error, value / margin, value * margin
-        parts[quantity] = pd.DataFrame(
-            np.column_stack(columns), known, ["estimate", "se", "lower", "upper"]
-        ).reindex(every.labels)
-    if found.shared:  # in a population model F is positive
-        parts["f"]["lower"] = parts["f"]["lower"].clip(lower=0)
-        parts["depletion"]["upper"] = parts["depletion"]["upper"].clip(upper=1)
-    return pd.concat(parts, names=["quantity", "season"]).swaplevel().reset_index()
+            factor = np.exp(np.minimum(margin, _LARGEST_LOG_MARGIN))
+            columns = {"estimate": value, "se": value * se, "lower": value / factor, "upper": value * factor}
+        tables[quantity] = pd.DataFrame(columns, index=reported).reindex(all_seasons.labels)
+
+    # Only the population models have shared parameters, and in them F cannot be negative.
+    if estimates.shared:
+        tables["f"]["lower"] = tables["f"]["lower"].clip(lower=0)
+        tables["depletion"]["upper"] = tables["depletion"]["upper"].clip(upper=1)
+    return pd.concat(tables, names=["quantity", "season"]).swaplevel().reset_index()
 
 
 def _monthly_table(
-    found: Estimates, seasons: Seasons, known: list[int], every: Seasons, fitted: Flags
+    estimates: Estimates,
+    fitted_seasons: Seasons,
+    reported: list[int],
+    all_seasons: Seasons,
+    cpue_fitted: Flags,
 ) -> pd.DataFrame:
+    """Return the data of every season and month, beside the fit of the seasons that are `reported`."""
+    shape = all_seasons.cpue.shape
     columns: dict[str, np.ndarray] = {
-        "catch": every.catch,
-        "cpue": every.cpue,
-        "in_fit": np.broadcast_to(fitted, every.cpue.shape),
+        "catch": all_seasons.catch,
+        "cpue": all_seasons.cpue,
+        "in_fit": np.broadcast_to(cpue_fitted, shape),
     }
-    for name, values in found.monthly.items():
-        columns[name] = np.full(every.cpue.shape, np.nan)
-        columns[name][np.isin(every.labels, known)] = values[np.isin(seasons.labels, known)]
-    columns["fitted_catch"] *= every.weight
-    index = pd.MultiIndex.from_product([every.labels, every.months], names=["season", "month"])
-    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index).reset_index()
+    rows_in_table = np.isin(all_seasons.labels, reported)
+    rows_in_fit = np.isin(fitted_seasons.labels, reported)
+    for name, values in estimates.monthly.items():
+        columns[name] = np.full(shape, np.nan)
+        columns[name][rows_in_table] = values[rows_in_fit]
+    columns["fitted_catch"] *= all_seasons.weight  # from numbers to the unit of the catch
+
+    index = pd.MultiIndex.from_product([all_seasons.labels, all_seasons.months], names=["season", "month"])
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=index).reset_index()
