@@ -9,30 +9,52 @@ STATISTICS = ["mean", "median", "q05", "q95", "sd", "cv"]
 
 
 def running_statistics(values: Floats) -> pd.DataFrame:
-    """Mean, median, 5% and 95% quantiles, SD and CV of the first n values, by n. NaNs are passed over."""
-    so_far = pd.Series(values, index=pd.RangeIndex(1, len(values) + 1, name="replicates")).expanding()
-    mean, sd = so_far.mean(), so_far.std()
-    quantiles = {"median": so_far.median(), "q05": so_far.quantile(0.05), "q95": so_far.quantile(0.95)}
-    return pd.DataFrame({"mean": mean, **quantiles, "sd": sd, "cv": sd / mean})
+    """Return the mean, median, 5% and 95% quantiles, SD and CV of the first n values, by n.
+
+    NaNs are passed over.
+    """
+    replicates = pd.RangeIndex(1, len(values) + 1, name="replicates")
+    so_far = pd.Series(values, index=replicates).expanding()
+    mean = so_far.mean()
+    sd = so_far.std()
+    return pd.DataFrame(
+        {
+            "mean": mean,
+            "median": so_far.median(),
+            "q05": so_far.quantile(0.05),
+            "q95": so_far.quantile(0.95),
+            "sd": sd,
+            "cv": sd / mean,
+        }
+    )
 
 
 def replicates_needed(running: Floats, band: float) -> float:
-    """The n from which a running statistic stays within the fraction `band` of its last value."""
-    if np.isnan(running[-1]):
+    """Return the n from which a running statistic stays within the fraction `band` of its last value."""
+    final = running[-1]
+    if np.isnan(final):
         return np.nan
-    outside = np.flatnonzero(~(np.abs(running - running[-1]) <= band * abs(running[-1])))
-    return int(outside[-1]) + 2 if outside.size else 1
+    inside = np.abs(running - final) <= band * abs(final)
+    if inside.all():
+        return 1
+    last_n_outside = int(np.flatnonzero(~inside)[-1]) + 1  # n counts from 1
+    return last_n_outside + 1
 
 
 def summary_with_errors(values: Floats, rng: np.random.Generator, resamples: int = 100) -> pd.DataFrame:
-    """The six statistics of the values that are not NaN, with Monte Carlo errors `se` by bootstrap."""
-    known = values[~np.isnan(values)]
-    if known.size < 2:
+    """Return the STATISTICS of the values that are not NaN, with Monte Carlo errors `se` by bootstrap."""
+    sample = values[~np.isnan(values)]
+    if sample.size < 2:
         return pd.DataFrame({"statistic": STATISTICS, "value": np.nan, "se": np.nan})
+    resampled = [_statistics(rng.choice(sample, sample.size)) for _ in range(resamples)]
+    errors = np.std(resampled, axis=0, ddof=1)
+    return pd.DataFrame({"statistic": STATISTICS, "value": _statistics(sample), "se": errors})
 
-    def statistics(sample: Floats) -> list[float]:
-        mean, sd = sample.mean(), sample.std(ddof=1)
-        return [mean, *np.quantile(sample, [0.5, 0.05, 0.95]), sd, sd / mean if mean else np.nan]
 
-    errors = np.std([statistics(rng.choice(known, known.size)) for _ in range(resamples)], axis=0, ddof=1)
-    return pd.DataFrame({"statistic": STATISTICS, "value": statistics(known), "se": errors})
+def _statistics(sample: Floats) -> list[float]:
+    """Return the STATISTICS of a sample, in that order."""
+    mean = sample.mean()
+    median, q05, q95 = np.quantile(sample, [0.5, 0.05, 0.95])
+    sd = sample.std(ddof=1)
+    cv = sd / mean if mean else np.nan
+    return [mean, median, q05, q95, sd, cv]

@@ -13,6 +13,7 @@ from fishref.methods.resampling.autoregression import batched_innovations, pmdar
 from fishref.methods.resampling.trend import FEWEST_YEARS, THIN_PLATE, smoother
 
 _NEGLIGIBLE = 1e-7  # of a series' largest value: the GAM's ridge leaves residuals below this on a line
+_BLOCK = 1024  # replicates that a thread takes at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,38 +25,56 @@ class Decomposition:
     order: int
 
     def resample(self, count: int, rng: np.random.Generator) -> Floats:
-        """(count, year) series: the fitted values plus a permutation of the innovations."""
-        return self.fitted + rng.permuted(np.tile(self.innovations, (count, 1)), axis=-1)
+        """Draw (count, year) series, each the fitted values plus a permutation of the innovations."""
+        copies = np.tile(self.innovations, (count, 1))
+        return self.fitted + rng.permuted(copies, axis=-1)
 
 
-def _pmdarima_innovations(series: Floats) -> tuple[Floats, Ints]:
-    innovations, orders = zip(*map(pmdarima_innovations, series), strict=True)
+def _pmdarima_by_row(series: Floats) -> tuple[Floats, Ints]:
+    """Return the innovations and AR orders of (replicate, year) series, one row at a time."""
+    innovations = []
+    orders = []
+    for row in series:
+        row_innovations, order = pmdarima_innovations(row)
+        innovations.append(row_innovations)
+        orders.append(order)
     return np.array(innovations), np.array(orders)
 
 
-ENGINES = {"libraries": _pmdarima_innovations, "batched": batched_innovations}
+ENGINES = {"libraries": _pmdarima_by_row, "batched": batched_innovations}
 
 
 def decompose(series: Floats, engine: str, trend: str = THIN_PLATE) -> list[Decomposition]:
-    """Split each row of (replicate, year) series. The `engine` is pmdarima and pygam, or their equivalent."""
+    """Split each row of (replicate, year) series into fitted values and innovations.
+
+    The `engine` is "libraries", for pmdarima and pygam, or "batched", which does the same to many rows
+    at once.
+    """
     choose("engine", engine, ENGINES)
     if series.shape[-1] < FEWEST_YEARS:
         raise InputError(f"the GAM+AR bootstrap needs {FEWEST_YEARS} years; there are {series.shape[-1]}")
     if not np.isfinite(series).all():
         raise InputError("the GAM+AR bootstrap needs a finite value in every year")
+
     # The libraries hold the interpreter's lock and alter its warning filters, so they take one thread.
-    block = 1024 if engine == "batched" else max(len(series), 1)
-    split = partial(_innovations, smoother(trend, engine), engine)
-    found = over_replicates(split, np.ascontiguousarray(series), block=block)
-    innovations = found["innovations"]
-    return list(map(Decomposition, series - innovations, innovations, found["orders"].tolist()))
+    block = _BLOCK if engine == "batched" else max(len(series), 1)
+    fit_block = partial(_fit_trend_and_ar, smoother(trend, engine), engine)
+    fits = over_replicates(fit_block, np.ascontiguousarray(series), block=block)
+    fitted = series - fits["innovations"]
+    rows = zip(fitted, fits["innovations"], fits["orders"].tolist(), strict=True)
+    return [Decomposition(*row) for row in rows]
 
 
-def _innovations(trend: Callable[[Floats], Floats], engine: str, series: Floats) -> dict[str, np.ndarray]:
+def _fit_trend_and_ar(
+    trend: Callable[[Floats], Floats], engine: str, series: Floats
+) -> dict[str, np.ndarray]:
+    """Return the `innovations` and AR `orders` of what the `trend` leaves of (replicate, year) series."""
     scale = np.abs(series).max(axis=-1, keepdims=True)
     scaled = np.divide(series, scale, out=np.ones(series.shape), where=scale > 0)
     residuals = scaled - trend(scaled)
-    innovations, orders = np.zeros(series.shape), np.zeros(len(series), dtype=np.int64)
+
+    innovations = np.zeros(series.shape)
+    orders = np.zeros(len(series), dtype=np.int64)
     noisy = np.abs(residuals).max(axis=-1) > _NEGLIGIBLE
     if noisy.any():
         innovations[noisy], orders[noisy] = ENGINES[engine](residuals[noisy])

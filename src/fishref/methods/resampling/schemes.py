@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import ceil
 
 import numpy as np
 
@@ -10,48 +11,66 @@ from fishref.errors import InputError
 from fishref.methods.resampling.gam_ar import decompose
 from fishref.methods.resampling.trend import FEWEST_YEARS, smoother
 
-# Given a count and a Generator, (count, year) resamples of one series.
+# A Resampler takes a count and a Generator, and draws (count, year) resamples of one series.
 Resampler = Callable[[int, np.random.Generator], Floats]
-_BURN_IN = 30
+_BURN_IN = 30  # years
+_HIGHEST_ORDER = 10
 
 
 def moving_blocks(residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Runs of n^(1/3) successive residuals, drawn with replacement and joined (Künsch's scheme)."""
+    """Draw (count, year) residuals by Künsch's scheme.
+
+    Blocks of n^(1/3) successive residuals are drawn with replacement, and joined.
+    """
     years = residuals.size
-    length = round(years ** (1 / 3))
-    starts = rng.integers(years - length + 1, size=(count, -(-years // length), 1))
-    return residuals[(starts + np.arange(length)).reshape(count, -1)[:, :years]]
+    block_length = round(years ** (1 / 3))
+    blocks = ceil(years / block_length)
+    starts = rng.integers(years - block_length + 1, size=(count, blocks, 1))
+    positions = (starts + np.arange(block_length)).reshape(count, -1)
+    return residuals[positions[:, :years]]
 
 
 def yule_walker(residuals: Floats) -> Floats:
-    """The coefficients of the Yule-Walker AR model with the lowest AIC, up to order min(10, n / 4)."""
+    """Return the coefficients of the Yule-Walker AR model with the lowest AIC, up to order min(10, n / 4)."""
     years = residuals.size
-    covariance = np.correlate(residuals, residuals, "full")[years - 1 :]
-    if not covariance[0]:
+    covariance = np.correlate(residuals, residuals, "full")[years - 1 :]  # by lag, from 0
+    if covariance[0] == 0:
         return np.empty(0)
+
+    phi = np.empty(0)
+    variance = covariance[0]
+    best_phi = phi
+    lowest_aic = years * np.log(variance)
     # Levinson's recursion gives each order from the last, several times faster than solving each afresh.
-    best = phi = np.empty(0)
-    variance, lowest = covariance[0], years * np.log(covariance[0])
-    for order in range(1, min(10, years // 4) + 1):
-        reflection = (covariance[order] - phi @ covariance[order - 1 : 0 : -1]) / variance
-        phi = np.concatenate([phi - reflection * phi[::-1], [reflection]])
-        variance *= 1 - reflection**2
-        if (aic := years * np.log(variance) + 2 * order) < lowest:
-            best, lowest = phi, aic
-    return best
+    for order in range(1, min(_HIGHEST_ORDER, years // 4) + 1):
+        predicted_covariance = phi @ covariance[order - 1 : 0 : -1]
+        partial_correlation = (covariance[order] - predicted_covariance) / variance
+        phi = np.concatenate([phi - partial_correlation * phi[::-1], [partial_correlation]])
+        variance *= 1 - partial_correlation**2
+        aic = years * np.log(variance) + 2 * order
+        if aic < lowest_aic:
+            best_phi = phi
+            lowest_aic = aic
+    return best_phi
 
 
 def ar_sieve(residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """New runs of a fitted AR model, driven by its own innovations drawn with replacement."""
+    """Draw (count, year) runs of a fitted AR model, driven by its own innovations drawn with replacement."""
     from scipy.signal import lfilter
 
-    whitening = np.r_[1, -yule_walker(residuals - residuals.mean())]
-    innovations = np.convolve(residuals, whitening, "valid")
+    phi = yule_walker(residuals - residuals.mean())
+    whitening_filter = np.r_[1, -phi]
+    innovations = np.convolve(residuals, whitening_filter, "valid")
     drawn = rng.choice(innovations - innovations.mean(), (count, _BURN_IN + residuals.size))
-    return lfilter([1], whitening, drawn)[:, _BURN_IN:]
+    runs = lfilter([1], whitening_filter, drawn)
+    return runs[:, _BURN_IN:]
 
 
 def _about_trend(redraw: Callable[..., Floats], series: Floats, engine: str, trend: str) -> list[Resampler]:
+    """Return a Resampler for each row of `series`, which adds redrawn residuals to the row's trend.
+
+    The trend is always the batched one, whatever the `engine`.
+    """
     if series.shape[-1] < FEWEST_YEARS:
         raise InputError(
             f"a bootstrap about a trend needs {FEWEST_YEARS} years; there are {series.shape[-1]}"
@@ -60,15 +79,18 @@ def _about_trend(redraw: Callable[..., Floats], series: Floats, engine: str, tre
     def resample(fitted: Floats, residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
         return fitted + redraw(residuals, count, rng)
 
-    return [
-        partial(resample, fitted, row - fitted)
-        for row, fitted in zip(series, smoother(trend, "batched")(series), strict=True)
-    ]
+    trends = smoother(trend, "batched")(series)
+    return [partial(resample, fitted, row - fitted) for row, fitted in zip(series, trends, strict=True)]
+
+
+def _gam_ar(series: Floats, engine: str, trend: str) -> list[Resampler]:
+    """Return a Resampler for each row of `series`, which permutes the innovations of a GAM and AR model."""
+    return [decomposition.resample for decomposition in decompose(series, engine, trend)]
 
 
 # From (replicate, year) series, an engine and a trend, each makes a Resampler for every row.
 SCHEMES: dict[str, Callable[[Floats, str, str], list[Resampler]]] = {
-    "gam-ar": lambda *arguments: [part.resample for part in decompose(*arguments)],
+    "gam-ar": _gam_ar,
     "ar-sieve": partial(_about_trend, ar_sieve),
     "moving-blocks": partial(_about_trend, moving_blocks),
 }
