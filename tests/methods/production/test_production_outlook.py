@@ -17,9 +17,9 @@ from fishref.compendium.studies.surplus.tables import (
 )
 from fishref.core.diagnostics import mohns_rho
 from fishref.methods.production import lags
+from fishref.methods.production.dynamics import _step
 from fishref.methods.production.metrics import fitted_production
 from fishref.methods.production.model import production
-from fishref.methods.production.projection import _step
 from fishref.methods.recruitment.deviations import autocorrelated
 from fishref.readers.covariates import read_covariates
 

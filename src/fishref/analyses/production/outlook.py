@@ -1,4 +1,8 @@
-"""Beyond a production fit's estimates: its stability, environmental effects and projections."""
+"""Beyond a production fit's estimates: its stability, environmental effects and projections.
+
+The tables here are by `form`. That is "base" for the curve alone, or the way in which covariates move it:
+"additive" or "multiplicative".
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,14 +15,9 @@ from fishref.core.seeds import stream
 from fishref.core.tidy import concatenated_by_name, labelled
 from fishref.core.wording import listed
 from fishref.errors import InputError
-from fishref.methods.production.environment import (
-    FORMS,
-    EnvironmentalFit,
-    choose_covariates,
-    fit_effects,
-    fit_window,
-)
-from fishref.methods.production.fitting import ProductionFit
+from fishref.methods.production.covariates import choose_covariates
+from fishref.methods.production.environment import FORMS, EnvironmentalFit, fit_effects
+from fishref.methods.production.fitting import ProductionFit, fit_window
 from fishref.methods.production.metrics import fitted_production, production_metrics
 from fishref.methods.production.projection import project_production
 from fishref.methods.production.retrospective import most_peels, production_retrospective, retrospective_rho
@@ -27,6 +26,10 @@ from fishref.output.labels import label
 
 PEELS = 5
 LARGEST_RHO = 0.2  # a rule of thumb
+SIGNIFICANCE = 0.05
+
+# Catch or F by the name of the scenario: one value for all years, or a value a year.
+Scenarios = dict[str, Sequence[float] | float]
 
 
 @dataclass(frozen=True)
@@ -54,142 +57,239 @@ class Outlook:
 def analyse_outlook(
     fit: ProductionFit, catch: pd.Series, outlook: Outlook, level: float, seed: int
 ) -> Findings:
-    """Tables `metrics`, `retrospective`, `mohns_rho`, `projections` and `risk`, each by `form`.
+    """Return the tables `metrics`, `retrospective`, `mohns_rho`, `projections` and `risk`, each by `form`.
 
     Covariates add their two forms to the base one, and the tables `lags`, `effects` and `environment`.
     `catch` is every known catch from the fit's first year on, by year.
     """
-    findings, first_year = Findings({}), catch.index[0]
-    forms: dict[str, EnvironmentalFit | None] = {"base": None}
-    metrics = [{"form": "base", "years": fit.biomass.size - 1, **production_metrics(fit)}]
+    environmental_fits = []
+    environment_findings = Findings({})
     if outlook.covariates is not None:
-        selection = outlook.max_lag, outlook.lags, outlook.select, outlook.together
-        chosen = choose_covariates(fit, first_year, outlook.covariates, *selection)
-        base = fit_window(fit, first_year, chosen.years)
-        environmental = [fit_effects(base, chosen, form) for form in FORMS]
-        forms |= {each.form: each for each in environmental}
-        findings = _environment(environmental, outlook.covariates.attrs.get("warnings", ()))
-        if chosen.years.size < metrics[0]["years"]:
-            metrics.append(
-                {"form": "base, same years", "years": chosen.years.size, **production_metrics(base)}
-            )
-        metrics += [
-            {"form": each.form, "years": chosen.years.size, **each.metrics()} for each in environmental
-        ]
-    parts = []
-    for form, each in forms.items():
-        tables = _retrospective(each or fit, first_year, outlook)
-        tables |= _projections(fit, catch, each, outlook, level, seed)
-        parts.append({name: labelled(table, form=form) for name, table in tables.items()})
-    note = f"The limit of the projections is a biomass of {number(parts[0]['projections']['limit'][0])}"
-    note += ", the lowest seen." if outlook.limit is None else "."
-    start = f"Scenarios begin in {catch.index[-1] + 1}, after the last known catch."
-    checks = _rho_checks(fit.model, parts[0]["mohns_rho"], parts[0]["retrospective"])
-    risk = parts[0]["risk"]
-    if outside_band := list(risk.loc[~risk["biomass"].between(risk["lower"], risk["upper"]), "scenario"]):
-        text = (
-            f"the fitted curve ends outside the band under {listed(outside_band)}; the data do not support it"
-        )
-        checks += (Check(f"{label(fit.model)} projections", False, text),)
-    return (
-        Findings({"metrics": pd.DataFrame(metrics), **concatenated_by_name(parts)}, checks, (note, start))
-        | findings
+        environmental_fits = _fit_each_form(fit, catch.index[0], outlook.covariates, outlook)
+        reading_warnings = outlook.covariates.attrs.get("warnings", ())
+        environment_findings = _environment_findings(environmental_fits, reading_warnings)
+    metrics = _metrics_table(fit, environmental_fits)
+
+    base = _form_tables(fit, None, catch, outlook, level, seed)
+    tables_by_form = [base]
+    for environmental_fit in environmental_fits:
+        tables_by_form.append(_form_tables(fit, environmental_fit, catch, outlook, level, seed))
+    tables = {"metrics": metrics, **concatenated_by_name(tables_by_form)}
+
+    checks = (
+        *_rho_checks(fit.model, base["mohns_rho"], base["retrospective"]),
+        *_band_checks(fit.model, base["risk"]),
     )
+    limit = base["projections"]["limit"].iloc[0]
+    origin = ", the lowest seen" if outlook.limit is None else ""
+    notes = (
+        f"The limit of the projections is a biomass of {number(limit)}{origin}.",
+        f"Scenarios begin in {catch.index[-1] + 1}, after the last known catch.",
+    )
+    return Findings(tables, checks, notes) | environment_findings
 
 
-def _retrospective(
-    fit: ProductionFit | EnvironmentalFit, first_year: int, outlook: Outlook
-) -> dict[str, pd.DataFrame]:
-    peels = min(PEELS, most_peels(fit)) if outlook.peels is None else outlook.peels
-    refits = production_retrospective(fit, first_year, peels, outlook.windows)
-    return {
-        "retrospective": refits,
-        "mohns_rho": retrospective_rho(refits).to_frame().T.reset_index(drop=True),
-    }
+def _fit_each_form(
+    fit: ProductionFit, first_year: int, covariates: pd.DataFrame, outlook: Outlook
+) -> list[EnvironmentalFit]:
+    """Choose among the covariates once, and fit their effect in each form."""
+    chosen = choose_covariates(
+        fit, first_year, covariates, outlook.max_lag, outlook.lags, outlook.select, outlook.together
+    )
+    base = fit_window(fit, first_year, chosen.years)
+    return [fit_effects(base, chosen, form) for form in FORMS]
 
 
-def _rho_checks(model: str, rho: pd.DataFrame, refits: pd.DataFrame) -> tuple[Check, ...]:
-    if not (peeled := refits[refits["peel"] > 0]).size:
-        return ()
-    topic, points = f"{label(model)} retrospective", rho[["msy", "bmsy", "fmsy"]].iloc[0]
-    if points.isna().any():
-        lacking = refits.loc[refits["peel"].notna(), "msy"].isna().sum()
-        return (Check(topic, False, f"no Mohn's rho: {lacking} of {len(peeled) + 1} fits have no MSY"),)
-    text = listed(f"{value:+z.2f} for {label(str(name))}" for name, value in points.items())
-    return (Check(topic, bool(points.abs().max() <= LARGEST_RHO), f"Mohn's rho is {text}"),)
+def _metrics_table(fit: ProductionFit, environmental_fits: Sequence[EnvironmentalFit]) -> pd.DataFrame:
+    """Return the fit metrics of each form.
+
+    If the covariates cover fewer years than the fit, a further row gives the base form on those years.
+    """
+    all_years = fit.biomass.size - 1
+    rows = [{"form": "base", "years": all_years, **production_metrics(fit)}]
+    if environmental_fits:
+        base = environmental_fits[0].base
+        years = environmental_fits[0].covariates.years.size
+        if years < all_years:
+            rows.append({"form": "base, same years", "years": years, **production_metrics(base)})
+        for environmental_fit in environmental_fits:
+            rows.append({"form": environmental_fit.form, "years": years, **environmental_fit.metrics()})
+    return pd.DataFrame(rows)
 
 
-def _environment(fits: Sequence[EnvironmentalFit], reading: Sequence[str]) -> Findings:
-    chosen, parts = fits[0].covariates, []
-    checks = [Check("Reading the covariates", False, text) for text in reading]
-    mean, surplus, base = fitted_production(fits[0].base)
-    for fit in fits:
-        effects = chosen.values.columns.to_frame(index=False).assign(
-            c=fit.c, se=np.sqrt(np.diag(fit.covariance)), **fit.to_frame().iloc[0].drop("rss").to_dict()
-        )
-        yearly = pd.DataFrame(
-            {"year": chosen.years, "biomass": mean, "production": surplus, "base": base, "fitted": fit.fitted}
-        )
-        parts.append(
-            {"effects": labelled(effects, form=fit.form), "environment": labelled(yearly, form=fit.form)}
-        )
-        name, p = f"{label(fit.model)} {fit.form}", fit.metrics()["p_adjusted"]
-        verdict = "an effect" if p < 0.05 else "no clear effect"
-        checks += [
-            fit_check(name, fit.warnings),
-            residual_check(name, surplus - fit.fitted),
-            Check(f"{name} effect", p < 0.05, f"{verdict}: p = {number(p, 2)}, for {chosen.tries} tried"),
-        ]
-    used = listed(f"{name} at lag {lag}" for name, lag in list(chosen.values.columns))
-    note = f"Environmental fits use {used}, over {chosen.years[0]}-{chosen.years[-1]}."
-    return Findings({"lags": chosen.candidates, **concatenated_by_name(parts)}, tuple(checks), (note,))
-
-
-def _scenarios(
-    fit: ProductionFit, catch: pd.Series, outlook: Outlook
-) -> dict[str, dict[str, Sequence[float] | float]]:
-    """The scenarios outlook for, or else no fishing, the last catch and twice that, the last F and Fmsy."""
-    fmsy = float(fit.fmsy)
-    if not (outlook.catch or outlook.f or outlook.fmsy):
-        mean = fitted_production(fit)[0]
-        last = float(catch.iloc[-1])
-        rates = {"Last F": catch.iloc[mean.size - 1] / mean[-1]} | (
-            {"Fmsy": fmsy} if np.isfinite(fmsy) else {}
-        )
-        return {"catch": {"No fishing": 0.0, "Last catch": last, "Double catch": 2 * last}, "f": {**rates}}
-    if outlook.fmsy and np.isnan(fmsy):
-        raise InputError(f"the {fit.model} fit has no Fmsy to multiply; give a catch or an F instead")
-
-    def named(kind: str, scenarios: Sequence[Sequence[float]]) -> dict[str, Sequence[float] | float]:
-        return {f"{kind} {'/'.join(f'{value:.10g}' for value in each)}": each for each in scenarios}
-
-    multiples = {f"{multiple:g} Fmsy": multiple * fmsy for multiple in outlook.fmsy}
-    return {"catch": named("Catch", outlook.catch), "f": named("F", outlook.f) | multiples}
-
-
-def _projections(
+def _form_tables(
     fit: ProductionFit,
+    environmental_fit: EnvironmentalFit | None,
     catch: pd.Series,
-    environmental: EnvironmentalFit | None,
     outlook: Outlook,
     level: float,
     seed: int,
 ) -> dict[str, pd.DataFrame]:
-    scenarios = _scenarios(fit, catch, outlook)
-    names = {sd: f"Mean {sd:+g} SD" if sd else "Mean" for sd in outlook.anomalies}
-    table = project_production(
+    """Return the retrospective and projections of one form. With no `environmental_fit`, it is the base."""
+    form = environmental_fit.form if environmental_fit else "base"
+    refits = _retrospective(environmental_fit or fit, catch.index[0], outlook)
+    rho_row = retrospective_rho(refits).to_frame().T.reset_index(drop=True)
+    projections = _projections(fit, environmental_fit, catch, outlook, level, seed)
+    tables = {
+        "retrospective": refits,
+        "mohns_rho": rho_row,
+        "projections": projections,
+        "risk": _risk_table(projections),
+    }
+    return {name: labelled(table, form=form) for name, table in tables.items()}
+
+
+def _retrospective(fit: ProductionFit | EnvironmentalFit, first_year: int, outlook: Outlook) -> pd.DataFrame:
+    """Refit on fewer years. By default there are PEELS peels, or as many as a short series allows."""
+    peels = outlook.peels
+    if peels is None:
+        peels = min(PEELS, most_peels(fit))
+    return production_retrospective(fit, first_year, peels, outlook.windows)
+
+
+def _rho_checks(model: str, rho: pd.DataFrame, refits: pd.DataFrame) -> list[Check]:
+    """Check that Mohn's rho is small for MSY, Bmsy and Fmsy. With no peels there is no check."""
+    peels = (refits["peel"] > 0).sum()
+    if not peels:
+        return []
+    topic = f"{label(model)} retrospective"
+    rho_by_point = rho[["msy", "bmsy", "fmsy"]].iloc[0]
+    if rho_by_point.isna().any():
+        full_and_peeled = refits[refits["peel"].notna()]
+        without_msy = full_and_peeled["msy"].isna().sum()
+        return [Check(topic, False, f"no Mohn's rho: {without_msy} of {peels + 1} fits have no MSY")]
+    stable = bool(rho_by_point.abs().max() <= LARGEST_RHO)
+    values = listed(f"{value:+z.2f} for {label(str(name))}" for name, value in rho_by_point.items())
+    return [Check(topic, stable, f"Mohn's rho is {values}")]
+
+
+def _band_checks(model: str, risk: pd.DataFrame) -> list[Check]:
+    """Return a failed check if the fitted curve's projection ends outside the band in any scenario."""
+    inside = risk["biomass"].between(risk["lower"], risk["upper"])
+    if inside.all():
+        return []
+    scenarios = listed(list(risk.loc[~inside, "scenario"]))
+    text = f"the fitted curve ends outside the band under {scenarios}; the data do not support it"
+    return [Check(f"{label(model)} projections", False, text)]
+
+
+def _environment_findings(fits: Sequence[EnvironmentalFit], reading_warnings: Sequence[str]) -> Findings:
+    """Return the tables `lags`, `effects` and `environment` of fits to the same covariates, with checks."""
+    checks = [Check("Reading the covariates", False, warning) for warning in reading_warnings]
+    tables_by_form = []
+    for fit in fits:
+        tables_by_form.append(_effect_tables(fit))
+        checks += _effect_checks(fit)
+    chosen = fits[0].covariates
+    tables = {"lags": chosen.candidates, **concatenated_by_name(tables_by_form)}
+    variables = listed(f"{name} at lag {lag}" for name, lag in list(chosen.values.columns))
+    note = f"Environmental fits use {variables}, over {chosen.years[0]}-{chosen.years[-1]}."
+    return Findings(tables, tuple(checks), (note,))
+
+
+def _effect_tables(fit: EnvironmentalFit) -> dict[str, pd.DataFrame]:
+    """Return one form's `effects` by covariate, and its production by year as `environment`."""
+    variables_and_lags = fit.covariates.values.columns.to_frame(index=False)
+    standard_errors = np.sqrt(np.diag(fit.covariance))
+    estimates = fit.to_frame().iloc[0].drop("rss").to_dict()
+    effects = variables_and_lags.assign(c=fit.c, se=standard_errors, **estimates)
+    base = fitted_production(fit.base)
+    yearly = pd.DataFrame(
+        {
+            "year": fit.covariates.years,
+            "biomass": base.mean_biomass,
+            "production": base.surplus,
+            "base": base.fitted,
+            "fitted": fit.fitted,
+        }
+    )
+    return {"effects": labelled(effects, form=fit.form), "environment": labelled(yearly, form=fit.form)}
+
+
+def _effect_checks(fit: EnvironmentalFit) -> list[Check]:
+    """Check one form's fit and residuals, and whether its effect is more than the search finds by chance."""
+    name = f"{label(fit.model)} {fit.form}"
+    residuals = fitted_production(fit.base).surplus - fit.fitted
+    p_value = fit.metrics()["p_adjusted"]
+    significant = p_value < SIGNIFICANCE
+    verdict = "an effect" if significant else "no clear effect"
+    text = f"{verdict}: p = {number(p_value, 2)}, for {fit.covariates.tries} tried"
+    return [
+        fit_check(name, fit.warnings),
+        residual_check(name, residuals),
+        Check(f"{name} effect", significant, text),
+    ]
+
+
+def _default_scenarios(fit: ProductionFit, catch: pd.Series) -> tuple[Scenarios, Scenarios]:
+    """Return scenarios of catch (none, the last, and twice that) and of F (the last, and Fmsy if any)."""
+    last_catch = float(catch.iloc[-1])
+    catch_scenarios: Scenarios = {"No fishing": 0.0, "Last catch": last_catch, "Double catch": 2 * last_catch}
+    # F needs a mean biomass, so its last year may be earlier than that of the catch.
+    mean_biomass = fitted_production(fit).mean_biomass
+    f_scenarios: Scenarios = {"Last F": catch.iloc[mean_biomass.size - 1] / mean_biomass[-1]}
+    if np.isfinite(fit.fmsy):
+        f_scenarios["Fmsy"] = float(fit.fmsy)
+    return catch_scenarios, f_scenarios
+
+
+def _requested_scenarios(fit: ProductionFit, outlook: Outlook) -> tuple[Scenarios, Scenarios]:
+    """Return the scenarios of catch and of F that the `outlook` asks for, named after their values."""
+    fmsy = float(fit.fmsy)
+    if outlook.fmsy and np.isnan(fmsy):
+        raise InputError(f"the {fit.model} fit has no Fmsy to multiply; give a catch or an F instead")
+    catch_scenarios: Scenarios = {_scenario_name("Catch", values): values for values in outlook.catch}
+    f_scenarios: Scenarios = {_scenario_name("F", values): values for values in outlook.f}
+    for multiple in outlook.fmsy:
+        f_scenarios[f"{multiple:g} Fmsy"] = multiple * fmsy
+    return catch_scenarios, f_scenarios
+
+
+def _scenario_name(kind: str, yearly_values: Sequence[float]) -> str:
+    """Return a name such as "Catch 9000/8000"."""
+    values = "/".join(f"{value:.10g}" for value in yearly_values)
+    return f"{kind} {values}"
+
+
+def _projections(
+    fit: ProductionFit,
+    environmental_fit: EnvironmentalFit | None,
+    catch: pd.Series,
+    outlook: Outlook,
+    level: float,
+    seed: int,
+) -> pd.DataFrame:
+    """Project one form under the scenarios of the `outlook`, or under the default ones if it has none."""
+    if outlook.catch or outlook.f or outlook.fmsy:
+        catch_scenarios, f_scenarios = _requested_scenarios(fit, outlook)
+    else:
+        catch_scenarios, f_scenarios = _default_scenarios(fit, catch)
+    anomalies = None
+    if environmental_fit:
+        anomalies = {_anomaly_name(anomaly): anomaly for anomaly in outlook.anomalies}
+    return project_production(
         fit,
         catch.index[0],
         known_catch=catch.iloc[fit.biomass.size - 1 :],
-        catch=scenarios["catch"],
-        f=scenarios["f"],
+        catch=catch_scenarios,
+        f=f_scenarios,
         horizon=outlook.horizon,
         limit=outlook.limit,
-        environment=environmental,
-        anomalies={name: sd for sd, name in names.items()} if environmental else None,
+        environment=environmental_fit,
+        anomalies=anomalies,
         level=level,
         seed=stream(seed, fit.model, "projection"),
     )
-    groups = table[~table["catch_known"]].groupby(["scenario", "environment"], sort=False)
-    last = groups[["year", "biomass", "lower", "median", "upper", "p_below", "p_ever_below"]].last()
-    return {"projections": table, "risk": last.assign(mean_catch=groups["catch"].mean()).reset_index()}
+
+
+def _anomaly_name(anomaly: float) -> str:
+    """Return a name such as "Mean +1 SD" for covariates that lie `anomaly` SDs from their means."""
+    return f"Mean {anomaly:+g} SD" if anomaly else "Mean"
+
+
+def _risk_table(projections: pd.DataFrame) -> pd.DataFrame:
+    """Return each scenario's last year, and its mean catch over the years after the known catches."""
+    future = projections[~projections["catch_known"]]
+    scenarios = future.groupby(["scenario", "environment"], sort=False)
+    last_year = scenarios[["year", "biomass", "lower", "median", "upper", "p_below", "p_ever_below"]].last()
+    return last_year.assign(mean_catch=scenarios["catch"].mean()).reset_index()

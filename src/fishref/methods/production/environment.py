@@ -1,52 +1,43 @@
 """Production curves that move with environmental covariates."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
-from math import prod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import boxcox
 
 from fishref.core.arrays import Estimate, Floats
 from fishref.core.results import Result, flagged
 from fishref.core.seeds import Seed, generator
-from fishref.core.wording import only_if
-from fishref.errors import InputError, choose, require_count
-from fishref.methods.production.fitting import SHAPES, ProductionFit, fit_unchecked
-from fishref.methods.production.lags import SELECTIONS, common_years, correlations, lagged, surrogate_p_value
+from fishref.errors import InputError, choose
+from fishref.methods.production.covariates import Covariates, choose_covariates
+from fishref.methods.production.fitting import SHAPES, ProductionFit, fit_window
+from fishref.methods.production.lags import correlations, surrogate_p_value
 from fishref.methods.production.least_squares import P_BOUNDS, R_BOUNDS
 from fishref.methods.production.metrics import curve_parameters, f_test, fit_metrics, fitted_production
 from fishref.methods.production.model import msy_points
 
-# Production, from the curve's own value, mean biomass and the effect c . X.
-FORMS = {
-    "additive": lambda curve, biomass, effect: curve + effect * biomass,
-    "multiplicative": lambda curve, biomass, effect: curve * np.exp(effect),
-}
 LARGEST_EFFECT = 20.0
 COLLINEAR = 0.7  # a rule of thumb for the correlation at which two effects cannot be told apart
+_TOLERANCE = 1e-13  # of the optimiser
+_BOUND_TOLERANCE = 1e-7
 
 
-@dataclass(frozen=True)
-class Covariates:
-    """The chosen covariates of a fit.
+def _additive(curve: Floats, mean_biomass: Floats, effect: Floats) -> Floats:
+    """Return the production curve(B) + (c . X) B, where the `effect` is c . X."""
+    return curve + effect * mean_biomass
 
-    `values` are lagged and standardised, by year and (variable, lag), and run on past the fitted `years` for
-    as long as they are known. `candidates` scores every lag tried; `tries` counts the models they allowed.
-    `searched` holds each variable over the years that its lags reach.
-    """
 
-    values: pd.DataFrame
-    years: pd.Index
-    mean: pd.Series
-    sd: pd.Series
-    candidates: pd.DataFrame
-    tries: int
-    searched: tuple[Floats, ...]
+def _multiplicative(curve: Floats, mean_biomass: Floats, effect: Floats) -> Floats:
+    """Return the production curve(B) exp(c . X), where the `effect` is c . X."""
+    return curve * np.exp(effect)
+
+
+FORMS = {"additive": _additive, "multiplicative": _multiplicative}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -74,26 +65,28 @@ class EnvironmentalFit(Result):
     covariates: Covariates
 
     def metrics(self, seed: Seed = 1) -> dict[str, float]:
-        """The fit metrics, the F test against `base`, and `p_adjusted`.
+        """Return the fit metrics, the F test against `base`, and `p_adjusted`.
 
         The F test takes the covariate and its lag as given, and the residuals as independent. `p_adjusted`
         does not: it is the share of surrogate covariates in which the search finds as strong a correlation.
         """
-        _, surplus, without = fitted_production(self.base)
-        parameters, chosen = curve_parameters(self.model) + self.c.size, self.covariates
-        statistic, p_value = f_test(float(self.base.rss), self.rss, self.c.size, surplus.size - parameters)
-        found = np.square(correlations(surplus - without, chosen.values.loc[chosen.years].to_numpy().T)).sum()
-        adjusted = surrogate_p_value(
-            surplus - without, chosen.searched, found, self.c.size > 1, generator(seed)
+        base = fitted_production(self.base)
+        effects = self.c.size
+        parameters = curve_parameters(self.model) + effects
+        degrees_of_freedom = base.surplus.size - parameters
+        statistic, p_value = f_test(float(self.base.rss), self.rss, effects, degrees_of_freedom)
+
+        anomalies = self.covariates.in_fitted_years.to_numpy()
+        score = np.square(correlations(base.residuals, anomalies.T)).sum()
+        p_adjusted = surrogate_p_value(
+            base.residuals, self.covariates.searched, score, together=effects > 1, rng=generator(seed)
         )
-        test = {"f_statistic": statistic, "p_value": p_value, "p_adjusted": adjusted}
-        return fit_metrics(surplus, self.fitted, parameters) | test
-
-
-def fit_window(fit: ProductionFit, first_year: int, years: pd.Index) -> ProductionFit:
-    """Refit the model to the production of `years` only. The fit's data begin in `first_year`."""
-    start, stop = years[0] - first_year, years[-1] - first_year + 1
-    return fit_unchecked(fit.biomass[start : stop + 1], fit.catch[start:stop], fit.model)
+        return {
+            **fit_metrics(base.surplus, self.fitted, parameters),
+            "f_statistic": statistic,
+            "p_value": p_value,
+            "p_adjusted": p_adjusted,
+        }
 
 
 def fit_environment(
@@ -142,135 +135,174 @@ def fit_environment(
     """
     choose("form", form, FORMS)
     chosen = choose_covariates(fit, first_year, covariates, max_lag, lags or {}, select, together)
-    return fit_effects(fit_window(fit, first_year, chosen.years), chosen, form)
-
-
-def choose_covariates(
-    fit: ProductionFit,
-    first_year: int,
-    covariates: pd.DataFrame,
-    max_lag: int,
-    lags: Mapping[str, int],
-    select: str,
-    together: bool,
-) -> Covariates:
-    """The selection step of `fit_environment`."""
-    score = choose("lag selection", select, SELECTIONS)
-    fitted_years = pd.RangeIndex(first_year, first_year + fitted_production(fit)[0].size)
-    allowed = _allowed_lags(covariates, max_lag, lags)
-    candidates = common_years(lagged(covariates, allowed, fitted_years))
-    _, surplus, fitted = fitted_production(fit_window(fit, first_year, candidates.index))
-    table, loss = score((surplus - fitted) / surplus.std(ddof=1), candidates)
-    best = list(loss.groupby("variable", sort=False).idxmin()) if together else [loss.idxmin()]
-    first, last = candidates.index[[0, -1]]
-    mean, sd = candidates[best].mean(), candidates[best].std()
-    all_years = pd.RangeIndex(first_year, covariates.index.max() + max(map(max, allowed.values())) + 1)
-    return Covariates(
-        values=(lagged(covariates, allowed, all_years)[best] - mean) / sd,
-        years=candidates.index,
-        mean=mean,
-        sd=sd,
-        candidates=table.assign(chosen=table.index.isin(best)).reset_index(),
-        tries=prod(map(len, allowed.values())) if together else len(table),
-        searched=tuple(
-            covariates[name].reindex(range(first - max(tried), last - min(tried) + 1)).to_numpy(float)
-            for name, tried in allowed.items()
-        ),
-    )
-
-
-def _allowed_lags(covariates: pd.DataFrame, max_lag: int, lags: Mapping[str, int]) -> dict[str, list[int]]:
-    if not (
-        isinstance(covariates, pd.DataFrame)
-        and covariates.size
-        and pd.api.types.is_integer_dtype(covariates.index)
-        and covariates.index.is_unique
-        and covariates.columns.is_unique
-        and all(map(pd.api.types.is_numeric_dtype, covariates.dtypes))
-    ):
-        raise InputError("covariates must be a DataFrame of numbers, indexed by year, with no name twice")
-    for name in lags:
-        choose("covariate", name, dict.fromkeys(map(str, covariates.columns)))
-    for lag in (max_lag, *lags.values()):
-        require_count("a lag", lag, 0)
-        if lag > 100:
-            raise InputError(f"a lag is in years, and at most 100, not {lag}")
-    return {name: [lags[name]] if name in lags else list(range(max_lag + 1)) for name in list(covariates)}
+    base = fit_window(fit, first_year, chosen.years)
+    return fit_effects(base, chosen, form)
 
 
 def refit_environment(fit: EnvironmentalFit, years: pd.Index) -> EnvironmentalFit:
-    """The same model on some of its years, with the lags and standardisation of the whole series."""
+    """Refit the model to some of its years, with the lags and standardisation of the whole series."""
     base = fit_window(fit.base, fit.covariates.years[0], years)
     return fit_effects(base, replace(fit.covariates, years=years), fit.form)
 
 
+class _Curve(NamedTuple):
+    """A production curve of scaled biomass, in terms that stay finite when K does not.
+
+    `bend` is r K^-p, or r ln K for Fox's curve.
+    """
+
+    r: Estimate
+    bend: Estimate
+    p: Estimate
+
+    def production(self, biomass: Floats) -> Floats:
+        """Return the surplus production at each biomass."""
+        r, bend, p = self
+        if p == 0:
+            return biomass * (bend - r * np.log(biomass))
+        return biomass * ((r - bend) / p - bend * boxcox(biomass, p))
+
+    def carrying_capacity(self) -> Estimate:
+        """Return K, which is infinite if production never falls."""
+        r, bend, p = self
+        if p == 0:
+            return np.exp(bend / r)
+        return (r / bend) ** (1 / p)
+
+
 def fit_effects(base: ProductionFit, covariates: Covariates, form: str) -> EnvironmentalFit:
-    """Least squares on all parameters at once. One start is `base` with no effect, so RSS cannot rise."""
-    mean, surplus, _ = fitted_production(base)
-    values = covariates.values.loc[covariates.years]
-    count, shape, scale = values.shape[1], SHAPES[base.model], mean.max()
-    if (freedom := mean.size - curve_parameters(base.model) - count) < 1 or np.isnan(base.rss):
-        raise InputError(f"{mean.size} years of this biomass cannot fit a curve and {count} covariates")
-    x, y, anomalies = mean / scale, surplus / scale, values.to_numpy()
+    """Fit the curve and the covariates' effects at once, by least squares.
 
-    def residuals(parameters: Floats) -> Floats:
-        r, bend, p = (*parameters[count:], shape)[:3]
-        return y - FORMS[form](_curve(x, r, bend, p), x, anomalies @ parameters[:count])
+    One search starts from `base` with no effect, so the RSS cannot be higher than that of `base`.
+    """
+    mean_biomass, surplus, _ = fitted_production(base)
+    anomalies = covariates.in_fitted_years.to_numpy()
+    effects = anomalies.shape[1]
+    degrees_of_freedom = mean_biomass.size - curve_parameters(base.model) - effects
+    if degrees_of_freedom < 1 or np.isnan(base.rss):
+        raise InputError(
+            f"{mean_biomass.size} years of this biomass cannot fit a curve and {effects} covariates"
+        )
+    shape = SHAPES[base.model]
+    scale = mean_biomass.max()
+    scaled_biomass = mean_biomass / scale
+    scaled_surplus = surplus / scale
 
-    bounds = [(-LARGEST_EFFECT, LARGEST_EFFECT)] * count + [R_BOUNDS, (0 if shape else -np.inf, np.inf)]
-    lower, upper = np.transpose(bounds + only_if(np.isnan(shape), P_BOUNDS))
-    starts = [np.clip([*[0] * count, *start][: lower.size], lower, upper) for start in _starts(base, scale)]
-    with np.errstate(over="ignore"):
-        trials = [
-            least_squares(residuals, start, bounds=(lower, upper), ftol=1e-13, xtol=1e-13, gtol=1e-13)
-            for start in starts
-        ]
-    best = min(trials, key=lambda trial: trial.cost)
-    # The optimiser stays strictly inside its bounds.
-    found = np.where(best.x - lower < 1e-7, lower, np.where(upper - best.x < 1e-7, upper, best.x))
-    r, bend, p = (*found[count:], shape)[:3]
+    def scaled_residuals(parameters: Floats) -> Floats:
+        c, curve = _unpack(parameters, effects, shape)
+        fitted = FORMS[form](curve.production(scaled_biomass), scaled_biomass, anomalies @ c)
+        return scaled_surplus - fitted
+
+    lower, upper = _bounds(effects, shape)
+    starts = [_pack(np.zeros(effects), curve, shape) for curve in _starting_curves(base, scale)]
+    best = _best_search(scaled_residuals, starts, lower, upper)
+    parameters = _snapped_to_bounds(best.x, lower, upper)
+    residuals = scale * scaled_residuals(parameters)
+    residual_variance = 2 * best.cost / degrees_of_freedom  # scipy's cost is half of the RSS
+    covariance = residual_variance * np.linalg.pinv(best.jac.T @ best.jac)
+
+    c, curve = _unpack(parameters, effects, shape)
     with np.errstate(divide="ignore", over="ignore"):
-        K = scale * ((r / bend) ** (1 / p) if p else np.exp(bend / r))
-    points = msy_points(r, K, p) if np.isfinite(K) else msy_points(np.nan, np.nan, p)
-    errors = scale * residuals(found)
+        K = scale * curve.carrying_capacity()
+    points = msy_points(curve.r, K, curve.p) if np.isfinite(K) else msy_points(np.nan, np.nan, curve.p)
     problems = {
-        "a parameter is on its bound": ((found == lower) | (found == upper)).any(),
+        "a parameter is on its bound": ((parameters == lower) | (parameters == upper)).any(),
         "K is infinite and there is no MSY": np.isinf(K),
         "the optimiser did not converge": not best.success,
+        **_collinear_pairs(covariates.in_fitted_years),
     }
     return EnvironmentalFit(
         model=base.model,
         form=form,
-        **{name: float(points[name]) for name in ("bmsy", "fmsy", "msy")},
-        r=float(r),
+        r=float(curve.r),
         K=float(K),
-        p=float(p),
-        rss=float(errors @ errors),
-        c=found[:count],
-        covariance=2 * best.cost / freedom * np.linalg.pinv(best.jac.T @ best.jac)[:count, :count],
-        fitted=surplus - errors,
+        p=float(curve.p),
+        bmsy=float(points["bmsy"]),
+        fmsy=float(points["fmsy"]),
+        msy=float(points["msy"]),
+        rss=float(residuals @ residuals),
+        c=c,
+        covariance=covariance[:effects, :effects],
+        fitted=surplus - residuals,
         base=base,
         covariates=covariates,
-        warnings=flagged(problems | _collinear(values)),
+        warnings=flagged(problems),
     )
 
 
-def _curve(x: Floats, r: Estimate, bend: Estimate, p: Estimate) -> Floats:
-    """The curve in terms that stay finite when K does not: `bend` is r K^-p, or r ln K for Fox."""
-    return x * ((r - bend) / p - bend * boxcox(x, p)) if p else x * (bend - r * np.log(x))
+def _pack(c: Floats, curve: _Curve, shape: float) -> Floats:
+    """Return the optimiser's parameters: the effects `c`, r, bend, and p unless `shape` fixes it."""
+    parameters = [*c, curve.r, curve.bend]
+    if np.isnan(shape):
+        parameters.append(curve.p)
+    return np.array(parameters)
 
 
-def _starts(base: ProductionFit, scale: float) -> list[tuple[Estimate, Estimate, Estimate]]:
-    """r, bend and p of the base fit and, if p is free, of a curve at each of its bounds."""
+def _unpack(parameters: Floats, effects: int, shape: float) -> tuple[Floats, _Curve]:
+    """Split the optimiser's parameters into the effects c and the curve. This undoes `_pack`."""
+    c = parameters[:effects]
+    r, bend = parameters[effects : effects + 2]
+    p = parameters[-1] if np.isnan(shape) else shape
+    return c, _Curve(r, bend, p)
+
+
+def _bounds(effects: int, shape: float) -> tuple[Floats, Floats]:
+    """Return the lower and upper bounds of the optimiser's parameters."""
+    largest_c = np.full(effects, LARGEST_EFFECT)
+    least_bend = -np.inf if shape == 0 else 0  # Fox's bend, r ln K, may be negative
+    lowest_curve = _Curve(r=min(R_BOUNDS), bend=least_bend, p=min(P_BOUNDS))
+    highest_curve = _Curve(r=max(R_BOUNDS), bend=np.inf, p=max(P_BOUNDS))
+    return _pack(-largest_c, lowest_curve, shape), _pack(largest_c, highest_curve, shape)
+
+
+def _starting_curves(base: ProductionFit, scale: float) -> list[_Curve]:
+    """Return the curve of the base fit and, if p is estimated, a typical curve at each bound of p."""
     K = base.K / scale
-    own = base.r, base.r * (K**-base.p if base.p else np.log(min(K, 1e300))), base.p
-    return [own, *((0.5, 0.4, p) for p in P_BOUNDS if np.isnan(SHAPES[base.model]))]
+    if base.p == 0:
+        finite_k = min(K, 1e300)
+        bend = base.r * np.log(finite_k)
+    else:
+        bend = base.r * K**-base.p
+    curves = [_Curve(base.r, bend, base.p)]
+    if np.isnan(SHAPES[base.model]):
+        curves += [_Curve(r=0.5, bend=0.4, p=p) for p in P_BOUNDS]
+    return curves
 
 
-def _collinear(values: pd.DataFrame) -> dict[str, bool]:
-    pairs = {(a[0], b[0]): values[a].corr(values[b]) for a, b in combinations(list(values.columns), 2)}
-    return {
-        f"{a} and {b} are collinear (correlation {found:.2f}), so their effects are confounded": True
-        for (a, b), found in pairs.items()
-        if abs(found) >= COLLINEAR
-    }
+def _best_search(
+    residuals: Callable[[Floats], Floats], starts: list[Floats], lower: Floats, upper: Floats
+) -> OptimizeResult:
+    """Minimise the sum of squared `residuals` from each start, and return the lowest result."""
+    searches = []
+    for start in starts:
+        with np.errstate(over="ignore"):
+            search = least_squares(
+                residuals,
+                np.clip(start, lower, upper),
+                bounds=(lower, upper),
+                ftol=_TOLERANCE,
+                xtol=_TOLERANCE,
+                gtol=_TOLERANCE,
+            )
+        searches.append(search)
+    return min(searches, key=lambda search: search.cost)
+
+
+def _snapped_to_bounds(parameters: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Put a parameter that all but touches a bound on it, since the optimiser stays strictly inside."""
+    snapped = np.where(upper - parameters < _BOUND_TOLERANCE, upper, parameters)
+    return np.where(parameters - lower < _BOUND_TOLERANCE, lower, snapped)
+
+
+def _collinear_pairs(values: pd.DataFrame) -> dict[str, bool]:
+    """Return a warning for each pair of (variable, lag) columns whose effects cannot be told apart."""
+    warnings = {}
+    for (first, first_lag), (second, second_lag) in combinations(list(values.columns), 2):
+        correlation = values[first, first_lag].corr(values[second, second_lag])
+        if abs(correlation) >= COLLINEAR:
+            text = (
+                f"{first} and {second} are collinear (correlation {correlation:.2f}), "
+                "so their effects are confounded"
+            )
+            warnings[text] = True
+    return warnings

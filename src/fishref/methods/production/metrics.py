@@ -1,5 +1,7 @@
 """How well a production curve fits."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import fdtrc
 
@@ -9,27 +11,47 @@ from fishref.methods.production.fitting import SHAPES, ProductionFit
 from fishref.methods.production.model import observed_production, production
 
 
+class YearlyProduction(NamedTuple):
+    """A fit's mean biomass, observed surplus production and fitted production, each by year."""
+
+    mean_biomass: Floats
+    surplus: Floats
+    fitted: Floats
+
+    @property
+    def residuals(self) -> Floats:
+        """Return observed minus fitted production."""
+        return self.surplus - self.fitted
+
+
 def curve_parameters(model: str) -> int:
-    """How many of r, K and p a model estimates."""
+    """Return how many of r, K and p a model estimates."""
     return 3 if np.isnan(SHAPES[model]) else 2
 
 
-def fitted_production(fit: ProductionFit) -> tuple[Floats, Floats, Floats]:
-    """Each year's mean biomass, surplus production and fitted production, for a fit to one series."""
+def require_single_fit(fit: ProductionFit) -> None:
+    """Check that `fit` is a production fit to one series."""
     require_kind("fit", fit, ProductionFit, "fit_production")
     if np.ndim(fit.rss):
         raise InputError("this needs a fit to one series, not to a batch of replicates")
-    mean, surplus = observed_production(fit.biomass, fit.catch)
-    return mean, surplus, production(mean, fit.r, fit.K, fit.p)
+
+
+def fitted_production(fit: ProductionFit) -> YearlyProduction:
+    """Return each year's mean biomass, surplus production and fitted production, for a fit to one series."""
+    require_single_fit(fit)
+    mean_biomass, surplus = observed_production(fit.biomass, fit.catch)
+    fitted = production(mean_biomass, fit.r, fit.K, fit.p)
+    return YearlyProduction(mean_biomass, surplus, fitted)
 
 
 def fit_metrics(observed: Floats, fitted: Floats, parameters: int) -> dict[str, float]:
-    """The measures of a least-squares fit.
+    """Return the measures of a least-squares fit to n points with k `parameters`.
 
-    With n points and k parameters: ser = sqrt(RSS / (n - k)), rmse = sqrt(RSS / n), r2, adjusted_r2,
-    aic = n ln(RSS / n) + 2k, and mape = mean |residual / observed|, a fraction.
+    They are ser = sqrt(RSS / (n - k)), rmse = sqrt(RSS / n), r2, adjusted_r2, aic = n ln(RSS / n) + 2k,
+    and mape = mean |residual / observed|, a fraction.
     """
-    n, residuals = observed.size, observed - fitted
+    n = observed.size
+    residuals = observed - fitted
     rss = residuals @ residuals
     with np.errstate(divide="ignore", invalid="ignore"):
         unexplained = rss / (n * observed.var())
@@ -62,12 +84,18 @@ def production_metrics(fit: ProductionFit) -> dict[str, float]:
     >>> list(fishref.production_metrics(fit))
     ['ser', 'rmse', 'r2', 'adjusted_r2', 'aic', 'mape']
     """
-    _, surplus, fitted = fitted_production(fit)
-    return fit_metrics(surplus, fitted, curve_parameters(fit.model))
+    yearly = fitted_production(fit)
+    return fit_metrics(yearly.surplus, yearly.fitted, curve_parameters(fit.model))
 
 
-def f_test(rss_smaller: float, rss_larger: float, added: int, freedom: int) -> tuple[float, float]:
-    """F and its p-value for `added` parameters, against the larger model's mean square RSS / `freedom`."""
+def f_test(rss_smaller: float, rss_larger: float, added: int, degrees_of_freedom: int) -> tuple[float, float]:
+    """Return the F statistic and p-value of a larger model, which has `added` parameters more.
+
+    F is the fall in RSS for each added parameter, over the larger model's RSS / `degrees_of_freedom`.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
-        statistic = np.maximum(rss_smaller - rss_larger, 0) / added / np.divide(rss_larger, freedom)
-    return float(statistic), float(fdtrc(added, freedom, statistic))
+        fall_in_rss = np.maximum(rss_smaller - rss_larger, 0)
+        mean_square = np.divide(rss_larger, degrees_of_freedom)
+        statistic = fall_in_rss / added / mean_square
+    p_value = fdtrc(added, degrees_of_freedom, statistic)
+    return float(statistic), float(p_value)

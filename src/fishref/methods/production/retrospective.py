@@ -1,4 +1,4 @@
-"""Refits on fewer years."""
+"""Refits of a production model on fewer years. A peel is a refit without one or more of the last years."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,8 @@ import pandas as pd
 
 from fishref.core.diagnostics import mohns_rho
 from fishref.errors import InputError, require_count
-from fishref.methods.production.environment import EnvironmentalFit, fit_window, refit_environment
-from fishref.methods.production.fitting import ProductionFit
+from fishref.methods.production.environment import EnvironmentalFit, refit_environment
+from fishref.methods.production.fitting import ProductionFit, fit_window
 from fishref.methods.production.metrics import curve_parameters, fitted_production
 
 POINTS = ["r", "K", "p", "bmsy", "fmsy", "msy"]
@@ -16,8 +16,14 @@ POINTS = ["r", "K", "p", "bmsy", "fmsy", "msy"]
 
 def most_peels(fit: ProductionFit | EnvironmentalFit) -> int:
     """Return the most years that can be removed while the fit keeps a degree of freedom."""
-    base, effects = (fit.base, fit.c.size) if isinstance(fit, EnvironmentalFit) else (fit, 0)
-    return fitted_production(base)[0].size - curve_parameters(fit.model) - effects - 1
+    if isinstance(fit, EnvironmentalFit):
+        base = fit.base
+        effects = fit.c.size
+    else:
+        base = fit
+        effects = 0
+    years = fitted_production(base).mean_biomass.size
+    return years - curve_parameters(fit.model) - effects - 1
 
 
 def production_retrospective(
@@ -51,35 +57,49 @@ def production_retrospective(
     [2022, 2021, 2020]
     """
     require_count("peels", peels, 0)
-    spare = most_peels(fit)
-    if peels > spare:
-        raise InputError(f"this {fit.model} fit can lose {spare} years at most, not {peels}")
+    spare_years = most_peels(fit)
+    if peels > spare_years:
+        raise InputError(f"this {fit.model} fit can lose {spare_years} years at most, not {peels}")
     if isinstance(fit, EnvironmentalFit):
         years = fit.covariates.years
     else:
         years = pd.RangeIndex(first_year, first_year + fit.biomass.size - 1)
+    fewest_years = years.size - spare_years
     for first, last in windows:
-        if first < years[0] or last > years[-1] or last - first + 1 < years.size - spare:
+        if first < years[0] or last > years[-1] or last - first + 1 < fewest_years:
             raise InputError(
                 f"window {first}-{last} must lie inside {years[0]}-{years[-1]} "
-                f"and hold at least {years.size - spare} years"
+                f"and hold at least {fewest_years} years"
             )
-    rows = [_refit(fit, first_year, years[: years.size - peel]) | {"peel": peel} for peel in range(peels + 1)]
-    rows += [_refit(fit, first_year, pd.RangeIndex(first, last + 1)) for first, last in windows]
+
+    rows = []
+    for peel in range(peels + 1):
+        row = _refit_row(fit, first_year, years[: years.size - peel])
+        row["peel"] = peel
+        rows.append(row)
+    for first, last in windows:
+        rows.append(_refit_row(fit, first_year, pd.RangeIndex(first, last + 1)))
     return pd.DataFrame(rows)
 
 
-def _refit(fit: ProductionFit | EnvironmentalFit, first_year: int, years: pd.Index) -> dict[str, object]:
+def _refit_row(fit: ProductionFit | EnvironmentalFit, first_year: int, years: pd.Index) -> dict[str, object]:
+    """Refit the model to `years`, and return its estimates and warnings as a row of the table."""
+    refit: ProductionFit | EnvironmentalFit
     effects = {}
     if isinstance(fit, EnvironmentalFit):
-        environmental = refit_environment(fit, years)
-        effects = {
-            f"c_{name}": c for (name, _), c in zip(list(fit.covariates.values), environmental.c, strict=True)
-        }
-    refit = environmental if isinstance(fit, EnvironmentalFit) else fit_window(fit, first_year, years)
-    values = {name: float(getattr(refit, name)) for name in (*POINTS, "rss")}
-    notes = "; ".join(refit.warnings)
-    return {"first_year": years[0], "last_year": years[-1], **values, **effects, "warnings": notes}
+        refit = refit_environment(fit, years)
+        variables = fit.covariates.values.columns.get_level_values("variable")
+        effects = {f"c_{variable}": c for variable, c in zip(variables, refit.c, strict=True)}
+    else:
+        refit = fit_window(fit, first_year, years)
+    estimates = {name: float(getattr(refit, name)) for name in (*POINTS, "rss")}
+    return {
+        "first_year": years[0],
+        "last_year": years[-1],
+        **estimates,
+        **effects,
+        "warnings": "; ".join(refit.warnings),
+    }
 
 
 def retrospective_rho(refits: pd.DataFrame) -> pd.Series:
@@ -105,6 +125,7 @@ def retrospective_rho(refits: pd.DataFrame) -> pd.Series:
     """
     with np.errstate(divide="ignore"):
         values = refits[POINTS].assign(b_ratio=1 / refits["bmsy"], f_ratio=1 / refits["fmsy"])
-    peeled, full = values[refits["peel"] > 0], values[refits["peel"] == 0]
+    peeled = values[refits["peel"] > 0]
+    full = values[refits["peel"] == 0]
     rho = mohns_rho(peeled.to_numpy(), full.to_numpy()) if len(peeled) else np.nan
     return pd.Series(rho, values.columns, name="rho").rename_axis("quantity")
