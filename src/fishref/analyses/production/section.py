@@ -12,27 +12,25 @@ RISK_FORMATS = {"year": ".0f", "p_below": ".1%", "p_ever_below": ".1%"}
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """Curve, reference points, status, residuals, retrospective and projections."""
+    """Build the section: the curve, reference points, status, residuals, retrospective and projections."""
     level = options.level
     findings = analyse_production(stock, level=level, seed=options.seed)
     tables = findings.tables
     curve = fitted_curves(tables["residuals"], tables["curves"], "biomass", "production")
+    metrics = tables["metrics"].drop(columns="form").set_index("model")
+    risk = tables["risk"].drop(columns=["model", "form", "environment"]).set_index("scenario")
     blocks = [
         Block("Each year's surplus production against its mean biomass.", curve),
         interval_block(tables["intervals"], f"Estimates with {100 * level:g}% intervals."),
         *status_blocks(tables["status"], level, "F is catch over mean biomass, so it is not an Fbar."),
         Block("Residuals.", residuals(tables["residuals"], "biomass", "Observed − fitted (t)")),
-        Block("Fit metrics.", tables["metrics"].drop(columns="form").set_index("model")),
+        Block("Fit metrics.", metrics),
         *stability_blocks(tables),
         Block(
             "Projections. The bands carry parameter and process error, and may run off the panel.",
             projections(tables["projections"], tables["history"], level),
         ),
-        Block(
-            "Biomass at the end of each projection, and the risk on the way.",
-            tables["risk"].drop(columns=["model", "form", "environment"]).set_index("scenario"),
-            RISK_FORMATS,
-        ),
+        Block("Biomass at the end of each projection, and the risk on the way.", risk, RISK_FORMATS),
     ]
     fmsy = Fmsy(
         "Production model",
@@ -44,7 +42,7 @@ def section(stock: Stock, options: Options) -> Section:
 
 
 def stability_blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
-    """The retrospective's figure and its table of Mohn's rho."""
+    """Return the retrospective's figure and its table of Mohn's rho."""
     rho = tables["mohns_rho"].drop(columns="model", errors="ignore").set_index("form")
     return [
         Block("Refits without the last years.", retrospective(tables["retrospective"])),
