@@ -19,49 +19,80 @@ Rows = TypeVar("Rows", np.ndarray, dict[str, np.ndarray])
 
 @cache
 def _cache_folder(module: Path) -> str:
-    # numba notices an edit to a kernel's own file, but not to a formula that it calls from another.
+    """Return the folder for a module's machine code. Its name changes with any module that this one imports.
+
+    Numba notices an edit to a kernel's own file, but not to a formula that it calls from another file.
+    """
     sources = b"".join(path.read_bytes() for path in imported_modules(module))
+    digest = hashlib.sha256(sources).hexdigest()[:12]
     root = os.environ.get("NUMBA_CACHE_DIR", PACKAGE / "__pycache__")
-    return str(Path(root, f"kernels-{hashlib.sha256(sources).hexdigest()[:12]}"))
+    return str(Path(root, f"kernels-{digest}"))
 
 
 def kernel(function: Function) -> Function:
-    """Compile with numba on first call, and keep the machine code for later processes.
+    """Compile a function with numba on its first call, and keep the machine code for later processes.
 
-    Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
+    Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
     """
     import numba  # slow to import, and `over_replicates` has no need of it
 
+    # The cache folder is a global setting of numba's, so it is changed only while this function is wrapped.
     config = vars(numba.config)
-    usual, config["CACHE_DIR"] = config["CACHE_DIR"], _cache_folder(Path(inspect.getfile(function)))
+    usual_folder = config["CACHE_DIR"]
+    config["CACHE_DIR"] = _cache_folder(Path(inspect.getfile(function)))
     try:
         jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
         return cast(Function, jit(function))
     finally:
-        config["CACHE_DIR"] = usual
+        config["CACHE_DIR"] = usual_folder
 
 
 def threads() -> int:
-    """Every core this process may use, unless OMP_NUM_THREADS, which Snakemake sets, allows fewer."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return how many threads to use: one for each core that this process may run on.
+
+    The variable OMP_NUM_THREADS, which Snakemake sets for each job, can lower that number.
+    """
+    cores = _available_cores()
     limit = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, min(cores, int(limit))) if limit.isdigit() else cores
+    if not limit.isdigit():
+        return cores
+    return max(1, min(cores, int(limit)))
+
+
+def _available_cores() -> int:
+    """Return the number of cores that this process may run on, or the machine's if the system cannot say."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def over_replicates(function: Callable[..., Rows], *arrays: np.ndarray, block: int) -> Rows:
-    """`function(*arrays)`, taken `block` leading rows at a time on all threads and joined in order.
+    """Return `function(*arrays)`, computed on all threads for `block` replicates at a time.
 
-    It may give one array or a dict of them. The blocks are the same for any number of threads.
+    Replicates are the first axis of every array. The function may return one array or a dict of arrays, and
+    its results are joined in order. The blocks are the same for any number of threads.
     """
     starts = range(0, len(arrays[0]), block)
     if len(starts) <= 1:
         return function(*arrays)
 
-    def part(start: int) -> Any:
-        return function(*(array[start : start + block] for array in arrays))
+    def run_block(start: int) -> Any:
+        slices = [array[start : start + block] for array in arrays]
+        return function(*slices)
 
-    with ThreadPoolExecutor(threads()) as pool:
-        parts = list((pool.map if threads() > 1 else map)(part, starts))
-    if isinstance(parts[0], dict):
-        return cast(Any, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
-    return cast(Any, np.concatenate(parts))
+    if threads() > 1:
+        with ThreadPoolExecutor(threads()) as pool:
+            results = list(pool.map(run_block, starts))
+    else:
+        results = [run_block(start) for start in starts]
+    return _join_blocks(results)
+
+
+def _join_blocks(results: list[Any]) -> Any:
+    """Concatenate the results of successive blocks, which are all arrays or all dicts of arrays."""
+    if not isinstance(results[0], dict):
+        return np.concatenate(results)
+    joined = {}
+    for name in results[0]:
+        joined[name] = np.concatenate([result[name] for result in results])
+    return joined

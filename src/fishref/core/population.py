@@ -7,16 +7,21 @@ import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
 
-_TINY = 1e-300  # turns 0 / 0 into 0 where nothing dies, in a form that numba and complex steps both take
+# Adding this to Z turns 0 / 0 into 0 where nothing dies. Unlike a test for zero, it works both in numba
+# and with the complex numbers that are used to take derivatives.
+_TINY = 1e-300
 
 
 def survival(f: Estimate, m: Estimate) -> Estimate:
-    """The fraction that lives through a year: exp(-(F + M))."""
+    """Return the fraction of fish that live through a year: exp(-(F + M))."""
     return np.exp(-(f + m))
 
 
 def caught_fraction(f: Estimate, m: Estimate) -> Estimate:
-    """Baranov's catch equation per fish alive on 1 January: F / Z (1 - exp(-Z)), with Z = F + M."""
+    """Return the fraction of the fish alive on 1 January that are caught during the year.
+
+    This is Baranov's catch equation: F / Z (1 - exp(-Z)), with Z = F + M.
+    """
     z = f + m
     return -f * np.expm1(-z) / (z + _TINY)
 
@@ -24,7 +29,10 @@ def caught_fraction(f: Estimate, m: Estimate) -> Estimate:
 def spawning_weight(
     weight: Estimate, maturity: Estimate, f: Estimate, m: Estimate, f_before: Estimate, m_before: Estimate
 ) -> Estimate:
-    """SSB per fish alive on 1 January: weight x maturity x exp(-(F f_before + M m_before))."""
+    """Return the SSB per fish alive on 1 January: weight x maturity x exp(-(F f_before + M m_before)).
+
+    `f_before` and `m_before` are the fractions of the year's F and M that act before spawning.
+    """
     return weight * maturity * survival(f * f_before, m * m_before)
 
 

@@ -11,7 +11,7 @@ Seed: TypeAlias = int | np.random.Generator | None
 
 
 def generator(seed: Seed) -> np.random.Generator:
-    """The Generator for a user's `seed`. None takes fresh entropy."""
+    """Return the random generator for a user's `seed`. With None, the draws differ from run to run."""
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
@@ -20,5 +20,7 @@ def generator(seed: Seed) -> np.random.Generator:
 
 def stream(seed: int, *labels: str | float) -> np.random.Generator:
     """Return a random generator that depends only on `seed` and `labels`."""
-    digest = hashlib.sha256("/".join(map(str, labels)).encode()).digest()
-    return np.random.default_rng([seed, int.from_bytes(digest, "big")])
+    stream_name = "/".join(str(label) for label in labels)
+    digest = hashlib.sha256(stream_name.encode()).digest()
+    stream_number = int.from_bytes(digest, "big")
+    return np.random.default_rng([seed, stream_number])

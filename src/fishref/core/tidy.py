@@ -1,4 +1,4 @@
-"""Building tidy tables."""
+"""Building tidy tables, which have a row for each observation and a column for each variable."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -9,32 +9,40 @@ import pandas as pd
 
 def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
     """Return the table with a constant column in front for each label."""
-    return table.assign(**labels)[[*labels, *table.columns]]
+    column_order = [*labels, *table.columns]
+    return table.assign(**labels)[column_order]
+
+
+def concatenated(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Return the tables one under another, with the rows numbered afresh."""
+    return pd.concat(tables, ignore_index=True)
 
 
 def concatenated_by_name(parts: Iterable[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
     """Concatenate the tables of the same name across `parts`, and return them by name."""
-    tables = defaultdict(list)
+    tables_by_name = defaultdict(list)
     for part in parts:
         for name, table in part.items():
-            tables[name].append(table)
-    return {name: pd.concat(pieces, ignore_index=True) for name, pieces in tables.items()}
+            tables_by_name[name].append(table)
+    return {name: concatenated(tables) for name, tables in tables_by_name.items()}
 
 
 def quantile_table(draws: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
-    """Each column's median and central interval, and how many draws are `missing` it."""
-    limits = {"median": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
-    table = draws.quantile(list(limits.values())).T.set_axis(list(limits), axis=1)
-    return table.assign(missing=draws.isna().sum()).rename_axis("quantity").reset_index()
+    """Summarise `draws`, which has a column for each quantity, in a table with a row for each quantity.
 
-
-def concatenated(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """The tables one under another."""
-    return pd.concat(tables, ignore_index=True)
+    A row holds the `median`, the `lower` and `upper` limits of the central interval at this `level`, and
+    the number of draws in which the quantity is `missing`.
+    """
+    probabilities = [0.5, (1 - level) / 2, (1 + level) / 2]
+    table = draws.quantile(probabilities).T
+    table = table.set_axis(["median", "lower", "upper"], axis=1)
+    table = table.assign(missing=draws.isna().sum())
+    return table.rename_axis("quantity").reset_index()
 
 
 def where(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
-    """The rows whose columns hold the wanted value, or one of a wanted list."""
+    """Return the rows in which each named column holds the wanted value, or one of a list of values."""
     for column, value in wanted.items():
-        frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
+        allowed = value if isinstance(value, list) else [value]
+        frame = frame[frame[column].isin(allowed)]
     return frame
