@@ -11,7 +11,7 @@ PARTIAL = ".partial-"  # starts the name of a file or folder that is still being
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """A scratch path beside `path`, which takes its place only if the block finishes."""
+    """Yield a scratch path to write to. Its file takes the place of `path` only if the block finishes."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f"{PARTIAL}{os.getpid()}-{path.name}")
@@ -24,22 +24,24 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing_folder(path: str | Path) -> Iterator[Path]:
-    """An empty folder, which takes the place of `path` and all that it holds only if the block finishes.
+    """Yield an empty folder to fill. It takes the place of the folder `path` only if the block finishes.
 
-    Its parent is scratch space, and is removed either way.
+    Nothing that `path` held before is kept. The parent of the yielded folder is scratch space, which is
+    removed whether or not the block finishes.
     """
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=PARTIAL) as scratch:
-        new = Path(scratch, "new")
-        new.mkdir()
-        yield new
+        new_folder = Path(scratch, "new")
+        new_folder.mkdir()
+        yield new_folder
         if path.exists():
-            path.rename(Path(scratch, "old"))  # in one step, where deleting could stop half way
-        new.rename(path)
+            # Moving the old folder takes one step, whereas deleting it could stop half way.
+            path.rename(Path(scratch, "old"))
+        new_folder.rename(path)
 
 
 def write_text(text: str, path: str | Path) -> None:
-    """Write UTF-8 text."""
+    """Write UTF-8 text to `path`, whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")

@@ -13,6 +13,8 @@ from fishref.output.atomic import replacing, write_text
 from fishref.readers.native import FORMAT, VERSION
 from fishref.stock import Stock
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
     """Write a tidy table, without its index, as Parquet or CSV according to the suffix."""
@@ -20,31 +22,34 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
         if scratch.suffix == ".parquet":
             table.to_parquet(scratch, index=False)
         else:
-            _inert(table).to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+            safe_table = _without_formulas(table)
+            safe_table.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
 
 
-def _inert(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a quote before any text that a spreadsheet would run as a formula."""
+def _without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with a quote before any text or heading that a spreadsheet would run as a formula."""
+    quoted_columns = {}
+    for name, dtype in table.dtypes.items():
+        if not pd.api.types.is_numeric_dtype(dtype):
+            quoted_columns[name] = table[name].map(_quote_formula)
+    return table.assign(**quoted_columns).rename(columns=_quote_formula)
 
-    def quoted(value: object) -> object:
-        return (
-            f"'{value}"
-            if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-            else value
-        )
 
-    texts = [name for name, kind in table.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
-    return table.assign(**{name: table[name].map(quoted) for name in texts}).rename(columns=quoted)
+def _quote_formula(value: object) -> object:
+    """Put a quote before text that starts as a formula does, and return any other value as it is."""
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
 
 
 def checksum(path: str | Path) -> str:
-    """A file's SHA-256."""
+    """Return a file's SHA-256, in hexadecimal."""
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
-    """Read what `write_table` wrote."""
+    """Read what `write_table` wrote. In a CSV file, only an empty cell counts as missing."""
     if Path(path).suffix == ".parquet":
         return pd.read_parquet(path)
     return pd.read_csv(path, dtype={"stock": str}, keep_default_na=False, na_values=[""])
@@ -63,7 +68,7 @@ def _plain(value: Any) -> Any:
 
 
 def save_png(figure: Any, file: Path | IO[bytes]) -> None:
-    """Save a matplotlib figure, with nothing in the file that changes between versions."""
+    """Save a matplotlib figure as PNG, with nothing in the file that changes between versions."""
     figure.savefig(file, format="png", metadata={"Software": None})
 
 

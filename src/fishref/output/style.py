@@ -1,5 +1,6 @@
 """The one look that all figures share."""
 
+import math
 from typing import Any
 
 import matplotlib as mpl
@@ -12,20 +13,48 @@ from matplotlib.ticker import Formatter, ScalarFormatter
 
 from fishref.methods.recruitment.curves import CURVES
 
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart. Series also
-# differ in dash or marker, so that colour never carries a meaning alone.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
-INK, GREY = "#222222", "#8a8a8a"
+# This is Okabe and Ito's palette, which readers with any common colour blindness can tell apart. Series
+# also differ in dash or marker, so that colour never carries a meaning alone.
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+INK = "#222222"
+GREY = "#8a8a8a"
+
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
-_MODELS = {
-    **dict(zip(["catch-rate", "depletion", "selectivity", "f-deviations"], COLOURS, strict=False)),
-    **dict(zip(["pella-tomlinson", "schaefer", "fox"], COLOURS, strict=False)),
-    **dict(zip(["von-bertalanffy", "gompertz"], COLOURS, strict=False)),
+
+# Recruitment curves are not listed, because each carries its own colour.
+_MODEL_COLOURS = {
+    # Depletion
+    "catch-rate": BLUE,
+    "depletion": VERMILION,
+    "selectivity": GREEN,
+    "f-deviations": PURPLE,
+    # Surplus production
+    "pella-tomlinson": BLUE,
+    "schaefer": VERMILION,
+    "fox": GREEN,
+    # Growth
+    "von-bertalanffy": BLUE,
+    "gompertz": VERMILION,
 }
+
+# All these lengths are in inches.
 WIDTH = 8.0
-_LETTER = 0.075  # inches
+_LETTER_WIDTH = 0.075
+_TICK_WIDTH = 0.17
+_AXIS_LABEL_WIDTH = 0.22
+_LEGEND_PADDING = 0.12
+_LEGEND_ROW_HEIGHT = 0.2
+_COLUMN_PADDING = 0.1
+_ROW_PADDING = 0.35
+
+_SEPARATE_THOUSANDS_FROM = 10_000  # an axis that stays below this, such as one of years, gets no commas
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
@@ -54,12 +83,15 @@ class _Thousands(ScalarFormatter):
     """Ticks such as 250,000, with no offset or exponent in the axis's corner."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        if self.axis and max(map(abs, self.axis.get_view_interval())) >= 10_000:
-            return f"{x:,.10g}".replace("-", "−")
+        if self.axis:
+            largest = max(abs(limit) for limit in self.axis.get_view_interval())
+            if largest >= _SEPARATE_THOUSANDS_FROM:
+                return f"{x:,.10g}".replace("-", "−")
         return super().__call__(x, pos)
 
 
-def _formatter() -> Formatter:
+def _tick_formatter() -> Formatter:
+    """Return a new formatter that writes ticks in full. Each axis needs its own."""
     formatter = _Thousands(useOffset=False)
     formatter.set_scientific(False)
     return formatter
@@ -68,30 +100,39 @@ def _formatter() -> Formatter:
 def panels(
     rows: int = 1, columns: int = 1, *, height: float = 3.8, width: float = WIDTH, **sharing: Any
 ) -> tuple[Figure, Any]:
-    """A figure of `height` by `width` inches, with its (rows, columns) array of axes."""
+    """Return a new figure of `height` by `width` inches, and its axes as an array of shape (rows, columns).
+
+    Other keywords, such as `sharex`, go to matplotlib's `subplots`.
+    """
     mpl.rcParams.update(_STYLE)
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **sharing)
+    most_tick_intervals = 7 if columns == 1 else 5
     for ax in axes.flat:
-        ax.xaxis.set_major_formatter(_formatter())
-        ax.yaxis.set_major_formatter(_formatter())
-        ax.locator_params(nbins=7 if columns == 1 else 5, steps=[1, 2, 5, 10])
+        ax.xaxis.set_major_formatter(_tick_formatter())
+        ax.yaxis.set_major_formatter(_tick_formatter())
+        ax.locator_params(nbins=most_tick_intervals, steps=[1, 2, 5, 10])
     return figure, axes
 
 
 def colour(index: int, name: object = None) -> str:
-    """The colour of the `index`-th series. A model has its own, by `name`, in every figure."""
-    return CURVES[name].colour if name in CURVES else _MODELS.get(str(name), COLOURS[index % len(COLOURS)])
+    """Return the colour of series number `index`. A model, known by `name`, has one colour in all figures."""
+    if name in CURVES:
+        return CURVES[name].colour
+    if str(name) in _MODEL_COLOURS:
+        return _MODEL_COLOURS[str(name)]
+    return COLOURS[index % len(COLOURS)]
 
 
 def line_style(index: int, name: object = None) -> dict[str, Any]:
-    """The colour and dash of the `index`-th series."""
+    """Return the colour and dash of series number `index`, as keywords for `plot`."""
     return {"color": colour(index, name), "linestyle": DASHES[index % len(DASHES)]}
 
 
 def band(ax: Axes, x: pd.Series, lower: pd.Series, upper: pd.Series, label: str, **style: Any) -> None:
-    """Shade an interval."""
-    ax.fill_between(x, lower, upper, label=label, **{"color": BLUE, "alpha": 0.2, "linewidth": 0, **style})
+    """Shade the interval from `lower` to `upper`. It is pale blue, unless `style` says otherwise."""
+    default_style: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0}
+    ax.fill_between(x, lower, upper, label=label, **(default_style | style))
 
 
 def reference_line(ax: Axes, name: str, *, x: float | None = None, y: float | None = None) -> None:
@@ -106,42 +147,76 @@ def reference_line(ax: Axes, name: str, *, x: float | None = None, y: float | No
 
 
 def legend_below(figure: Figure, columns: int = 4, title: str | None = None) -> None:
-    """One legend for all panels, each label once."""
-    entries: dict[str, Any] = {}
+    """Draw one legend under all the panels, in which each label appears once."""
+    handle_by_label: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, title=title)
+        handle_by_label.update(zip(labels, handles, strict=True))
+    figure.legend(
+        handle_by_label.values(), handle_by_label, loc="outside lower center", ncols=columns, title=title
+    )
 
 
 def fix_margins(figure: Figure) -> None:
-    """Place the panels by the lengths of their labels. Measuring those would triple the time of drawing."""
+    """Place the panels by estimating the room that their labels need.
+
+    Matplotlib's own layout measures the labels, which would triple the time of drawing.
+    """
     figure.set_layout_engine(None)
     width, height = figure.get_size_inches()
     rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    has_secondary_axis = any(ax.child_axes for ax in figure.axes)
 
-    def beside(ax: Axes) -> float:
-        ticks = ax.yaxis.get_major_formatter().format_ticks(list(ax.yaxis.get_majorticklocs()))
-        return 0.17 + _LETTER * max(map(len, ticks), default=0) + (0.22 if ax.get_ylabel() else 0)
+    # Every length is in inches until the last step. A column needs room for the widest of its y axes.
+    y_axis_widths = np.array([_y_axis_width(ax) for ax in figure.axes[: rows * columns]])
+    widest_by_column = y_axis_widths.reshape(rows, columns).max(axis=0)
+    left = widest_by_column[0]
+    right = 0.5 if has_secondary_axis else 0.3
+    column_gap = widest_by_column[1:].max(initial=0) + _COLUMN_PADDING
+    panel_width = (width - left - right - column_gap * (columns - 1)) / columns
 
-    gaps = np.array([beside(ax) for ax in figure.axes[: rows * columns]]).reshape(rows, columns).max(axis=0)
-    legend = sum(0.12 + 0.2 * -(-len(each.texts) // each._ncols) for each in figure.legends)  # type: ignore[attr-defined]
-    named_sides = any(ax.child_axes for ax in figure.axes)
-    top = 0.5 if named_sides else 0.25 if any(ax.get_title("left") for ax in figure.axes) else 0.08
-    below = 0.5 if figure.get_supxlabel() or any(ax.get_xlabel() for ax in figure.axes) else 0.05
-    left, right, across, down = (
-        gaps[0],
-        0.5 if named_sides else 0.3,
-        gaps[1:].max(initial=0) + 0.1,
-        top + 0.35,
-    )
-    panel_width = (width - left - right - across * (columns - 1)) / columns
-    panel_height = (height - top - below - legend - down * (rows - 1)) / rows
+    top = _top_margin(figure, has_secondary_axis)
+    x_axis_height = _x_axis_height(figure)
+    legend_height = sum(_legend_height(legend) for legend in figure.legends)
+    row_gap = top + _ROW_PADDING
+    panel_height = (height - top - x_axis_height - legend_height - row_gap * (rows - 1)) / rows
+
     figure.subplots_adjust(
-        left / width,
-        (below + legend) / height,
-        1 - right / width,
-        1 - top / height,
-        across / panel_width,
-        down / panel_height,
+        left=left / width,
+        bottom=(x_axis_height + legend_height) / height,
+        right=1 - right / width,
+        top=1 - top / height,
+        wspace=column_gap / panel_width,
+        hspace=row_gap / panel_height,
     )
+
+
+def _y_axis_width(ax: Axes) -> float:
+    """Estimate the inches that a panel's y axis needs, from its longest tick label."""
+    ticks = list(ax.yaxis.get_majorticklocs())
+    tick_labels = ax.yaxis.get_major_formatter().format_ticks(ticks)
+    most_letters = max((len(text) for text in tick_labels), default=0)
+    width = _TICK_WIDTH + _LETTER_WIDTH * most_letters
+    if ax.get_ylabel():
+        width += _AXIS_LABEL_WIDTH
+    return width
+
+
+def _x_axis_height(figure: Figure) -> float:
+    """Return the inches to leave under the panels for their x axes."""
+    has_x_label = figure.get_supxlabel() or any(ax.get_xlabel() for ax in figure.axes)
+    return 0.5 if has_x_label else 0.05
+
+
+def _top_margin(figure: Figure, has_secondary_axis: bool) -> float:
+    """Return the inches to leave above the panels, for a second axis or for titles."""
+    if has_secondary_axis:
+        return 0.5
+    has_titles = any(ax.get_title("left") for ax in figure.axes)
+    return 0.25 if has_titles else 0.08
+
+
+def _legend_height(legend: Any) -> float:
+    """Estimate a legend's height in inches, from its number of rows."""
+    rows = math.ceil(len(legend.texts) / legend._ncols)
+    return _LEGEND_PADDING + _LEGEND_ROW_HEIGHT * rows
