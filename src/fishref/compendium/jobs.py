@@ -36,25 +36,30 @@ class NotPossibleError(InputError):
 
 
 def if_data_allow(job: Job) -> Job:
-    """Mark a job on one stock, whose InputError means that the data fall short. Other errors are bugs."""
+    """Mark a job on one stock, so that an InputError in it means that the stock's data fall short.
+
+    Any other error is a bug, and still stops the run.
+    """
 
     @wraps(job)
-    def attempt(*arguments: Any, **named: Any) -> Outputs:
+    def attempt(*arguments: Any, **keywords: Any) -> Outputs:
         try:
-            return job(*arguments, **named)
-        except InputError as lack:
-            raise NotPossibleError(str(lack)) from None
+            return job(*arguments, **keywords)
+        except InputError as error:
+            raise NotPossibleError(str(error)) from None
 
     return cast(Job, attempt)
 
 
 def load_result(path: str | Path) -> Any:
-    """Return a saved table or stock. Raises NotPossibleError if the table holds a reason instead."""
+    """Return a saved table or stock. Raise NotPossibleError if the table holds a reason instead."""
     if Path(path).suffix == ".json":
         return load_stock(path)
     table = read_table(path)
-    if list(table) == [NOT_POSSIBLE]:
-        raise NotPossibleError(table[NOT_POSSIBLE].item().removeprefix("'"))
+    if list(table.columns) == [NOT_POSSIBLE]:
+        reason = table[NOT_POSSIBLE].item()
+        # `write_table` puts a quote before text that a spreadsheet would take for a formula.
+        raise NotPossibleError(reason.removeprefix("'"))
     return table
 
 
@@ -68,67 +73,126 @@ class SavedTables(Sequence[pd.DataFrame]):
         return len(self.paths)
 
     def __getitem__(self, index: Any) -> Any:
-        return SavedTables(self.paths[index]) if isinstance(index, slice) else load_result(self.paths[index])
+        if isinstance(index, slice):
+            return SavedTables(self.paths[index])
+        return load_result(self.paths[index])
 
 
 def run_job(job: Any) -> None:
     """Run the job that Snakemake's `snakemake` object describes."""
     log_to(job.log[0])
-    module = ".".join(Path(job.input.code[0]).resolve().relative_to(PACKAGE.resolve()).with_suffix("").parts)
-    function = getattr(import_module("fishref." + module), job.rule)
+    function = _rule_function(job)
     try:
-        results = function(**_arguments(job, function))
-    except NotPossibleError as lack:
-        logging.warning("not possible: %s", lack)
-        _save_reason(str(lack), _outputs(job))
+        arguments = _load_arguments(job, function)
+        results = function(**arguments)
+    except NotPossibleError as error:
+        logging.warning("not possible: %s", error)
+        _save_reason(str(error), _output_paths(job))
         return
-    # A result may also be given by its file's name, so that a rule need not name each of many figures.
-    by_file = {Path(path).stem.removeprefix(f"{job.wildcards.get('stock')}_"): path for path in _outputs(job)}
-    paths = by_file | dict(job.output.items())
-    for name in paths.keys() & results.keys():
-        several = isinstance(paths[name], list)
-        for result, path in (
-            zip(results[name], paths[name], strict=True) if several else [(results[name], paths[name])]
-        ):
-            _save(result, path)
+    _save_results(job, results)
 
 
-def _outputs(job: Any) -> list[str]:
-    """A job's files, but for the SVG that is saved with each PNG."""
+def _rule_function(job: Any) -> Callable[..., Outputs]:
+    """Import the function that has the rule's name, from the first file that the rule lists under `code`."""
+    module_file = Path(job.input.code[0]).resolve()
+    path_in_package = module_file.relative_to(PACKAGE.resolve()).with_suffix("")
+    module_name = ".".join(["fishref", *path_in_package.parts])
+    return getattr(import_module(module_name), job.rule)
+
+
+def _load_arguments(job: Any, function: Callable[..., Outputs]) -> dict[str, Any]:
+    """Return the arguments of a job's function by name: its wildcards, its inputs and its parameters.
+
+    An input is loaded, unless its name ends in `_file` or `_files`, in which case it stays a path.
+    """
+    arguments = _optional_arguments(job, function)
+    for name, paths in job.input.items():
+        if name == "code":
+            continue
+        if name.endswith(("_file", "_files")):
+            arguments[name] = paths
+        elif isinstance(paths, list):
+            arguments[name] = SavedTables(paths)
+        else:
+            arguments[name] = load_result(paths)
+    arguments.update(job.params.items())
+    return arguments
+
+
+def _optional_arguments(job: Any, function: Callable[..., Outputs]) -> dict[str, Any]:
+    """Return the arguments that a function gets only if its signature names them.
+
+    These are the wildcards, the stock's `key`, the `output` paths, and the `rows` of the job's chunk.
+    """
+    available = dict(job.wildcards.items())
+    available["key"] = job.wildcards.get("stock")
+    available["output"] = job.output
+    if "chunk" in available:
+        available["rows"] = chunk_rows(available["chunk"])
+    parameters = inspect.signature(function).parameters
+    return {name: available[name] for name in parameters if name in available}
+
+
+def _output_paths(job: Any) -> list[str]:
+    """Return a job's output files, leaving out the SVG that is saved with each PNG."""
     return [path for path in job.output if not path.endswith(".svg")]
 
 
-def _arguments(job: Any, function: Callable[..., Outputs]) -> dict[str, Any]:
-    """Inputs come loaded, unless their name ends in `_file` or `_files`. A chunk comes as its `rows`."""
-    offered = dict(job.wildcards.items(), key=job.wildcards.get("stock"), output=job.output)
-    if "chunk" in offered:
-        offered["rows"] = chunk_rows(offered["chunk"])
-    arguments = {name: offered[name] for name in inspect.signature(function).parameters if name in offered}
-    for name, paths in job.input.items():
-        if name.endswith(("_file", "_files")):
-            arguments[name] = paths
-        elif name != "code":
-            arguments[name] = SavedTables(paths) if isinstance(paths, list) else load_result(paths)
-    return arguments | dict(job.params.items())
+def _output_paths_by_name(job: Any) -> dict[str, Any]:
+    """Return the path, or the list of paths, for each name under which a job may return a result.
+
+    That is the name of one of the rule's outputs. It may also be the name of a file without its stock and
+    suffix, so that a rule need not name each of many figures.
+    """
+    stock_prefix = f"{job.wildcards.get('stock')}_"
+    paths = {}
+    for path in _output_paths(job):
+        name = Path(path).stem.removeprefix(stock_prefix)
+        paths[name] = path
+    paths.update(job.output.items())
+    return paths
+
+
+def _save_results(job: Any, results: Outputs) -> None:
+    """Save each result for which the rule has an output. An output of several files takes one result each."""
+    for name, destination in _output_paths_by_name(job).items():
+        if name not in results:
+            continue
+        if isinstance(destination, list):
+            for result, path in zip(results[name], destination, strict=True):
+                _save(result, path)
+        else:
+            _save(results[name], destination)
 
 
 def _save(result: Any, path: str) -> None:
+    """Save a stock, a table or a figure."""
     if isinstance(result, Stock):
         write_stock(result, path)
     elif isinstance(result, pd.DataFrame):
         write_table(result, path)
     else:
-        with replacing(path) as scratch:
-            save_png(result, scratch)
-        result.set_layout_engine("none")  # the layout is settled, and finding it again would double the time
-        with replacing(Path(path).with_suffix(".svg")) as scratch:
-            save_svg(result, scratch)
+        _save_figure(result, path)
+
+
+def _save_figure(figure: Any, path: str) -> None:
+    """Save a figure as a PNG at `path`, and as an SVG beside it."""
+    with replacing(path) as scratch:
+        save_png(figure, scratch)
+    figure.set_layout_engine("none")  # the layout is settled, and finding it again would double the time
+    with replacing(Path(path).with_suffix(".svg")) as scratch:
+        save_svg(figure, scratch)
 
 
 def _save_reason(reason: str, paths: Sequence[str]) -> None:
+    """Write the reason why a study is not possible in place of each of its tables and figures."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 0.8))
     figure.text(0.01, 0.5, f"Not possible: {reason}.", va="center", wrap=True, parse_math=False)
+    table = pd.DataFrame({NOT_POSSIBLE: [reason]})
     for path in paths:
-        _save(figure if path.endswith(".png") else pd.DataFrame({NOT_POSSIBLE: [reason]}), path)
+        if path.endswith(".png"):
+            _save_figure(figure, path)
+        else:
+            write_table(table, path)

@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishref.core.arrays import Flags
 from fishref.errors import InputError
 from fishref.output.storage import read_table
 
-# A number may differ by this share of its own size, plus this share of its column's median size. Processors
-# round differently, and a search for an optimum magnifies that.
-RELATIVE, OF_COLUMN = 1e-3, 1e-4
-RECORD = "provenance"  # the table of versions and checksums, which is not a result
-PACKAGES = ("python", "fishref", "numpy", "scipy", "pandas", "numba")
+# Processors round differently, and a search for an optimum magnifies that. So a number may differ from its
+# reference by the sum of these three tolerances.
+RELATIVE_TOLERANCE = 1e-3  # a share of the number's own size
+COLUMN_TOLERANCE = 1e-4  # a share of the median size in its column
+ABSOLUTE_TOLERANCE = 1e-6
+
+PROVENANCE = "provenance"  # the table of versions and checksums, which is not a result
+PACKAGES = ("python", "fishref", "numpy", "scipy", "pandas", "numba")  # whose versions a certificate gives
 
 
 class Certificate(NamedTuple):
@@ -24,85 +28,132 @@ class Certificate(NamedTuple):
     lines: list[str]
 
 
-def tables_in(folder: Path) -> dict[str, Path]:
-    """Return a folder's tables by name, whether plain or compressed."""
-    return {
-        path.name.removesuffix(".gz").removesuffix(".csv"): path for path in sorted(folder.glob("*.csv*"))
-    }
-
-
-def differences(found: pd.DataFrame, expected: pd.DataFrame) -> Iterator[str]:
-    """Yield a line on each column that is beyond the tolerance, or one on the tables' shapes."""
-    if "stock" in expected and "stock" in found:  # a table of all stocks gains rows with each one added
-        found = found[found["stock"].isin(expected["stock"])].reset_index(drop=True)
-    if list(found) != list(expected) or len(found) != len(expected):
-        yield f"{len(found)} rows of {', '.join(found)}, not {len(expected)} of {', '.join(expected)}"
-        return
-    for name in expected:
-        ours, theirs = found[name], expected[name]
-        if all(column.dtype.kind in "fi" for column in (ours, theirs)):
-            sizes = theirs.abs()[np.isfinite(theirs)]
-            floor = OF_COLUMN * sizes.median() if len(sizes) else 0
-            same = np.isclose(ours, theirs, RELATIVE, floor + 1e-6, equal_nan=True)
-        else:
-            same = ((ours.astype(str) == theirs.astype(str)) | (ours.isna() & theirs.isna())).to_numpy()
-        if not same.all():
-            row = int(same.argmin())
-            yield (
-                f"{name} in {(~same).sum()} of {len(same)} rows; line {row + 2} has {ours[row]}, not "
-                f"{theirs[row]}"
-            )
-
-
-def _compare(found: Path | None, expected: Path) -> str:
-    if found is None:
-        return "missing"
-    try:
-        return next(differences(read_table(found), read_table(expected)), "")
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError) as error:
-        return f"not a table: {error}"
-
-
-def _recorded(folder: Path, kind: str) -> str:
-    record = read_table(folder / f"{RECORD}.csv")
-    return ", ".join(record["value"][record["kind"] == kind])
-
-
 def verify(results: Path, data: Path) -> Certificate:
     """Compare the tables under `results` with the reference of the same settings, or else the default one.
 
     Tables of the optional data are compared with the stored ones, if a default run computed them again.
     """
     folder = results / "tables"
-    if not (folder / f"{RECORD}.csv").is_file():
+    if not (folder / f"{PROVENANCE}.csv").is_file():
         raise InputError(f"{folder} holds no finished run: run the workflow first")
-    settings, found = _recorded(folder, "settings"), tables_in(folder)
-    known = {_recorded(each, "settings"): each for each in (data / "reference").iterdir() if each.is_dir()}
-    reference = known.get(settings, data / "reference/default")
-    expected = {name: path for name, path in tables_in(reference).items() if name != RECORD}
-    stored = {name: path for name, path in tables_in(data / "stored").items() if name in found}
-    expected |= stored if reference.name == "default" else {}
-    faults = {name: fault for name, path in expected.items() if (fault := _compare(found.get(name), path))}
-    lines = [f"differs: {name}: {fault}" for name, fault in faults.items()]
-    if settings not in known:
-        lines.append("These results were made with other settings than any reference.")
+
+    notes = []
+    reference = _reference_with_settings(_recorded(folder, "settings"), data)
+    if reference is None:
+        reference = data / "reference/default"
+        notes.append("These results were made with other settings than any reference.")
+
+    computed = tables_in(folder)
+    stored = {name: path for name, path in tables_in(data / "stored").items() if name in computed}
+    expected = {name: path for name, path in tables_in(reference).items() if name != PROVENANCE}
+    if reference.name == "default":
+        expected.update(stored)
+
+    faults = []
+    for name, expected_path in expected.items():
+        difference = _first_difference(computed.get(name), expected_path)
+        if difference:
+            faults.append(f"differs: {name}: {difference}")
     if faults:
-        return Certificate(False, [*lines, f"NOT VERIFIED: {len(faults)} of {len(expected)} tables differ."])
-    record = read_table(folder / f"{RECORD}.csv").query("kind == 'version' and name in @PACKAGES")
-    versions = ", ".join(record["name"] + " " + record["value"])
-    others = found.keys() - expected.keys() - {RECORD}
-    return Certificate(
-        True,
-        [
-            *lines,
-            f"VERIFIED: {len(expected)} tables agree with the {reference.name} reference.",
-            f"  tolerance  {RELATIVE:.1%} of each number, plus {OF_COLUMN:.2%} of its column's median "
-            "and 1e-6",
-            f"  results    commit {_recorded(folder, 'commit')}",
-            f"  reference  commit {_recorded(reference, 'commit')}",
-            f"  versions   {versions}",
-            f"  optional   {len(stored.keys() & expected.keys())} stored tables were computed again and "
-            "compared",
-            f"  others     {len(others)} tables have no reference",
-        ],
-    )
+        conclusion = f"NOT VERIFIED: {len(faults)} of {len(expected)} tables differ."
+        return Certificate(passed=False, lines=[*faults, *notes, conclusion])
+
+    recomputed = stored.keys() & expected.keys()
+    without_reference = computed.keys() - expected.keys() - {PROVENANCE}
+    tolerance = f"{RELATIVE_TOLERANCE:.1%} of each number, plus {COLUMN_TOLERANCE:.2%} of its column's median"
+    lines = [
+        *notes,
+        f"VERIFIED: {len(expected)} tables agree with the {reference.name} reference.",
+        f"  tolerance  {tolerance} and 1e-6",
+        f"  results    commit {_recorded(folder, 'commit')}",
+        f"  reference  commit {_recorded(reference, 'commit')}",
+        f"  versions   {_versions(folder)}",
+        f"  optional   {len(recomputed)} stored tables were computed again and compared",
+        f"  others     {len(without_reference)} tables have no reference",
+    ]
+    return Certificate(passed=True, lines=lines)
+
+
+def tables_in(folder: Path) -> dict[str, Path]:
+    """Return the paths of a folder's tables by name, whether they are plain or compressed."""
+    paths = {}
+    for path in sorted(folder.glob("*.csv*")):
+        name = path.name.removesuffix(".gz").removesuffix(".csv")
+        paths[name] = path
+    return paths
+
+
+def differences(computed: pd.DataFrame, expected: pd.DataFrame) -> Iterator[str]:
+    """Yield a line on each column that differs by more than the tolerance.
+
+    If the tables differ in their columns or their number of rows, yield one line on that instead.
+    """
+    if "stock" in expected and "stock" in computed:
+        # A table of all stocks gains rows with each stock that a user adds.
+        is_reference_stock = computed["stock"].isin(expected["stock"])
+        computed = computed[is_reference_stock].reset_index(drop=True)
+    if list(computed.columns) != list(expected.columns) or len(computed) != len(expected):
+        yield f"{len(computed)} rows of {', '.join(computed)}, not {len(expected)} of {', '.join(expected)}"
+        return
+
+    for name in expected.columns:
+        differs = ~_agrees(computed[name], expected[name])
+        if differs.any():
+            first_row = int(differs.argmax())
+            line = first_row + 2  # a file's lines count from 1, and the first holds the headings
+            yield (
+                f"{name} in {differs.sum()} of {len(differs)} rows; "
+                f"line {line} has {computed[name][first_row]}, not {expected[name][first_row]}"
+            )
+
+
+def _agrees(computed: pd.Series, expected: pd.Series) -> Flags:
+    """Return in which rows two columns agree: numbers within the tolerance, and anything else exactly."""
+    both_numeric = computed.dtype.kind in "fi" and expected.dtype.kind in "fi"
+    if not both_numeric:
+        same_text = computed.astype(str) == expected.astype(str)
+        both_missing = computed.isna() & expected.isna()
+        return (same_text | both_missing).to_numpy()
+
+    finite_sizes = expected.abs()[np.isfinite(expected)]
+    median_size = finite_sizes.median() if len(finite_sizes) else 0
+    allowance = COLUMN_TOLERANCE * median_size + ABSOLUTE_TOLERANCE
+    return np.isclose(computed, expected, rtol=RELATIVE_TOLERANCE, atol=allowance, equal_nan=True)
+
+
+def _first_difference(computed: Path | None, expected: Path) -> str:
+    """Describe the first way in which two saved tables differ, or return "" if they agree."""
+    if computed is None:
+        return "missing"
+    try:
+        lines = differences(read_table(computed), read_table(expected))
+        return next(lines, "")
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError) as error:
+        return f"not a table: {error}"
+
+
+def _reference_with_settings(settings: str, data: Path) -> Path | None:
+    """Return the folder of the reference run whose settings have this digest, or None if there is none."""
+    folder_by_settings = {}
+    for folder in (data / "reference").iterdir():
+        if folder.is_dir():
+            folder_by_settings[_recorded(folder, "settings")] = folder
+    return folder_by_settings.get(settings)
+
+
+def _provenance_rows(folder: Path, kind: str) -> pd.DataFrame:
+    """Return the rows of one `kind` from the record of provenance among a run's tables."""
+    provenance = read_table(folder / f"{PROVENANCE}.csv")
+    return provenance[provenance["kind"] == kind]
+
+
+def _recorded(folder: Path, kind: str) -> str:
+    """Return what a run recorded as its "commit" or its "settings"."""
+    return ", ".join(_provenance_rows(folder, kind)["value"])
+
+
+def _versions(folder: Path) -> str:
+    """Return the versions of Python and of the main packages that a run used, as one line."""
+    versions = _provenance_rows(folder, "version")
+    versions = versions[versions["name"].isin(PACKAGES)]
+    return ", ".join(versions["name"] + " " + versions["value"])

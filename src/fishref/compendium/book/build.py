@@ -1,4 +1,8 @@
-"""From templates and results to the book's HTML."""
+"""From templates and results to the book's HTML.
+
+The book's main line is its front page and its first part, which are also printed as a paper. Every other
+page is an appendix.
+"""
 
 import os
 import shutil
@@ -11,12 +15,16 @@ from typing import Any
 import yaml
 
 from fishref.analyses.registry import ANALYSES
-from fishref.compendium.book.pages import Pages
+from fishref.compendium.book.pages import Pages, oneline
 from fishref.compendium.book.paper import Paper, write_paper
 from fishref.compendium.config import Settings, validate
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.recovery import NO_ROOM
 from fishref.output.atomic import replacing_folder, write_text
+
+_REPORTS = "_extra/reports"  # where the book's source holds a copy of each stock's report
+# It is run through Python, because the `jupyter-book` command is on the PATH only in an active environment.
+_JUPYTER_BOOK = (sys.executable, "-c", "from jupyter_book.cli.main import main; main()")
 
 
 def write_book(
@@ -29,61 +37,96 @@ def write_book(
     output: list[str],
 ) -> Outputs:
     """Write the book's source, and its main line as a PDF. `_toc.yml` names the pages, and orders them."""
-    templates, checked = Path(os.path.commonpath(template_files)), validate(settings)
-    chapters = list(dict.fromkeys(analysis.chapter or analysis.folder for analysis in ANALYSES))
+    templates = Path(os.path.commonpath(template_files))
+    run_settings = validate(settings)
     with replacing_folder(output[0]) as folder:
-        for key, report in zip(checked.stocks, report_files, strict=True):
-            shutil.copytree(report, folder / "_extra/reports" / key)
+        for key, report in zip(run_settings.stocks, report_files, strict=True):
+            shutil.copytree(report, folder / _REPORTS / key)
         shutil.copytree(templates / "_static", folder / "_static")
-        pages = Pages(templates, folder, made_by, drawn_from, checked, chapters=chapters, web=True)
+        shutil.copy(templates / "references.bib", folder)
+
+        chapters = _stock_chapters()
+        pages = Pages(templates, folder, made_by, drawn_from, run_settings, chapters=chapters, web=True)
         main_line, appendices = contents(pages.render("_toc.yml"))
         pages.render("_config.yml")
         for page in main_line:
             pages.render(page)
         for number, page in enumerate(appendices, start=1):
-            _render_appendix(pages, page, f"S{number}.", checked, templates)
+            _render_appendix(pages, page, f"S{number}.", run_settings, templates)
         for page, text in pages.finished().items():
             write_text(text, folder / page)
-        shutil.copy(templates / "references.bib", folder)
-        paper = Paper(templates, folder.with_name("paper"), made_by, drawn_from, checked, web=False)
+
+        paper_folder = folder.with_name("paper")  # scratch space, since only the PDF is kept
+        paper = Paper(templates, paper_folder, made_by, drawn_from, run_settings, web=False)
         for page in main_line:
             paper.render(page)
-        write_paper(paper.finished().values(), templates, paper.folder, folder / "_extra/fishref.pdf")
+        write_paper(paper.finished().values(), templates, paper_folder, folder / "_extra/fishref.pdf")
     return {}
 
 
+def _stock_chapters() -> list[str]:
+    """Return the names of the chapters that each stock has, in order. Several analyses may share one."""
+    chapters = []
+    for analysis in ANALYSES:
+        chapter = analysis.chapter or analysis.folder
+        if chapter not in chapters:
+            chapters.append(chapter)
+    return chapters
+
+
 def contents(toc: str) -> tuple[list[str], list[str]]:
-    """Return the pages of the main line, which is the front page and the first part, and all the others."""
+    """Return the pages of the main line and those of the appendices, from the text of `_toc.yml`."""
     tree = yaml.safe_load(toc)
-    main_line, *others = (
-        [page["file"] for chapter in part["chapters"] for page in (chapter, *chapter.get("sections", ()))]
-        for part in tree["parts"]
-    )
-    return [tree["root"], *main_line], [page for part in others for page in part]
+    first_part, *later_parts = tree["parts"]
+    main_line = [tree["root"], *_pages_of_part(first_part)]
+    appendices = []
+    for part in later_parts:
+        appendices.extend(_pages_of_part(part))
+    return main_line, appendices
+
+
+def _pages_of_part(part: Mapping[str, Any]) -> list[str]:
+    """Return the files of one part of the table of contents: each chapter, followed by its sections."""
+    files = []
+    for chapter in part["chapters"]:
+        files.append(chapter["file"])
+        for section in chapter.get("sections", ()):
+            files.append(section["file"])
+    return files
 
 
 def _render_appendix(pages: Pages, page: str, series: str, settings: Settings, templates: Path) -> None:
-    """A stock's page is named chapter-key.md. A chapter with no template shows its section of the report."""
+    """Render an appendix, whose figures and tables are numbered in this `series`.
+
+    A page without a template of its own name belongs to a stock, and is named `<chapter>-<stock's key>.md`.
+    It uses its chapter's template, or shows that section of the stock's report if the chapter has none.
+    """
     if (templates / page).exists():
         pages.render(page, series=series)
         return
+
     chapter, _, key = page.removesuffix(".md").partition("-")
-    about: dict[str, Any] = {"key": key, "stock": settings.stocks[key]}
-    if not (templates / f"stock/{chapter}.md").exists():
-        about["title"] = next(analysis.title for analysis in ANALYSES if analysis.folder == chapter)
-        about["html"], chapter = _section_html(pages.folder / "_extra/reports" / key, chapter), "_section"
-    pages.render(f"stock/{chapter}.md", page, series, **about)
+    stock = settings.stocks[key]
+    chapter_template = f"stock/{chapter}.md"
+    if (templates / chapter_template).exists():
+        pages.render(chapter_template, page, series, key=key, stock=stock)
+        return
+
+    title = next(analysis.title for analysis in ANALYSES if analysis.folder == chapter)
+    html = _section_html(pages.folder / _REPORTS / key, chapter)
+    pages.render("stock/_section.md", page, series, key=key, stock=stock, title=title, html=html)
 
 
 def _section_html(report: Path, analysis: str) -> str:
+    """Cut one analysis's section out of the report in the folder `report`, and return it as one line."""
     page = (report / "index.html").read_text(encoding="utf-8")
-    return " ".join(
-        page.partition(f'<section data-analysis="{analysis}">')[2].partition("</section>")[0].split()
-    )
+    _, _, after_opening_tag = page.partition(f'<section data-analysis="{analysis}">')
+    section, _, _ = after_opening_tag.partition("</section>")
+    return oneline(section)
 
 
 def build_book(source_file: str, output: list[str]) -> Outputs:
-    """Build the book's HTML."""
+    """Build the book's HTML from the source that `write_book` wrote."""
     build_html(Path(source_file), Path(output[0]).parent)
     return {}
 
@@ -91,21 +134,20 @@ def build_book(source_file: str, output: list[str]) -> Outputs:
 def build_html(source: Path, folder: Path) -> None:
     """Run Jupyter Book on `source`, with warnings as errors, and move the finished site to `folder`."""
     with replacing_folder(folder) as site:
-        scratch = str(site.parent)
-        # By module, because the `jupyter-book` command is not on the PATH unless the environment is active.
-        command = [
-            sys.executable,
-            "-c",
-            "from jupyter_book.cli.main import main; main()",
-            "build",
-            str(source),
-        ]
-        options = ["--path-output", scratch, "--warningiserror", "--keep-going", "--quiet"]
-        run = subprocess.run([*command, *options], capture_output=True, text=True)
-        if run.returncode:
-            for code in NO_ROOM:
-                if os.strerror(code) in run.stdout + run.stderr:
-                    raise OSError(code, os.strerror(code))
-            raise RuntimeError(f"Jupyter Book failed:\n{run.stdout}{run.stderr}")
+        scratch = site.parent
+        options = ["--path-output", str(scratch), "--warningiserror", "--keep-going", "--quiet"]
+        command = [*_JUPYTER_BOOK, "build", str(source), *options]
+        process = subprocess.run(command, capture_output=True, text=True)
+        if process.returncode != 0:
+            raise _build_error(process.stdout + process.stderr)
         site.rmdir()
-        Path(scratch, "_build", "html").rename(site)
+        (scratch / "_build/html").rename(site)
+
+
+def _build_error(printed: str) -> Exception:
+    """Return the error for a build that failed and `printed` this. A full disk gives an OSError."""
+    for code in NO_ROOM:
+        message = os.strerror(code)
+        if message in printed:
+            return OSError(code, message)
+    return RuntimeError(f"Jupyter Book failed:\n{printed}")

@@ -17,26 +17,36 @@ from fishref.compendium.results import Results
 from fishref.compendium.studies.claims.de_la_rosa import process_coverage
 from fishref.compendium.verdicts import compared, with_error
 from fishref.core.tidy import where
-from fishref.core.wording import listed, only_if
+from fishref.core.wording import listed
 from fishref.output.formatting import formatted, html_table, number, percent, plain, signed_percent
 from fishref.output.labels import label, with_unit
 from fishref.output.storage import read_table
 
 
 def cell(frame: pd.DataFrame, column: str, **wanted: Any) -> Any:
-    """`column` in the one row that `where` finds."""
+    """Return the value of `column` in the one row that has the `wanted` values."""
     return where(frame, **wanted)[column].item()
 
 
 def spread(
     frame: pd.DataFrame, rows: Sequence[str], columns: Sequence[str], values: str | list[str]
 ) -> pd.DataFrame:
-    """A tidy table laid out for reading, in order of first appearance. Several `values` sit side by side."""
+    """Lay a tidy table out for reading, with the `rows` down its side and the `columns` across its top.
+
+    Headings come in the order of their first appearance. Several `values` sit side by side.
+    """
     if not isinstance(values, str):
-        frame = frame.melt([*rows, *columns], values, "shown", "shown_value")
-        columns, values = [*columns, "shown"], "shown_value"
-    order = {name: pd.Categorical(frame[name], frame[name].unique()) for name in (*rows, *columns)}
-    wide = frame.assign(**order).pivot(index=list(rows), columns=list(columns), values=values)
+        frame = frame.melt(
+            id_vars=[*rows, *columns], value_vars=values, var_name="shown", value_name="shown_value"
+        )
+        columns = [*columns, "shown"]
+        values = "shown_value"
+
+    # A categorical column sorts in the order of its categories, and not alphabetically.
+    headings = {}
+    for name in [*rows, *columns]:
+        headings[name] = pd.Categorical(frame[name], categories=frame[name].unique())
+    wide = frame.assign(**headings).pivot(index=list(rows), columns=list(columns), values=values)
     return wide.sort_index().sort_index(axis=1)
 
 
@@ -45,18 +55,38 @@ def oneline(text: str) -> str:
     return " ".join(text.split())
 
 
+# A template may use each of these as a function or as a filter.
 HELPERS: tuple[Callable[..., Any], ...] = (
-    *(number, formatted, percent, signed_percent, listed, plain, label, with_unit),
-    *(oneline, where, cell, spread, compared, with_error, hypot),
+    cell,
+    compared,
+    formatted,
+    hypot,
+    label,
+    listed,
+    number,
+    oneline,
+    percent,
+    plain,
+    signed_percent,
+    spread,
+    where,
+    with_error,
+    with_unit,
 )
-_REFERENCE = re.compile("\0(.*?)\0(.*?)\0(.*?)\0")
+_MAIN_LINE = ""  # the series of the main line, whose numbers have no prefix
+# A page may refer to a figure that has no number yet. So `see` leaves a placeholder, which holds the series,
+# the kind and the key between null characters.
+_PLACEHOLDER = re.compile("\0(.*?)\0(.*?)\0(.*?)\0")
 
 
 class Pages(Results):
     """Renders pages, numbers their figures and tables, and copies into `folder` the results that they show.
 
     `made_by` maps each result file that a page may use to the rule that made it. `drawn_from` maps each
-    figure to its rule's inputs, by name.
+    figure to its rule's inputs, by name. Every template can read the variables in `context`.
+
+    Figures and tables are numbered within a series. The main line has "Figure 2", and the appendix whose
+    series is "S3." has "Figure S3.2".
     """
 
     def __init__(
@@ -69,13 +99,21 @@ class Pages(Results):
         **context: Any,
     ) -> None:
         super().__init__(made_by, settings.case)
-        self.folder, self.made_by, self.drawn_from = folder, made_by, drawn_from
+        self.folder = folder
+        self.made_by = made_by
+        self.drawn_from = drawn_from
         self.figures = {Path(path).stem: path for path in drawn_from}
-        self.texts: dict[str, str] = {}
-        self.counts: Counter[tuple[str, str]] = Counter()
-        self.numbers: dict[tuple[str, str, str], str] = {}
-        self.series = ""
-        self.jinja = jinja2.Environment(
+        self.texts: dict[str, str] = {}  # by page
+        self.counts: Counter[tuple[str, str]] = Counter()  # by series and kind
+        self.numbers: dict[tuple[str, str, str], str] = {}  # by series, kind and key
+        self.series = _MAIN_LINE  # that of the page being rendered
+        self.jinja = self._jinja_environment(templates, settings, context)
+
+    def _jinja_environment(
+        self, templates: Path, settings: Settings, context: Mapping[str, Any]
+    ) -> jinja2.Environment:
+        """Set Jinja up with every function and variable that a template may use."""
+        jinja = jinja2.Environment(
             loader=jinja2.FileSystemLoader(templates),
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
@@ -83,59 +121,76 @@ class Pages(Results):
             keep_trailing_newline=True,
         )
         helpers = {function.__name__: function for function in HELPERS}
-        methods = (
-            self.read,
-            self.own,
-            self.has,
-            self.lacking,
-            self.figure,
-            self.table,
-            self.see,
-            self.stored,
-        )
-        self.jinja.filters.update(helpers)
-        self.jinja.globals.update(
-            helpers | context | {method.__name__: method for method in methods},
+        jinja.filters.update(helpers)
+        jinja.globals.update(helpers)
+        jinja.globals.update(context)
+        jinja.globals.update(
+            read=self.read,
+            own=self.own,
+            has=self.has,
+            lacking=self.lacking,
+            figure=self.figure,
+            table=self.table,
+            see=self.see,
+            stored=self.stored,
             settings=settings,
             case=settings.case,
             full_size=settings.digest() == Settings().digest(),
             frame=pd.DataFrame,
             process_coverage=partial(process_coverage, self),
         )
+        return jinja
 
-    def render(self, template: str, page: str | None = None, series: str = "", **context: Any) -> str:
-        """Render a template as `page`. Its figures and tables are numbered in a `series`, such as "S3."."""
+    def render(self, template: str, page: str | None = None, series: str = _MAIN_LINE, **context: Any) -> str:
+        """Render a template, keep the text as that of `page`, and return it.
+
+        By default the page has the template's name. Its figures and tables are numbered in the `series`.
+        """
         self.series = series
-        self.texts[page or template] = self.jinja.get_template(template).render(context)
-        return self.texts[page or template]
+        text = self.jinja.get_template(template).render(context)
+        self.texts[page or template] = text
+        return text
 
     def finished(self) -> dict[str, str]:
         """Return the pages by name, with every reference to a figure or table filled in."""
+        return {page: _PLACEHOLDER.sub(self._resolve, text) for page, text in self.texts.items()}
 
-        def filled(match: re.Match[str]) -> str:
-            series, kind, key = match.groups()
-            return self.link(self.numbers.get((series, kind, key)) or self.numbers["", kind, key])
-
-        return {name: _REFERENCE.sub(filled, text) for name, text in self.texts.items()}
+    def _resolve(self, placeholder: re.Match[str]) -> str:
+        """Return the link that a placeholder stands for, in its own series or else in the main line."""
+        series, kind, key = placeholder.groups()
+        if (series, kind, key) not in self.numbers:
+            series = _MAIN_LINE
+        return self.link(self.numbers[series, kind, key])
 
     def see(self, kind: str, key: str) -> str:
         """Refer to the "Figure" or "Table" with this key, in this series or else in the main line."""
         return f"\0{self.series}\0{kind}\0{key}\0"
 
     def stored(self, name: str) -> dict[str, str] | None:
-        """Return the `commit`, `input` and `sha256` of a stored table, or None if it was computed."""
-        if self.paths[name].parent.name != "stored":
+        """Return the `commit`, `input` and `sha256` of a stored table, or None if this run computed it."""
+        folder = self.paths[name].parent
+        if folder.name != "stored":
             return None
-        return read_table(self.paths[name].with_name("origins.csv")).set_index("table").loc[name].to_dict()
+        origins = read_table(folder / "origins.csv").set_index("table")
+        return origins.loc[name].to_dict()
 
     def figure(self, name: str, caption: str, original: str | None = None, data: str = "") -> str:
-        """Show the figure `name`, with links to its SVG and to `data`: some of its rule's inputs, or all."""
+        """Show the figure `name`, with links to its SVG and to its data.
+
+        `original` names the published figure that this one rebuilds. `data` holds the space-separated names
+        of the rule's inputs to link to; by default all of them are linked.
+        """
         path = Path(self.figures[name])
         inputs = self.drawn_from[str(path)]
-        files = [Path(file) for each in data.split() or inputs for file in inputs[each]]
+        input_names = data.split() or list(inputs)
+        data_files = []
+        for input_name in input_names:
+            data_files += [Path(file) for file in inputs[input_name]]
+
         number = self._number("Figure", name)
-        caption = self._caption(number, caption, original, files)
-        return self.draw(path, number, caption, self._credits(path, [path.with_suffix(".svg"), *files]))
+        caption = self._caption(number, caption, original, data_files)
+        credits = self._credits(path, [path.with_suffix(".svg"), *data_files])
+        return self.draw(path, number, caption, credits)
 
     def table(
         self,
@@ -146,62 +201,99 @@ class Pages(Results):
         formats: str | Mapping[str, str] | None = None,
         key: str | None = None,
     ) -> str:
-        """Show `frame`, a view of the tables with these space-separated `names`, and link to them whole."""
-        files, number = [self.paths[name] for name in names.split()], self._number("Table", key or names)
-        caption = self._caption(number, caption, original, files[:1])
-        return self.tabulate(html_table(frame, formats), number, caption, self._credits(files[0], files))
+        """Show `frame`, which is a view of the tables with these space-separated `names`, and link to them.
+
+        `original` names the published table that this one rebuilds, and `formats` is as in `html_table`.
+        `see` knows the table by its `key`, or else by its `names`.
+        """
+        files = [self.paths[name] for name in names.split()]
+        main_file = files[0]
+        number = self._number("Table", key or names)
+        caption = self._caption(number, caption, original, [main_file])
+        credits = self._credits(main_file, files)
+        return self.tabulate(html_table(frame, formats), number, caption, credits)
 
     def link(self, number: str) -> str:
-        """Return a link to a figure or table."""
+        """Return a link to the figure or table with this number."""
         return f"{{ref}}`{number} <{_anchor(number)}>`"
 
     def draw(self, path: Path, number: str, caption: str, credits: str) -> str:
-        """Return a figure's markup."""
-        alt = caption.partition(".** ")[2].split(". ")[0].replace('"', "'")
-        options = f':name: {_anchor(number)}\n:alt: "{alt}"'
-        return f"```{{figure}} {self._copied(path)}\n{options}\n\n{caption} {credits}\n```\n"
+        """Return a figure's markup. The first sentence of the caption is also the image's alt text."""
+        _, _, after_number = caption.partition(".** ")
+        first_sentence, _, _ = after_number.partition(". ")
+        alt_text = first_sentence.replace('"', "'")
+        return (
+            f"```{{figure}} {self._copy_result(path)}\n"
+            f":name: {_anchor(number)}\n"
+            f':alt: "{alt_text}"\n\n'
+            f"{caption} {credits}\n"
+            "```\n"
+        )
 
     def tabulate(self, html: str, number: str, caption: str, credits: str) -> str:
         """Return a table's markup."""
-        heading = f"({_anchor(number)})=\n:::{{div}} table-caption\n{caption} {credits}\n:::"
-        return f'{heading}\n\n<div class="scrolling">{html}</div>\n'
+        return (
+            f"({_anchor(number)})=\n"
+            ":::{div} table-caption\n"
+            f"{caption} {credits}\n"
+            ":::\n\n"
+            f'<div class="scrolling">{html}</div>\n'
+        )
 
     def _number(self, kind: str, key: str) -> str:
+        """Return the next number of this `kind` in the current series, such as "Table S3.2".
+
+        If one `key` is shown twice, references to it lead to the first.
+        """
         self.counts[self.series, kind] += 1
-        number = f"{kind} {self.series}{self.counts[self.series, kind]}"
+        count = self.counts[self.series, kind]
+        number = f"{kind} {self.series}{count}"
         self.numbers.setdefault((self.series, kind, key), number)
         return number
 
     def _caption(self, number: str, text: str, original: str | None, files: list[Path]) -> str:
-        origin = next(
-            filter(None, (self.stored(file.stem) for file in files if file.stem in self.paths)), None
-        )
-        return " ".join(
-            [
-                f"**{number}.**",
-                oneline(text),
-                *only_if(original, f"*Rebuilds {original}.*"),
-                *(
-                    [f"**Stored** at commit `{origin['commit'][:7]}`, not computed in this run."]
-                    if origin
-                    else []
-                ),
-            ]
-        )
+        """Return a whole caption, which also says what is rebuilt and whether the `files` were stored."""
+        sentences = [f"**{number}.**", oneline(text)]
+        if original:
+            sentences.append(f"*Rebuilds {original}.*")
+        origin = self._first_stored(files)
+        if origin:
+            short_commit = origin["commit"][:7]
+            sentences.append(f"**Stored** at commit `{short_commit}`, not computed in this run.")
+        return " ".join(sentences)
+
+    def _first_stored(self, files: list[Path]) -> dict[str, str] | None:
+        """Return the origin of the first stored table among `files`, or None if there is none."""
+        for file in files:
+            if file.stem in self.paths:
+                origin = self.stored(file.stem)
+                if origin:
+                    return origin
+        return None
 
     def _credits(self, path: Path, files: list[Path]) -> str:
-        links = [f"{{download}}`{file.suffix[1:].upper()} <{self._copied(file)}>`" for file in files]
-        return " · ".join([*only_if(rule := self.made_by[str(path)], f"Rule `{rule}`"), *links])
+        """Name the rule that made the result at `path`, if one did, and link to each of the `files`."""
+        credits = []
+        rule = self.made_by[str(path)]
+        if rule:
+            credits.append(f"Rule `{rule}`")
+        for file in files:
+            file_type = file.suffix.removeprefix(".").upper()
+            credits.append(f"{{download}}`{file_type} <{self._copy_result(file)}>`")
+        return " · ".join(credits)
 
-    def _copied(self, path: Path) -> str:
-        """Copy a result beside the pages. A Parquet file's name is told apart by its folder."""
-        name = (
-            f"results/{path.parent.name}_{path.name}" if path.suffix == ".parquet" else f"results/{path.name}"
-        )
-        (self.folder / "results").mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, self.folder / name)
-        return name
+    def _copy_result(self, path: Path) -> str:
+        """Copy a result beside the pages, and return its path from there."""
+        name = path.name
+        if path.suffix == ".parquet":
+            # Parquet files of different studies may share a name, so their folder tells them apart.
+            name = f"{path.parent.name}_{name}"
+        results_folder = self.folder / "results"
+        results_folder.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, results_folder / name)
+        return f"results/{name}"
 
 
 def _anchor(number: str) -> str:
+    """Return the name by which links reach a figure or table: "figure-s3-2" for "Figure S3.2"."""
     return re.sub(r"\W", "-", number.lower())

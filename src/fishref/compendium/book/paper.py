@@ -1,4 +1,4 @@
-"""The book's main line as a PDF: the same templates, turned into Typst."""
+"""The book's main line as a PDF: the same templates, turned into the typesetting language Typst."""
 
 import json
 import re
@@ -16,7 +16,8 @@ from fishref.compendium.book.pages import Pages
 from fishref.output.atomic import replacing, write_text
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(myst_role_plugin)
-_WRAPPED = {
+# The Typst for each kind of Markdown node that only wraps its content, which goes in place of the braces.
+_WRAPPERS = {
     "root": "{}",
     "inline": "{}",
     "link": "{}",  # its target is a page of the book, which the paper lacks
@@ -27,78 +28,103 @@ _WRAPPED = {
     "bullet_list": "#list(tight: false, {})\n\n",
     "ordered_list": "#enum(tight: false, {})\n\n",
 }
-
-
-def _string(text: str) -> str:
-    """Return a Typst string, in which no character is markup."""
-    return json.dumps(re.sub(r"\s+|[\0-\x1f]", " ", text), ensure_ascii=False)
-
-
-def _converted(node: SyntaxTreeNode) -> str:
-    inner = "".join(map(_converted, node.children))
-    match node.type:
-        case "text":
-            return f"#{_string(node.content)};"
-        case "softbreak":
-            return " "
-        case "code_inline":
-            return f"#raw({_string(node.content)});"
-        case "heading":
-            return f"#heading(level: {node.tag[1]})[{inner}]\n\n"
-        case "fence" if node.info == "typst":
-            return node.content + "\n"
-        case "myst_role" if node.meta["name"] in ("cite:t", "cite:p"):
-            form = "prose" if node.meta["name"] == "cite:t" else "normal"
-            return "".join(f'#cite(<{key}>, form: "{form}")' for key in node.content.split(",")) + ";"
-    return _WRAPPED[node.type].format(inner)
+_CITATION_FORMS = {"cite:t": "prose", "cite:p": "normal"}  # Typst's form for each of the book's roles
 
 
 def to_typst(markdown: str) -> str:
     """Return Typst for the Markdown that the main line uses. Any other kind, such as maths, is a KeyError."""
-    return _converted(SyntaxTreeNode(_MARKDOWN.parse(markdown)))
+    tree = SyntaxTreeNode(_MARKDOWN.parse(markdown))
+    return _node_to_typst(tree)
 
 
-def _cell(cell: Tag) -> str:
-    span = cell.get("colspan", "1")
-    is_text = cell.has_attr("class") or (cell.name == "th" and not cell.has_attr("colspan"))
-    side = "center" if span != "1" else "left" if is_text else "right"
-    return f"table.cell(colspan: {span}, align: {side}, {_string(cell.text)}),"
+def _node_to_typst(node: SyntaxTreeNode) -> str:
+    """Return Typst for one node of parsed Markdown, with all that it contains."""
+    children = "".join(_node_to_typst(child) for child in node.children)
+    match node.type:
+        case "text":
+            return f"#{_typst_string(node.content)};"
+        case "softbreak":
+            return " "
+        case "code_inline":
+            return f"#raw({_typst_string(node.content)});"
+        case "heading":
+            level = node.tag.removeprefix("h")
+            return f"#heading(level: {level})[{children}]\n\n"
+        case "fence" if node.info == "typst":
+            return node.content + "\n"
+        case "myst_role" if node.meta["name"] in _CITATION_FORMS:
+            form = _CITATION_FORMS[node.meta["name"]]
+            citations = [f'#cite(<{key}>, form: "{form}")' for key in node.content.split(",")]
+            return "".join(citations) + ";"
+    return _WRAPPERS[node.type].format(children)
 
 
-def _table(html: str) -> str:
-    """Return the number of columns, the heading's cells and the body's, of a table from `html_table`."""
+def _typst_string(text: str) -> str:
+    """Return the text as a quoted Typst string, in which no character is markup."""
+    one_line = re.sub(r"\s+|[\0-\x1f]", " ", text)
+    return json.dumps(one_line, ensure_ascii=False)
+
+
+def _table_arguments(html: str) -> str:
+    """Turn a table from `html_table` into Typst arguments: its number of columns, its head and its body."""
     table = BeautifulSoup(html, "html.parser")
-    head, body = ("".join(map(_cell, table.select(f"{part} :is(th, td)"))) for part in ("thead", "tbody"))
-    return f"{len(table.select('thead tr:last-child th'))}, ({head}), ({body})"
+    columns = len(table.select("thead tr:last-child th"))
+    head = "".join(_cell_to_typst(cell) for cell in table.select("thead :is(th, td)"))
+    body = "".join(_cell_to_typst(cell) for cell in table.select("tbody :is(th, td)"))
+    return f"{columns}, ({head}), ({body})"
+
+
+def _cell_to_typst(cell: Tag) -> str:
+    """Return Typst for one HTML cell. Text goes left, numbers right, and a shared heading in the centre."""
+    span = cell.get("colspan", "1")
+    # `html_table` gives a class only to the cells of a column of text, and a span only to column headings.
+    is_text = cell.has_attr("class")
+    is_row_heading = cell.name == "th" and not cell.has_attr("colspan")
+    if span != "1":
+        alignment = "center"
+    elif is_text or is_row_heading:
+        alignment = "left"
+    else:
+        alignment = "right"
+    return f"table.cell(colspan: {span}, align: {alignment}, {_typst_string(cell.text)}),"
 
 
 class Paper(Pages):
     """Pages whose figures and tables are Typst. `floats.typ` defines `shown` and `tabulated`."""
 
     def link(self, number: str) -> str:
-        """Return the number alone."""
+        """Return the number alone, since the paper has no links."""
         return number
 
     def draw(self, path: Path, number: str, caption: str, credits: str) -> str:
         """Return a figure's markup."""
-        image = _string(self._copied(path.with_suffix(".svg")))
-        return f"```typst\n#shown({image})[{to_typst(caption).strip()}]\n```\n"
+        image = _typst_string(self._copy_result(path.with_suffix(".svg")))
+        typst_caption = to_typst(caption).strip()
+        return f"```typst\n#shown({image})[{typst_caption}]\n```\n"
 
     def tabulate(self, html: str, number: str, caption: str, credits: str) -> str:
         """Return a table's markup."""
-        return f"```typst\n#tabulated({_table(html)})[{to_typst(caption).strip()}]\n```\n"
+        typst_caption = to_typst(caption).strip()
+        return f"```typst\n#tabulated({_table_arguments(html)})[{typst_caption}]\n```\n"
 
 
 def write_paper(pages: Iterable[str], templates: Path, folder: Path, pdf: Path) -> None:
-    """Compile the Markdown `pages` in the `folder` of their figures, with no font but those of packages."""
+    """Compile the Markdown `pages` into the file `pdf`, working in the `folder` that holds their figures.
+
+    Only fonts that come with Python packages are used, and none of the system's.
+    """
     for path in templates.glob("*.typ"):
         write_text(path.read_text(encoding="utf-8"), folder / path.name)
+
     references = (templates / "references.bib").read_text(encoding="utf-8")
     # Typst's styles print neither of these fields.
-    write_text(re.sub(r"(howpublished|school) =", "publisher =", references), folder / "references.bib")
-    write_text('#import "floats.typ": *\n' + "".join(map(to_typst, pages)), folder / "body.typ")
-    fonts = [str(Path(mpl.get_data_path(), "fonts/ttf"))]  # the figures' own
+    references = re.sub(r"(howpublished|school) =", "publisher =", references)
+    write_text(references, folder / "references.bib")
+
+    body = "".join(to_typst(page) for page in pages)
+    write_text('#import "floats.typ": *\n' + body, folder / "body.typ")
+
+    figure_fonts = str(Path(mpl.get_data_path(), "fonts/ttf"))
+    document = typst.compile(str(folder / "paper.typ"), font_paths=[figure_fonts], ignore_system_fonts=True)
     with replacing(pdf) as scratch:
-        scratch.write_bytes(
-            typst.compile(str(folder / "paper.typ"), font_paths=fonts, ignore_system_fonts=True)
-        )
+        scratch.write_bytes(document)
