@@ -1,4 +1,4 @@
-"""A stock's data, the fits to them, and its status."""
+"""Figures that several analyses share: a stock's data, the fits to them, and its status."""
 
 import numpy as np
 import pandas as pd
@@ -23,17 +23,28 @@ from fishref.output.style import (
 )
 from fishref.stock import YEARLY
 
+_MOST_SERIES = 4
+_LEAST_KOBE_RATIO = 1.3  # a Kobe plot's axes pass this, so that all four quadrants show
+
 
 def stock_series(series: pd.DataFrame) -> Figure:
-    """One panel for each of up to four yearly series, with the assessment's own intervals as bands."""
-    quantities = [name for name in series if name in YEARLY][:4]
-    rows, columns = (2, 2) if len(quantities) == 4 else (1, max(len(quantities), 1))
+    """Draw a panel for each of up to four yearly series, with the assessment's own intervals as bands."""
+    quantities = [name for name in series if name in YEARLY][:_MOST_SERIES]
+    if len(quantities) == _MOST_SERIES:
+        rows = 2
+        columns = 2
+    else:
+        rows = 1
+        columns = max(len(quantities), 1)
+
     figure, axes = panels(rows, columns, height=2.4 * rows + 0.2, sharex=True)
     for ax, quantity in zip(axes.flat, quantities, strict=False):
         ax.plot(series["year"], series[quantity], marker="o", markersize=2.5)
         if f"{quantity}_lower" in series:
+            lower = series[f"{quantity}_lower"]
+            # A very wide interval is cut off, so that it does not flatten the series.
             upper = series[f"{quantity}_upper"].clip(upper=2 * series[quantity].max())
-            band(ax, series["year"], series[f"{quantity}_lower"], upper, "Interval")
+            band(ax, series["year"], lower, upper, "Interval")
         ax.set(ylabel=with_unit(quantity), ylim=(0, None))
     figure.supxlabel("Year", fontsize="medium")
     return figure
@@ -42,74 +53,103 @@ def stock_series(series: pd.DataFrame) -> Figure:
 def fitted_curves(
     points: pd.DataFrame, curves: pd.DataFrame, x: str = "ssb", y: str = "recruitment"
 ) -> Figure:
-    """The assessment's `points`, with one line for each model in `curves`."""
+    """Draw the assessment's `points`, with a line for each model in `curves`."""
     figure, [[ax]] = panels()
     ax.plot(points[x], points[y], "o", color=GREY, label="Assessment")
     lines_by_model(ax, curves, x, y)
-    ax.set_ylim(bottom=min(0, 1.1 * points[y].min()))
+    ax.set_ylim(bottom=min(0, 1.1 * points[y].min()))  # surplus production can be negative
     legend_below(figure, columns=5)
     return figure
 
 
 def lines_by_model(ax: Axes, curves: pd.DataFrame, x: str, y: str) -> None:
-    """Draw `y` against `x` for each model."""
+    """Draw the column `y` against the column `x`, with a line for each model."""
     for index, (model, curve) in enumerate(curves.groupby("model", sort=False)):
         ax.plot(curve[x], curve[y], label=label(model), **line_style(index, model))
     ax.set(xlabel=with_unit(x), ylabel=with_unit(y), xlim=0)
 
 
 def residuals(table: pd.DataFrame, x: str, heading: str) -> Figure:
-    """Each model's residuals against time and against `x`."""
+    """Draw each model's residuals against time, and against the column `x`. `heading` names the y axis."""
     figure, [axes] = panels(1, 2, height=3, sharey=True)
-    for ax, along in zip(axes, ("year", x), strict=True):
+    for ax, x_column in zip(axes, ("year", x), strict=True):
         ax.axhline(0, color=INK, linewidth=0.8)
         for index, (model, rows) in enumerate(table.groupby("model", sort=False)):
-            style = {"color": colour(index, model), "fillstyle": "none", "label": label(model)}
-            ax.plot(rows[along], rows["residual"], MARKERS[index % len(MARKERS)], **style)
-        ax.set_xlabel(with_unit(along))
+            marker = MARKERS[index % len(MARKERS)]
+            style = {"color": colour(index, model), "fillstyle": "none"}
+            ax.plot(rows[x_column], rows["residual"], marker, label=label(model), **style)
+        ax.set_xlabel(with_unit(x_column))
     axes[0].set_ylabel(heading)
     legend_below(figure)
     return figure
 
 
 def status(ratios: pd.DataFrame, level: float) -> Figure:
-    """B/Bmsy and F/Fmsy through time with their intervals, and the Kobe plot, for one model."""
-    figure, [[left, middle, kobe]] = panels(1, 3, height=3.1)
-    for ax, name, heading in ((left, "b", "B / Bmsy"), (middle, "f", "F / Fmsy")):
-        top = 1.35 * max(ratios[f"{name}_ratio"].max(), 1)
-        upper = ratios[f"{name}_upper"].clip(upper=top)  # an open-ended interval runs off the panel
-        band(ax, ratios["year"], ratios[f"{name}_lower"], upper, f"{100 * level:g}% interval")
-        ax.plot(ratios["year"], ratios[f"{name}_ratio"], color=BLUE)
-        ax.axhline(1, color=INK, linewidth=0.8)
-        ax.set(xlabel="Year", ylabel=heading, ylim=(0, top))
-    path = ratios.dropna(subset=["b_ratio", "f_ratio"])
-    trajectory(kobe, path["b_ratio"], path["f_ratio"], path["year"])
-    right, top = (1.15 * max(path[name].max(), 1.3) for name in ("b_ratio", "f_ratio"))
-    for x, y, shade in ((0, 0, ORANGE), (0, 1, VERMILION), (1, 0, GREEN), (1, 1, ORANGE)):
-        kobe.fill_between([x, (1, right)[x]], y, (1, top)[y], color=shade, alpha=0.2, linewidth=0, zorder=0)
-    kobe.axhline(1, color=INK, linewidth=0.8)
-    kobe.axvline(1, color=INK, linewidth=0.8)
-    kobe.set(xlabel="B / Bmsy", ylabel="F / Fmsy", xlim=(0, right), ylim=(0, top))
+    """Draw one model's B/Bmsy and F/Fmsy through time with their intervals, and its Kobe plot."""
+    figure, [[biomass_ax, f_ax, kobe_ax]] = panels(1, 3, height=3.1)
+    _draw_ratio(biomass_ax, ratios, "b", "B / Bmsy", level)
+    _draw_ratio(f_ax, ratios, "f", "F / Fmsy", level)
+    _draw_kobe(kobe_ax, ratios)
     legend_below(figure)
     return figure
 
 
+def _draw_ratio(ax: Axes, ratios: pd.DataFrame, prefix: str, heading: str, level: float) -> None:
+    """Draw one ratio through time, with its interval. The `prefix` of its columns is "b" or "f"."""
+    ratio = ratios[f"{prefix}_ratio"]
+    top = 1.35 * max(ratio.max(), 1)
+    lower = ratios[f"{prefix}_lower"]
+    upper = ratios[f"{prefix}_upper"].clip(upper=top)  # an open-ended interval runs off the panel
+    band(ax, ratios["year"], lower, upper, f"{100 * level:g}% interval")
+    ax.plot(ratios["year"], ratio, color=BLUE)
+    ax.axhline(1, color=INK, linewidth=0.8)
+    ax.set(xlabel="Year", ylabel=heading, ylim=(0, top))
+
+
+def _draw_kobe(ax: Axes, ratios: pd.DataFrame) -> None:
+    """Draw the Kobe plot: the stock's path in F/Fmsy against B/Bmsy, over four coloured quadrants."""
+    path = ratios.dropna(subset=["b_ratio", "f_ratio"])
+    trajectory(ax, path["b_ratio"], path["f_ratio"], path["year"])
+
+    right = 1.15 * max(path["b_ratio"].max(), _LEAST_KOBE_RATIO)
+    top = 1.15 * max(path["f_ratio"].max(), _LEAST_KOBE_RATIO)
+    below_bmsy = (0, 1)
+    above_bmsy = (1, right)
+    below_fmsy = (0, 1)
+    above_fmsy = (1, top)
+    quadrants = [
+        (below_bmsy, below_fmsy, ORANGE),
+        (below_bmsy, above_fmsy, VERMILION),
+        (above_bmsy, below_fmsy, GREEN),
+        (above_bmsy, above_fmsy, ORANGE),
+    ]
+    for biomass_range, (lowest_f, highest_f), shade in quadrants:
+        ax.fill_between(biomass_range, lowest_f, highest_f, color=shade, alpha=0.2, linewidth=0, zorder=0)
+
+    ax.axhline(1, color=INK, linewidth=0.8)
+    ax.axvline(1, color=INK, linewidth=0.8)
+    ax.set(xlabel="B / Bmsy", ylabel="F / Fmsy", xlim=(0, right), ylim=(0, top))
+
+
 def trajectory(ax: Axes, x: pd.Series, y: pd.Series, years: pd.Series) -> None:
-    """A stock's path from year to year, with its two ends named in the legend."""
+    """Draw a stock's path from year to year, and name its first and last years in the legend."""
     ax.plot(x, y, ".-", color=INK, linewidth=0.7, markersize=3)
-    for end, marker, face in ((0, "s", "white"), (-1, "o", BLUE)):
-        point = np.asarray(x)[end], np.asarray(y)[end]
-        ax.plot(
-            *point, marker, color=INK, markerfacecolor=face, markersize=7, label=str(np.asarray(years)[end])
-        )
+
+    def mark_year(position: int, marker: str, fill: str) -> None:
+        point = (np.asarray(x)[position], np.asarray(y)[position])
+        year = np.asarray(years)[position]
+        ax.plot(*point, marker, color=INK, markerfacecolor=fill, markersize=7, label=str(year))
+
+    mark_year(0, marker="s", fill="white")
+    mark_year(-1, marker="o", fill=BLUE)
 
 
 def status_blocks(ratios: pd.DataFrame, level: float, meaning: str) -> list[Block]:
-    """A status figure for each model that has MSY points. `meaning` says what B and F are."""
-    known = ratios.groupby("model", sort=False).filter(
-        lambda rows: (rows["b_ratio"] + rows["f_ratio"]).notna().any()
-    )
-    return [
-        Block(f"Status under {label(model)}, with the Kobe plot. {meaning}", status(rows, level))
-        for model, rows in known.groupby("model", sort=False)
-    ]
+    """Return a status figure for each model that has MSY points. `meaning` says what B and F are."""
+    blocks = []
+    for model, rows in ratios.groupby("model", sort=False):
+        has_both_ratios = rows["b_ratio"].notna() & rows["f_ratio"].notna()
+        if has_both_ratios.any():
+            caption = f"Status under {label(model)}, with the Kobe plot. {meaning}"
+            blocks.append(Block(caption, status(rows, level)))
+    return blocks

@@ -12,9 +12,13 @@ from fishref.core.diagnostics import residual_tests
 from fishref.output.labels import label
 from fishref.stock import Stock
 
-LEAST_CONTRAST = 3.0  # a rule of thumb: with less, a curve's bend is rarely visible through the noise
 FEWEST_YEARS = 20
-FARTHEST_REACH = 2.0  # a rule of thumb too
+# Contrast is the largest biomass over the smallest. As a rule of thumb, with less than this a curve's bend
+# is rarely visible through the noise.
+LEAST_CONTRAST = 3.0
+# Reach is a reference point over the largest value that was observed. This limit is a rule of thumb too.
+FARTHEST_REACH = 2.0
+SIGNIFICANCE = 0.05
 
 
 class Check(NamedTuple):
@@ -27,7 +31,10 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
-    """Tidy tables by name, a checklist, and notes on what was assumed or could not be done."""
+    """Tidy tables by name, a checklist, and notes on what was assumed or could not be done.
+
+    `first | second` joins two sets of findings, as it would two dicts.
+    """
 
     tables: dict[str, pd.DataFrame]
     checks: tuple[Check, ...] = ()
@@ -35,7 +42,7 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        """The checks that failed."""
+        """Return a line for each check that failed."""
         return [f"{check.topic}: {check.text}" for check in self.checks if not check.passed]
 
     def __or__(self, other: "Findings") -> "Findings":
@@ -43,66 +50,86 @@ class Findings:
 
 
 def data_checks(quantity: str, values: Floats) -> list[Check]:
-    """Whether a series of SSB or biomass is long and varied enough to trace a curve."""
+    """Check whether a series of SSB or biomass is long and varied enough to trace a curve."""
+    is_long_enough = values.size >= FEWEST_YEARS
+    length_text = f"{values.size} years"
+    if not is_long_enough:
+        length_text += f", fewer than {FEWEST_YEARS}"
+
     contrast = values.max() / values.min()
-    enough, varied = values.size >= FEWEST_YEARS, contrast >= LEAST_CONTRAST
-    fold = f"{label(quantity)} varies {contrast:.1f}-fold"
-    return [
-        Check("Length", enough, f"{values.size} years" + ("" if enough else f", fewer than {FEWEST_YEARS}")),
-        Check(
-            "Contrast",
-            bool(varied),
-            fold if varied else f"little contrast: {fold}, so the curve is poorly fixed",
-        ),
-    ]
+    is_varied_enough = bool(contrast >= LEAST_CONTRAST)
+    contrast_text = f"{label(quantity)} varies {contrast:.1f}-fold"
+    if not is_varied_enough:
+        contrast_text = f"little contrast: {contrast_text}, so the curve is poorly fixed"
+
+    return [Check("Length", is_long_enough, length_text), Check("Contrast", is_varied_enough, contrast_text)]
 
 
 def fit_check(model: str, warnings: Iterable[str]) -> Check:
-    """Return one line of the checklist that joins a model's warnings."""
+    """Return one line of the checklist that joins a model's warnings. It passes if there are none."""
+    topic = f"{label(model)} fit"
     text = "; ".join(warnings)
-    return Check(f"{label(model)} fit", not text, text or "inside its bounds, with density dependence")
+    if text:
+        return Check(topic, False, text)
+    return Check(topic, True, "inside its bounds, with density dependence")
 
 
-def reach_checks(model: str, name: str, point: float, seen: Floats) -> list[Check]:
-    """A warning if the biomass or the F at MSY lies far above every one that was seen."""
-    ratio = point / seen.max()
-    text = f"{label(name)} is {ratio:,.1f} times the largest value seen, so MSY is an extrapolation"
-    return [Check(f"{label(model)} reach", False, text)] if ratio > FARTHEST_REACH else []
+def reach_checks(model: str, name: str, point: float, observed: Floats) -> list[Check]:
+    """Return a failed check if `point`, the biomass or the F at MSY, lies far above every `observed` one."""
+    reach = point / observed.max()
+    if reach > FARTHEST_REACH:
+        text = f"{label(name)} is {reach:,.1f} times the largest value seen, so MSY is an extrapolation"
+        return [Check(f"{label(model)} reach", False, text)]
+    return []
 
 
 def residual_check(model: str, residuals: Floats) -> Check:
-    """Whether residuals look independent, level and normal, each at the 5% level."""
+    """Check whether residuals look independent, free of trend and normal, each at the 5% level."""
     tests = residual_tests(residuals)
-    faults = {
-        "autocorrelation": f"autocorrelated ({tests['statistic']['autocorrelation']:.2f} at lag 1)",
-        "trend": "a trend in time",
-        "normality": "not normal",
-    }
-    found = "; ".join(text for test, text in faults.items() if tests["p_value"][test] < 0.05)
-    return Check(
-        f"{label(model)} residuals", not found, found or "no autocorrelation, trend or departure from normal"
-    )
+    is_significant = tests["p_value"] < SIGNIFICANCE
+    faults = []
+    if is_significant["autocorrelation"]:
+        rho = tests["statistic"]["autocorrelation"]
+        faults.append(f"autocorrelated ({rho:.2f} at lag 1)")
+    if is_significant["trend"]:
+        faults.append("a trend in time")
+    if is_significant["normality"]:
+        faults.append("not normal")
+
+    topic = f"{label(model)} residuals"
+    if faults:
+        return Check(topic, False, "; ".join(faults))
+    return Check(topic, True, "no autocorrelation, trend or departure from normal")
 
 
 def status(biomass: pd.Series, f: pd.Series, bmsy: pd.Series, fmsy: pd.Series) -> pd.DataFrame:
-    """B/Bmsy and F/Fmsy by year, with the limits that follow from each point's `lower` and `upper`."""
-    columns = {}
-    for name, series, point in (("b", biomass, bmsy), ("f", f, fmsy)):
-        estimate = point["estimate"] if 0 < point["estimate"] < np.inf else np.nan
-        columns[f"{name}_ratio"] = series / estimate
-        columns[f"{name}_lower"], columns[f"{name}_upper"] = series / point["upper"], series / point["lower"]
+    """Return B/Bmsy and F/Fmsy by year, with their limits.
+
+    `bmsy` and `fmsy` each hold an `estimate`, and its `lower` and `upper` limits.
+    """
+    columns = _ratio_columns("b", biomass, bmsy) | _ratio_columns("f", f, fmsy)
     return pd.DataFrame(columns).rename_axis("year").reset_index()
 
 
+def _ratio_columns(prefix: str, series: pd.Series, point: pd.Series) -> dict[str, pd.Series]:
+    """Divide a yearly series by a reference point, and by its limits, and name the columns with `prefix`.
+
+    The point's upper limit gives the ratio's lower one. A point of zero or infinity gives no ratio.
+    """
+    estimate = point["estimate"] if 0 < point["estimate"] < np.inf else np.nan
+    return {
+        f"{prefix}_ratio": series / estimate,
+        f"{prefix}_lower": series / point["upper"],
+        f"{prefix}_upper": series / point["lower"],
+    }
+
+
 def series_with_limits(stock: Stock, level: float = 0.95) -> pd.DataFrame:
-    """The stock's yearly series, then `<quantity>_lower` and `_upper` where the assessment gives them."""
+    """Return the stock's yearly series, then `<quantity>_lower` and `_upper` where the assessment has any."""
     table = stock.summary()
-    if stock.error is not None and len(table.columns):
-        limits = (
-            stock.summary_intervals(level)
-            .drop(columns="estimate")
-            .unstack("quantity")
-            .dropna(axis=1, how="all")
-        )
-        table = table.join(limits.set_axis([f"{name}_{side}" for side, name in limits], axis=1))
+    if stock.error is not None and len(table.columns) > 0:
+        limits = stock.summary_intervals(level).drop(columns="estimate")
+        limits = limits.unstack("quantity").dropna(axis=1, how="all")
+        names = [f"{quantity}_{side}" for side, quantity in limits.columns]
+        table = table.join(limits.set_axis(names, axis=1))
     return table.reset_index()

@@ -1,4 +1,6 @@
-"""The report's section on an XSA."""
+"""The report's section on an extended survivors analysis (XSA)."""
+
+import pandas as pd
 
 from fishref.analyses.assessment.figures import at_age, index_residuals, peeled_series
 from fishref.analyses.figures import stock_series
@@ -8,10 +10,12 @@ from fishref.stock import Stock
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """Estimates, residuals and the retrospective, from the findings of `analyse_xsa`."""
-    if (findings := options.xsa) is None:
+    """Show the estimates, the residuals and the retrospective, from the findings of `analyse_xsa`."""
+    findings = options.xsa
+    if findings is None:
         raise InputError("XSA needs indices")
     tables = findings.tables
+    standard_errors = tables["catchability"].pivot(index="fleet", columns="age", values="se")
     blocks = [
         Block(
             "The estimates. Axes assume catches in thousands and weights in kg.",
@@ -24,8 +28,8 @@ def section(stock: Stock, options: Options) -> Section:
         ),
         Block(
             "The standard error of ln N from each fleet, by age. The CSV has the catchabilities.",
-            tables["catchability"].pivot(index="fleet", columns="age", values="se"),
-            ".2f",
+            standard_errors,
+            formats=".2f",
         ),
     ]
     if "retrospective" in tables:
@@ -34,9 +38,14 @@ def section(stock: Stock, options: Options) -> Section:
             Block(
                 "Mohn's rho: the mean relative gap between a peel's last estimate and the full fit's.",
                 tables["mohns_rho"].set_index("quantity"),
-                "+z.3f",
+                formats="+z.3f",
             ),
         ]
-    control = tables["run"].drop(columns=["sweeps", "criterion", "converged"]).to_dict("records")[0]
-    introduction = f"The options are {', '.join(f'{name} = {value}' for name, value in control.items())}."
-    return Section("xsa", introduction, findings, tuple(blocks))
+    return Section("xsa", _describe_options(tables["run"]), findings, tuple(blocks))
+
+
+def _describe_options(run: pd.DataFrame) -> str:
+    """Return a sentence that lists XSA's options, from the one row of the table `run`."""
+    options = run.drop(columns=["sweeps", "criterion", "converged"]).to_dict("records")[0]
+    listing = ", ".join(f"{name} = {value}" for name, value in options.items())
+    return f"The options are {listing}."

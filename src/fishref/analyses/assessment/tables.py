@@ -1,50 +1,74 @@
-"""An XSA with its diagnostics, and a stock's place in the precautionary framework."""
+"""An extended survivors analysis (XSA), with its diagnostics."""
 
 import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
-from fishref.core.wording import listed, only_if
+from fishref.core.wording import listed
 from fishref.errors import require_count
 from fishref.methods.assessment.inputs import catch_at_age
 from fishref.methods.assessment.xsa_fit import XsaFit, xsa_retrospective
 from fishref.output.formatting import number
 from fishref.output.labels import label
 
+REQUIREMENTS = {"XSA, given indices": catch_at_age}
+
 PEELS = 5
-RHO_RANGE = (-0.15, 0.2)  # the usual rule of thumb for long-lived stocks
+FEWEST_YEARS_LEFT = 3  # a short series gets fewer peels by default, so that this many years remain
+RHO_RANGE = (-0.15, 0.2)  # of Mohn's rho: the usual rule of thumb for long-lived stocks
 
 
 def analyse_xsa(fit: XsaFit, peels: int | None = None) -> Findings:
-    """Tables `series`, `at_age`, `survivors`, `catchability`, `residuals`, `run`, and the retrospective's."""
-    stock = fit.stock
+    """Return an XSA's tables and checks, with a retrospective that removes up to `peels` years.
+
+    The tables are `series`, `at_age`, `survivors`, `catchability`, `residuals` and `run`. Unless `peels` is
+    zero, `retrospective` and `mohns_rho` follow.
+    """
+    findings = _fit_findings(fit)
+    if peels is None:
+        peels = min(PEELS, fit.stock.years.size - FEWEST_YEARS_LEFT)
+    require_count("peels", peels, least=0)
+    if peels == 0:
+        return findings
+    return findings | _retrospective_findings(fit, peels)
+
+
+def _fit_findings(fit: XsaFit) -> Findings:
+    """Return the tables, checks and notes of the fit to all years."""
     run = {"sweeps": fit.sweeps, "criterion": fit.criterion, "converged": fit.converged, **vars(fit.control)}
     tables = {
-        "series": stock.summary().reset_index(),
+        "series": fit.stock.summary().reset_index(),
         "at_age": fit.to_frame(),
         "survivors": fit.survivors,
         "catchability": fit.catchability,
         "residuals": fit.residuals,
         "run": pd.DataFrame([run]),
     }
-    checks = only_if(fit.converged, Check("Convergence", True, f"converged in {fit.sweeps} sweeps"))
-    checks += [Check("Fit", False, text) for text in fit.warnings]
-    notes = (
-        f"Tuned to {listed(fit.residuals['fleet'].unique())}.",
-        "Fbar is over ages {}-{}.".format(*stock.fbar_range),
-    )
-    findings = Findings(tables, tuple(checks), notes)
-    peels = min(PEELS, stock.years.size - 3) if peels is None else peels
-    require_count("peels", peels, 0)
-    return findings | _retrospective(fit, peels) if peels else findings
+
+    checks = []
+    if fit.converged:
+        checks.append(Check("Convergence", True, f"converged in {fit.sweeps} sweeps"))
+    for text in fit.warnings:
+        checks.append(Check("Fit", False, text))
+
+    fleets = fit.residuals["fleet"].unique()
+    first_age, last_age = fit.stock.fbar_range
+    notes = (f"Tuned to {listed(fleets)}.", f"Fbar is over ages {first_age}-{last_age}.")
+    return Findings(tables, tuple(checks), notes)
 
 
-def _retrospective(fit: XsaFit, peels: int) -> Findings:
-    found = xsa_retrospective(fit, peels)
-    large = found.rho[~found.rho.between(*RHO_RANGE)]
-    faults = [f"Mohn's rho of {label(str(name))} is {number(rho)}" for name, rho in large.items()]
-    text = "; ".join([*faults, *found.warnings])
-    check = Check("Retrospective", not text, text or "Mohn's rho lies between {} and {}".format(*RHO_RANGE))
-    return Findings({"retrospective": found.series, "mohns_rho": found.rho.reset_index()}, (check,))
+def _retrospective_findings(fit: XsaFit, peels: int) -> Findings:
+    """Repeat the fit without its last years, and check that each Mohn's rho lies in the usual range."""
+    retrospective = xsa_retrospective(fit, peels)
+    lowest, highest = RHO_RANGE
+    faults = []
+    for quantity, rho in retrospective.rho.items():
+        if not lowest <= rho <= highest:
+            faults.append(f"Mohn's rho of {label(str(quantity))} is {number(rho)}")
+    faults.extend(retrospective.warnings)
 
-
-REQUIREMENTS = {"XSA, given indices": catch_at_age}
+    if faults:
+        check = Check("Retrospective", False, "; ".join(faults))
+    else:
+        check = Check("Retrospective", True, f"Mohn's rho lies between {lowest} and {highest}")
+    tables = {"retrospective": retrospective.series, "mohns_rho": retrospective.rho.reset_index()}
+    return Findings(tables, (check,))

@@ -8,9 +8,10 @@ from fishref.stock import Stock
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """Lags, effects, retrospective and projections with the covariate that best follows the residuals."""
+    """Show the lags, effects, retrospective and projections of the covariate that best fits the residuals."""
     findings = analyse_environment(stock, options.covariates, options.level, options.seed)
     tables = findings.tables
+    risk_with_covariate = tables["risk"].query("form != 'base'")
     blocks = [
         Block("The lags tried, and the fits.", environment(tables["lags"], tables["environment"])),
         Block(
@@ -24,8 +25,8 @@ def section(stock: Stock, options: Options) -> Section:
         *stability_blocks(tables),
         Block(
             "The end of each projection, with the covariate held at three levels once its data end.",
-            tables["risk"].query("form != 'base'").set_index(["form", "environment", "scenario"]),
-            RISK_FORMATS,
+            risk_with_covariate.set_index(["form", "environment", "scenario"]),
+            formats=RISK_FORMATS,
         ),
     ]
     introduction = "A covariate X adds c X B to production, or multiplies it by exp(c X)."

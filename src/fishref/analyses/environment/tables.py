@@ -16,5 +16,7 @@ REQUIREMENTS: dict[str, Callable[[Stock], object]] = {}  # none beyond those of 
 def analyse_environment(stock: Stock, covariates: pd.DataFrame | None, level: float, seed: int) -> Findings:
     """Return the tables of `analyse_outlook`, with the covariate that best follows the residuals."""
     biomass, catch = production_series(stock)
-    fit = fit_production(biomass, catch, MODELS[0])
-    return analyse_outlook(fit, known_catches(stock, biomass), Outlook(covariates=covariates), level, seed)
+    default_model = MODELS[0]
+    fit = fit_production(biomass, catch, default_model)
+    outlook = Outlook(covariates=covariates)
+    return analyse_outlook(fit, known_catches(stock, biomass), outlook, level, seed)

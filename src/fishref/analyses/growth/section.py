@@ -1,7 +1,9 @@
 """The page on a sample of fish."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+
+import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
 from fishref.analyses.growth.figures import growth, length_weight
@@ -9,17 +11,32 @@ from fishref.analyses.page import write_page
 from fishref.analyses.sections import Block, Section
 from fishref.readers.fish import FishSample
 
-FIT = ["sex", "model", "asymptote"]
+FIT_COLUMNS = ["sex", "model", "asymptote"]  # together, these tell one growth fit from another
 
 
 def write_growth_report(sample: FishSample, findings: Findings, folder: Path, keep: Sequence[Path]) -> Path:
-    """Write `folder`/index.html and its tables. No file in `keep` is overwritten."""
-    tables, blocks = findings.tables, []
+    """Write `folder`/index.html and its tables, and return its path. No file in `keep` is overwritten."""
+    reading_checks = tuple(Check("Reading", False, text) for text in sample.warnings)
+    section = Section(
+        "growth",
+        introduction="All fits assume lognormal error.",
+        findings=Findings({}, reading_checks) | findings,
+        blocks=_blocks(sample, findings.tables),
+        title="Growth",
+    )
+    return write_page(sample.name, [section], folder, keep)
+
+
+def _blocks(sample: FishSample, tables: Mapping[str, pd.DataFrame]) -> tuple[Block, ...]:
+    """Return the figures and tables of whichever fits the sample allowed."""
+    blocks = []
     if "fits" in tables:
+        parameters = tables["parameters"].set_index([*FIT_COLUMNS, "quantity"])
+        fits = tables["fits"].set_index(FIT_COLUMNS)
         blocks += [
             Block("Length at age.", growth(sample.fish, tables["growth_curves"], sample.units)),
-            Block("Estimates and standard errors.", tables["parameters"].set_index([*FIT, "quantity"])),
-            Block("The fits. AIC compares only those to the same fish.", tables["fits"].set_index(FIT)),
+            Block("Estimates and standard errors.", parameters),
+            Block("The fits. AIC compares only those to the same fish.", fits),
         ]
     if "length_weight" in tables:
         blocks += [
@@ -28,8 +45,4 @@ def write_growth_report(sample: FishSample, findings: Findings, folder: Path, ke
         ]
     if "unusable" in tables:
         blocks.append(Block("Values that could not be used.", tables["unusable"]))
-    reading = Findings({}, tuple(Check("Reading", False, text) for text in sample.warnings))
-    section = Section(
-        "growth", "All fits assume lognormal error.", reading | findings, tuple(blocks), "Growth"
-    )
-    return write_page(sample.name, [section], folder, keep)
+    return tuple(blocks)

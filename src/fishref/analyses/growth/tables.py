@@ -1,7 +1,5 @@
 """Growth and the length-weight relation of one sample of fish."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
@@ -17,66 +15,114 @@ CURVE_POINTS = 60
 
 
 def analyse_growth(sample: FishSample, linf: float | None = None, by_sex: bool = False) -> Findings:
-    """Both growth curves and the length-weight fit, for all fish and perhaps for each sex.
+    """Fit both growth curves and the length-weight relation to all fish, and to each sex if `by_sex`.
 
-    `linf` adds fits with that asymptote. A fit that is refused becomes a failed check.
+    `linf` adds growth fits with the asymptotic length fixed at that value. A fit that the data do not allow
+    becomes a failed check, and it is an InputError if they allow none.
     """
-    fish, groups = sample.fish, {"all": sample.fish}
-    units = ", ".join(f"{name} in {unit}" for name, unit in sample.units.items() if unit)
-    notes = [f"{len(fish):,} fish" + (f"; {units}." if units else ".")]
-    asymptotes = {"free": None} | ({} if linf is None else {"fixed": require_positive("linf", linf)})
-    if linf is not None and "age" not in fish:
-        raise InputError("--linf needs ages; name their column with --column age=HEADING")
+    fish = sample.fish
+    fixed_linf = _checked_linf(fish, linf)
+    notes = [_describe_sample(sample)]
+    groups = {"all": fish}
     if by_sex:
-        if "sex" not in fish or fish["sex"].isna().all():
-            raise InputError("--by-sex needs a column of F and M; name it with --column sex=HEADING")
-        groups |= {sex: fish[fish["sex"] == sex] for sex in ("female", "male")}
-        notes.append(f"{fish['sex'].isna().sum():,} unsexed fish count only under 'all'.")
-    parts: list[Findings] = []
+        groups.update(_split_by_sex(fish))
+        unsexed = fish["sex"].isna().sum()
+        notes.append(f"{unsexed:,} unsexed fish count only under 'all'.")
+
+    fit_findings = []
     for sex, group in groups.items():
-        parts += _growth(sex, group, asymptotes) if "age" in fish else []
-        parts += [_length_weight(sex, group)] if "weight" in fish else []
-    checks = tuple(check for part in parts for check in part.checks)
-    if not (tables := concatenated_by_name(part.tables for part in parts)):
-        raise InputError("; ".join(dict.fromkeys(check.text for check in checks)))
+        fit_findings.extend(_fit_group(sex, group, fixed_linf))
+    tables = concatenated_by_name(findings.tables for findings in fit_findings)
+    checks = [check for findings in fit_findings for check in findings.checks]
+    if not tables:
+        distinct_reasons = dict.fromkeys(check.text for check in checks)
+        raise InputError("; ".join(distinct_reasons))
+
     if "fits" in tables:
         fits = tables["fits"]
-        fits["delta_aic"] = fits["aic"] - fits.groupby("sex")["aic"].transform("min")
+        best_aic = fits.groupby("sex")["aic"].transform("min")
+        fits["delta_aic"] = fits["aic"] - best_aic
         notes.append("Von Bertalanffy's r is the rate that is often written K.")
-    if len(sample.unusable):
+    if len(sample.unusable) > 0:
         tables["unusable"] = sample.unusable
         text = f"{sample.unusable['rows'].sum():,} values are unusable; fits that need them skip those fish"
-        checks = (Check("Rows", False, text), *checks)
-    return Findings(tables, checks, tuple(notes))
+        checks.insert(0, Check("Rows", False, text))
+    return Findings(tables, tuple(checks), tuple(notes))
 
 
-def _growth(sex: str, fish: pd.DataFrame, asymptotes: dict[str, float | None]) -> Iterator[Findings]:
-    aged = fish.dropna(subset=["age", "length"])
-    for model, names in PARAMETERS.items():
-        for asymptote, linf in asymptotes.items():
-            topic = f"{label(model)}, {sex}" + (", fixed Linf" if linf else "")
-            try:
-                fit = fit_growth(aged["age"], aged["length"], model, linf)
-            except InputError as lack:
-                yield Findings({}, (Check(topic, False, f"not fitted: {lack}"),))
-                continue
-            ages = np.linspace(aged["age"].min(), aged["age"].max(), CURVE_POINTS)
-            estimates = [(name, getattr(fit, name), getattr(fit, f"{name}_se")) for name in names]
-            tables = {
-                "parameters": pd.DataFrame(estimates, columns=["quantity", "estimate", "se"]),
-                "fits": fit.to_frame()[["n", "sigma", "aic"]].assign(identified=fit.identified),
-                "growth_curves": pd.DataFrame({"age": ages, "length": fit.predict(ages)}),
-            }
-            yield _fitted(topic, tables, fit.warnings, sex=sex, model=model, asymptote=asymptote)
+def _checked_linf(fish: pd.DataFrame, linf: float | None) -> float | None:
+    """Return the Linf to fix, if any, after checking that it is positive and that the fish have ages."""
+    if linf is None:
+        return None
+    linf = require_positive("linf", linf)
+    if "age" not in fish:
+        raise InputError("--linf needs ages; name their column with --column age=HEADING")
+    return linf
 
 
-def _length_weight(sex: str, fish: pd.DataFrame) -> Findings:
-    weighed, topic = fish.dropna(subset=["length", "weight"]), f"Length-weight, {sex}"
+def _describe_sample(sample: FishSample) -> str:
+    """Return a note of the number of fish, and of the units that are known."""
+    count = f"{len(sample.fish):,} fish"
+    units = ", ".join(f"{quantity} in {unit}" for quantity, unit in sample.units.items() if unit)
+    if units:
+        return f"{count}; {units}."
+    return f"{count}."
+
+
+def _split_by_sex(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the females and the males."""
+    if "sex" not in fish or fish["sex"].isna().all():
+        raise InputError("--by-sex needs a column of F and M; name it with --column sex=HEADING")
+    return {sex: fish[fish["sex"] == sex] for sex in ("female", "male")}
+
+
+def _fit_group(sex: str, fish: pd.DataFrame, fixed_linf: float | None) -> list[Findings]:
+    """Return the findings of every fit for which one group of fish has the columns."""
+    findings = []
+    if "age" in fish:
+        aged = fish.dropna(subset=["age", "length"])
+        for model in PARAMETERS:
+            findings.append(_growth_findings(sex, aged, model, linf=None))
+            if fixed_linf is not None:
+                findings.append(_growth_findings(sex, aged, model, linf=fixed_linf))
+    if "weight" in fish:
+        weighed = fish.dropna(subset=["length", "weight"])
+        findings.append(_length_weight_findings(sex, weighed))
+    return findings
+
+
+def _growth_findings(sex: str, fish: pd.DataFrame, model: str, linf: float | None) -> Findings:
+    """Fit one growth model, and return its rows of `parameters`, `fits` and `growth_curves`."""
+    topic = f"{label(model)}, {sex}"
+    if linf is None:
+        asymptote = "free"
+    else:
+        asymptote = "fixed"
+        topic += ", fixed Linf"
     try:
-        fit = fit_length_weight(weighed["length"], weighed["weight"])
-    except InputError as lack:
-        return Findings({}, (Check(topic, False, f"not fitted: {lack}"),))
-    lengths = np.linspace(weighed["length"].min(), weighed["length"].max(), CURVE_POINTS)
+        fit = fit_growth(fish["age"], fish["length"], model, linf)
+    except InputError as error:
+        return _not_fitted(topic, error)
+
+    estimates = [(name, getattr(fit, name), getattr(fit, f"{name}_se")) for name in PARAMETERS[model]]
+    ages = np.linspace(fish["age"].min(), fish["age"].max(), CURVE_POINTS)
+    tables = {
+        "parameters": pd.DataFrame(estimates, columns=["quantity", "estimate", "se"]),
+        "fits": fit.to_frame()[["n", "sigma", "aic"]].assign(identified=fit.identified),
+        "growth_curves": pd.DataFrame({"age": ages, "length": fit.predict(ages)}),
+    }
+    return _fitted(topic, tables, fit.warnings, sex=sex, model=model, asymptote=asymptote)
+
+
+def _length_weight_findings(sex: str, fish: pd.DataFrame) -> Findings:
+    """Fit weight to length, and return the rows of `length_weight` and `weight_curves`."""
+    topic = f"Length-weight, {sex}"
+    try:
+        fit = fit_length_weight(fish["length"], fish["weight"])
+    except InputError as error:
+        return _not_fitted(topic, error)
+
+    lengths = np.linspace(fish["length"].min(), fish["length"].max(), CURVE_POINTS)
     tables = {
         "length_weight": fit.to_frame().assign(allometry=fit.allometry),
         "weight_curves": pd.DataFrame({"length": lengths, "weight": fit.predict(lengths)}),
@@ -87,5 +133,14 @@ def _length_weight(sex: str, fish: pd.DataFrame) -> Findings:
 def _fitted(
     topic: str, tables: dict[str, pd.DataFrame], warnings: tuple[str, ...], **labels: str
 ) -> Findings:
-    check = Check(topic, not warnings, "; ".join(warnings) or "no warnings")
-    return Findings({name: labelled(table, **labels) for name, table in tables.items()}, (check,))
+    """Return a fit's tables with the `labels` in front, and one check that fails if it has warnings."""
+    text = "; ".join(warnings) or "no warnings"
+    check = Check(topic, passed=not warnings, text=text)
+    labelled_tables = {name: labelled(table, **labels) for name, table in tables.items()}
+    return Findings(labelled_tables, (check,))
+
+
+def _not_fitted(topic: str, error: InputError) -> Findings:
+    """Return no tables, and one failed check that says why a fit was not possible."""
+    check = Check(topic, False, f"not fitted: {error}")
+    return Findings({}, (check,))

@@ -9,9 +9,11 @@ from fishref.stock import Stock
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """The stock's path among its limit points."""
-    findings = analyse_precaution(stock, point_series(reported_points(stock, options)))
-    path, limits = findings.tables["path"], findings.tables["limits"]
+    """Show the stock's path among its limit and precautionary points."""
+    points = point_series(reported_points(stock, options))
+    findings = analyse_precaution(stock, points)
+    path = findings.tables["path"]
+    limits = findings.tables["limits"]
     blocks = (
         Block("SSB and Fbar from year to year.", precautionary_diagram(path, limits)),
         Block("The points drawn.", limits.drop(columns="basis").rename(columns=with_unit)),
