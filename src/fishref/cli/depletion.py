@@ -6,7 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fishref.cli.options import Columns, Json, Level, column_map, first_last, flags, require_folder
-from fishref.core.wording import only_if, renamed
+from fishref.core.wording import renamed
+
+_ASSUMED_NATURAL_MORTALITY = 1.0  # per year
 
 
 def depletion(
@@ -49,37 +51,50 @@ def depletion(
 
     require_folder(out)
     table = read_monthly(file, column_map(column), cpue_in)
-    fitted = first_last("--months", months) or ((first_month + 2) % 12 + 1, (first_month + 8) % 12 + 1)
-    m = 1.0 if natural_mortality is None else natural_mortality
-    sds = {"cpue_sd": cpue_sd, "catch_sd": catch_sd, "f_sd": f_sd}
+    warnings = list(table.attrs["warnings"])
+    if natural_mortality is None:
+        natural_mortality = _ASSUMED_NATURAL_MORTALITY
+        warnings.append("no M was given, and the estimates depend on it; set --natural-mortality")
+    first_fitted, last_fitted = first_last("--months", months) or _default_months(first_month)
+
     with Console(stderr=True).status("Fitting"):
         findings = analyse_depletion(
             table,
             model or MODELS,
             dome,
-            natural_mortality=m,
+            natural_mortality=natural_mortality,
             first_month=first_month,
-            months=fitted,
+            months=(first_fitted, last_fitted),
             level=level,
-            **sds,
+            cpue_sd=cpue_sd,
+            catch_sd=catch_sd,
+            f_sd=f_sd,
         )
+
+    flag_names = flags(depletion)
+    reading_checks = tuple(Check("Reading", False, renamed(text, flag_names)) for text in warnings)
     notes = (
-        f"Seasons start in month {first_month}, and months {fitted[0]} to {fitted[1]} are fitted.",
-        f"M is {m:g} a year.",
+        f"Seasons start in month {first_month}, and months {first_fitted} to {last_fitted} are fitted.",
+        f"M is {natural_mortality:g} a year.",
     )
-    assumed = only_if(
-        natural_mortality is None, "no M was given, and the estimates depend on it; set --natural-mortality"
-    )
-    reading = tuple(
-        Check("Reading", False, renamed(text, flags(depletion)))
-        for text in (*table.attrs["warnings"], *assumed)
-    )
-    findings = Findings({}, reading, notes) | findings
+    findings = Findings({}, reading_checks, notes) | findings
+
     if out is not None:
         from fishref.analyses.depletion.section import depletion_section
         from fishref.analyses.page import write_page
 
         write_page(file.stem, [depletion_section(findings)], out, keep=[file])
+
     print_findings(file.stem, findings, ["estimates", "comparison"], as_json)
     if not as_json:
         print(out / "index.html" if out else "Add --out DIR to draw the fits.")
+
+
+def _default_months(first_month: int) -> tuple[int, int]:
+    """Return the calendar months that are the 4th and the 10th of a season that starts in `first_month`."""
+    return _months_later(first_month, 3), _months_later(first_month, 9)
+
+
+def _months_later(month: int, count: int) -> int:
+    """Return the calendar month, from 1 to 12, that comes `count` months after `month`."""
+    return (month - 1 + count) % 12 + 1

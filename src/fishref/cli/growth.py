@@ -25,11 +25,13 @@ def growth(
     require_folder(out)
     sample = read_fish(file, column_map(column), by_sex, species)
     findings = analyse_growth(sample, linf, by_sex)
+
     if out is not None:
         from fishref.analyses.growth.section import write_growth_report
 
         page = write_growth_report(sample, findings, out, keep=[file])
-    shown = ["parameters", "fits", "length_weight", "unusable"]
-    print_findings(sample.name, findings, shown, as_json, sample.warnings)
+
+    shown_tables = ["parameters", "fits", "length_weight", "unusable"]
+    print_findings(sample.name, findings, shown_tables, as_json, sample.warnings)
     if out is not None and not as_json:
         print(page)

@@ -13,8 +13,19 @@ if TYPE_CHECKING:
     from fishref.stock import Stock
 
 
-def _in(panel: str, text: str, metavar: str | None = None) -> Any:
-    return Option(help=text, rich_help_panel=panel, metavar=metavar)
+def _refit(text: str, metavar: str | None = None) -> Any:
+    """Return an option that the help lists under "Retrospective"."""
+    return Option(help=text, rich_help_panel="Retrospective", metavar=metavar)
+
+
+def _covariate(text: str, metavar: str | None = None) -> Any:
+    """Return an option that the help lists under "Environment"."""
+    return Option(help=text, rich_help_panel="Environment", metavar=metavar)
+
+
+def _projection(text: str, metavar: str | None = None) -> Any:
+    """Return an option that the help lists under "Projections"."""
+    return Option(help=text, rich_help_panel="Projections", metavar=metavar)
 
 
 @reads_stock
@@ -29,22 +40,20 @@ def production(
         str | None,
         Option(help="Of the intervals: posterior (the default), gam-ar, ar-sieve or moving-blocks."),
     ] = None,
-    peels: Annotated[int | None, _in("Retrospective", "Years to remove, one by one; 5 by default.")] = None,
-    window: Annotated[list[str] | None, _in("Retrospective", "Refit on these years.", "FIRST-LAST")] = None,
+    peels: Annotated[int | None, _refit("Years to remove, one by one; 5 by default.")] = None,
+    window: Annotated[list[str] | None, _refit("Refit on these years.", "FIRST-LAST")] = None,
     environment: Environment = None,
-    covariate: Annotated[list[str] | None, _in("Environment", "Use only this column.", "NAME")] = None,
-    max_lag: Annotated[int | None, _in("Environment", "The longest lag tried; 3 by default.")] = None,
-    lag: Annotated[list[str] | None, _in("Environment", "Fix a covariate's lag.", "NAME=YEARS")] = None,
-    select: Annotated[str | None, _in("Environment", "Lags by correlation (the default) or ar-aic.")] = None,
-    together: Annotated[bool | None, _in("Environment", "Fit all covariates, not just the best.")] = None,
-    anomaly: Annotated[
-        list[float] | None, _in("Environment", "Its future, in SDs; else -1, 0 and 1.")
-    ] = None,
-    catch: Annotated[list[str] | None, _in("Projections", "A catch, or one a year: 900/800.", "C")] = None,
-    f: Annotated[list[str] | None, _in("Projections", "An F, or one a year: 0.3/0.2.", "VALUE")] = None,
-    fmsy: Annotated[list[float] | None, _in("Projections", "An F, as a multiple of Fmsy.")] = None,
-    horizon: Annotated[int, _in("Projections", "Years to project.")] = 10,
-    limit: Annotated[float | None, _in("Projections", "Biomass to stay above; else the lowest seen.")] = None,
+    covariate: Annotated[list[str] | None, _covariate("Use only this column.", "NAME")] = None,
+    max_lag: Annotated[int | None, _covariate("The longest lag tried; 3 by default.")] = None,
+    lag: Annotated[list[str] | None, _covariate("Fix a covariate's lag.", "NAME=YEARS")] = None,
+    select: Annotated[str | None, _covariate("Lags by correlation (the default) or ar-aic.")] = None,
+    together: Annotated[bool | None, _covariate("Fit all covariates, not just the best.")] = None,
+    anomaly: Annotated[list[float] | None, _covariate("Its future, in SDs; else -1, 0 and 1.")] = None,
+    catch: Annotated[list[str] | None, _projection("A catch, or one a year: 900/800.", "C")] = None,
+    f: Annotated[list[str] | None, _projection("An F, or one a year: 0.3/0.2.", "VALUE")] = None,
+    fmsy: Annotated[list[float] | None, _projection("An F, as a multiple of Fmsy.")] = None,
+    horizon: Annotated[int, _projection("Years to project.")] = 10,
+    limit: Annotated[float | None, _projection("Biomass to stay above; else the lowest seen.")] = None,
     level: Level = 0.95,
     seed: SeedOption = 1,
     as_json: Json = False,
@@ -58,41 +67,66 @@ def production(
     from fishref.cli.printing import print_findings
     from fishref.readers.covariates import read_covariates
 
-    given: dict[str, Any] = {
+    covariate_options: dict[str, Any] = {
         "max_lag": max_lag,
-        "lags": _lags(lag) if lag else None,
+        "lags": _parse_lags(lag) if lag else None,
         "select": select,
         "together": together,
         "anomalies": anomaly or None,
     }
-    given = {name: value for name, value in given.items() if value is not None}
-    if (given or covariate) and not environment:
+    # An option that the user left out keeps the default of `Outlook`.
+    covariate_options = {name: value for name, value in covariate_options.items() if value is not None}
+    if (covariate_options or covariate) and not environment:
         raise InputError("the options for covariates need a table of them: add --environment FILE")
+
+    windows = _parse_windows(window or [])
+    covariates = read_covariates(environment, covariate or ()) if environment else None
+    catch_scenarios = [_parse_yearly("--catch", text) for text in catch or []]
+    f_scenarios = [_parse_yearly("--f", text) for text in f or []]
     outlook = Outlook(
         peels=peels,
-        windows=[span for text in window or [] if (span := first_last("--window", text))],
-        covariates=read_covariates(environment, covariate or ()) if environment else None,
-        catch=[_yearly("--catch", text) for text in catch or []],
-        f=[_yearly("--f", text) for text in f or []],
+        windows=windows,
+        covariates=covariates,
+        catch=catch_scenarios,
+        f=f_scenarios,
         fmsy=fmsy or (),
         horizon=horizon,
         limit=limit,
-        **given,
+        **covariate_options,
     )
     findings = analyse_production(stock, model or MODELS, basis, level, seed, method, outlook)
-    refits = ["retrospective"] if window or peels else []
-    shown = ["intervals", "metrics", "lags", "effects", *refits, "mohns_rho", "risk"]
-    print_findings(stock.name, findings, shown, as_json, stock.warnings)
+
+    shown_tables = ["intervals", "metrics", "lags", "effects"]
+    if window or peels:
+        shown_tables.append("retrospective")
+    shown_tables += ["mohns_rho", "risk"]
+    print_findings(stock.name, findings, shown_tables, as_json, stock.warnings)
 
 
-def _yearly(flag: str, text: str) -> list[float]:
+def _parse_windows(texts: list[str]) -> list[tuple[int, int]]:
+    """Return the first and last year of each window that was typed as --window FIRST-LAST."""
+    windows = []
+    for text in texts:
+        years = first_last("--window", text)
+        if years is not None:
+            windows.append(years)
+    return windows
+
+
+def _parse_yearly(flag: str, text: str) -> list[float]:
+    """Return a scenario's values, which were typed as one number, or as one a year with slashes between."""
     try:
         return [float(value) for value in text.split("/")]
     except ValueError:
         raise InputError(f"{flag} takes a number, or one a year such as 0.3/0.2, not {text!r}") from None
 
 
-def _lags(pairs: list[str]) -> dict[str, int]:
-    if wrong := [pair for pair in pairs if not re.fullmatch(r".+=\d{1,3}", pair)]:
-        raise InputError(f"--lag takes NAME=YEARS, such as AMO=2, not {wrong[0]!r}")
-    return {name: int(years) for name, _, years in (pair.rpartition("=") for pair in pairs)}
+def _parse_lags(pairs: list[str]) -> dict[str, int]:
+    """Return the lag in years of each covariate that was typed as --lag NAME=YEARS."""
+    lags = {}
+    for pair in pairs:
+        match = re.fullmatch(r"(?P<name>.+)=(?P<years>\d{1,3})", pair)
+        if match is None:
+            raise InputError(f"--lag takes NAME=YEARS, such as AMO=2, not {pair!r}")
+        lags[match["name"]] = int(match["years"])
+    return lags

@@ -8,11 +8,12 @@ from typing import Annotated, NoReturn
 from typer import Context, Exit, Option
 
 from fishref.core.imports import PACKAGE
-from fishref.core.wording import only_if
 from fishref.errors import InputError
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
-COMPENDIUM = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+_BUNDLED = PACKAGE / "bundled"
+_CHECKOUT = PACKAGE.parents[1]
+COMPENDIUM = _BUNDLED if _BUNDLED.is_dir() else _CHECKOUT
 
 
 def run(
@@ -29,28 +30,52 @@ def run(
     """
     if "verify" in context.args:
         _verify()
-    files = [*only_if(quick, COMPENDIUM / "config/quick.yaml"), *only_if(configfile, configfile)]
-    _check(configfile)
-    command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", COMPENDIUM / "Snakefile"]
+    _check_settings(configfile)
+
+    command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", str(COMPENDIUM / "Snakefile")]
     if profile:
-        ours = COMPENDIUM / "profiles" / profile
-        command += ["--profile", ours if ours.is_dir() and not Path(profile).exists() else profile]
-    if cores or not profile:
-        command += ["--cores", cores or "all"]
-    command += ["--configfiles", *files] if files else []
-    raise Exit(subprocess.run(list(map(str, command))).returncode)
+        command += ["--profile", _locate_profile(profile)]
+    if cores:
+        command += ["--cores", cores]
+    elif not profile:
+        command += ["--cores", "all"]
+
+    # A later file overrides an earlier one, so the user's comes last.
+    config_files = []
+    if quick:
+        config_files.append(str(COMPENDIUM / "config/quick.yaml"))
+    if configfile:
+        config_files.append(str(configfile))
+    if config_files:
+        command += ["--configfiles", *config_files]
+
+    process = subprocess.run(command)
+    raise Exit(process.returncode)
+
+
+def _locate_profile(profile: str) -> str:
+    """Return the folder of fishref's profile of this name, or else the name as it was typed.
+
+    A path of the same name in the working folder comes first.
+    """
+    shipped_profile = COMPENDIUM / "profiles" / profile
+    if shipped_profile.is_dir() and not Path(profile).exists():
+        return str(shipped_profile)
+    return profile
 
 
 def _verify() -> NoReturn:
+    """Print how the results compare with the reference ones. Exit with 0 if they agree, and else with 1."""
     from fishref.compendium.verify import verify
     from fishref.output.formatting import printable
 
     certificate = verify(Path("results"), COMPENDIUM / "data")
-    print(*map(printable, certificate.lines), sep="\n")
+    for line in certificate.lines:
+        print(printable(line))
     raise Exit(0 if certificate.passed else 1)
 
 
-def _check(configfile: Path | None) -> None:
+def _check_settings(configfile: Path | None) -> None:
     """Report a wrong setting as any other bad input, before Snakemake starts."""
     import yaml
     from snakemake.utils import update_config
@@ -60,10 +85,10 @@ def _check(configfile: Path | None) -> None:
     config = yaml.safe_load((COMPENDIUM / "config/config.yaml").read_bytes())
     if configfile is not None:
         try:
-            given = yaml.safe_load(configfile.read_bytes())
+            user_config = yaml.safe_load(configfile.read_bytes())
         except yaml.YAMLError as error:
             raise InputError(f"{configfile} is not valid YAML: {error}") from None
-        if not isinstance(given, dict):
+        if not isinstance(user_config, dict):
             raise InputError(f"{configfile} holds no settings of the form `key: value`")
-        update_config(config, given)
+        update_config(config, user_config)
     validate(config)

@@ -1,5 +1,6 @@
 """`fishref xsa`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,10 +10,12 @@ from fishref.cli.options import Blim, Json, reads_stock, require_folder
 from fishref.errors import InputError, choose
 
 if TYPE_CHECKING:
+    from fishref.indices import SurveyIndex
     from fishref.stock import Stock
 
 
 def _flxsa(text: str, default: object) -> Any:
+    """Return one of FLXSA's options, whose help gives this `text` and then the `default`."""
     return Option(help=f"{text}; {default} by default.", rich_help_panel="FLXSA's options")
 
 
@@ -44,30 +47,61 @@ def xsa(
     from fishref.analyses.assessment.tables import analyse_xsa
     from fishref.cli.printing import print_findings
     from fishref.methods.assessment.xsa_fit import fit_xsa
-    from fishref.readers.tuning import read_indices
 
     require_folder(out)
     if blim is not None and not out:
         raise InputError("--blim is for the precautionary diagram: add --out DIR")
-    try:
-        indices = read_indices(tuning or file)
-    except InputError as lack:
-        raise InputError(f"{lack}{'' if tuning else '; name the indices with --tuning FILE'}") from None
-    for name in fleet or ():
-        choose("fleet", name, {index.name: index for index in indices})
-    options = {
-        **{"tol": tol, "maxit": maxit, "min_nse": min_nse, "rage": rage, "qage": qage, "vpa": vpa},
-        **{"fse": fse, "shk_n": shk_n, "shk_f": shk_f, "shk_yrs": shk_yrs, "shk_ages": shk_ages},
-        **{"tsrange": tsrange, "tspower": tspower},
+    indices = _read_indices(file, tuning)
+    if fleet:
+        indices = _select_fleets(indices, fleet)
+
+    control: dict[str, Any] = {
+        "tol": tol,
+        "maxit": maxit,
+        "min_nse": min_nse,
+        "fse": fse,
+        "rage": rage,
+        "qage": qage,
+        "shk_n": shk_n,
+        "shk_f": shk_f,
+        "shk_yrs": shk_yrs,
+        "shk_ages": shk_ages,
+        "tsrange": tsrange,
+        "tspower": tspower,
+        "vpa": vpa,
     }
-    chosen = [index for index in indices if not fleet or index.name in fleet]
-    fit = fit_xsa(stock, chosen, **{name: value for name, value in options.items() if value is not None})
+    # An option that the user left out keeps FLXSA's default.
+    control = {name: value for name, value in control.items() if value is not None}
+    fit = fit_xsa(stock, indices, **control)
     findings = analyse_xsa(fit, peels)
+
     if out:
         from fishref.analyses.report import write_xsa_report
         from fishref.analyses.sections import Options
 
-        write_xsa_report(stock, fit.stock, Options(blim=blim, xsa=findings), out, [file, tuning or file])
+        input_files = [file, tuning or file]
+        write_xsa_report(stock, fit.stock, Options(blim=blim, xsa=findings), out, input_files)
+
     print_findings(stock.name, findings, ["series", "mohns_rho"], as_json, stock.warnings)
     if out and not as_json:
-        print(out / "index.html", out / "stock.json", sep="\n")
+        print(out / "index.html")
+        print(out / "stock.json")
+
+
+def _read_indices(file: Path, tuning: Path | None) -> Sequence["SurveyIndex"]:
+    """Read the indices from the `tuning` file, or else from the set of files that holds the stock."""
+    from fishref.readers.tuning import read_indices
+
+    try:
+        return read_indices(tuning or file)
+    except InputError as error:
+        hint = "" if tuning else "; name the indices with --tuning FILE"
+        raise InputError(f"{error}{hint}") from None
+
+
+def _select_fleets(indices: Sequence["SurveyIndex"], fleets: list[str]) -> list["SurveyIndex"]:
+    """Return the indices of the named `fleets`, in the file's order. An unknown name is an InputError."""
+    index_by_name = {index.name: index for index in indices}
+    for name in fleets:
+        choose("fleet", name, index_by_name)
+    return [index for index in indices if index.name in fleets]
