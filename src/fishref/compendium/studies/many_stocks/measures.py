@@ -1,4 +1,8 @@
-"""What is measured on each of many stocks. Every function gives a tidy table, or raises InputError."""
+"""What is measured on each of many stocks.
+
+Each function in MEASURES takes a stock and a seed. It returns a tidy table, or raises InputError if the
+stock's data do not allow the measure.
+"""
 
 import warnings
 from dataclasses import replace
@@ -10,7 +14,7 @@ import pandas as pd
 from fishref.assessment_error import USUAL_SIGMA, Z95, AssessmentError
 from fishref.compendium.studies.recruitment.windows import both_windows
 from fishref.compendium.studies.recruitment_choice.tables import simulated_pairs
-from fishref.compendium.studies.uncertainty.simulated import QUANTITIES, TRUTHS, held
+from fishref.compendium.studies.uncertainty.simulated import QUANTITIES, TRUE_MODELS, intervals_beside_truth
 from fishref.core.seeds import stream
 from fishref.core.tidy import concatenated, labelled
 from fishref.errors import InputError, IntervalWarning
@@ -24,111 +28,164 @@ from fishref.methods.uncertainty.drift import AHEAD
 from fishref.methods.uncertainty.total import reference_point_uncertainty
 from fishref.stock import Stock
 
-FEWEST_YEARS = 20  # of a stock cut short
-PLAUSIBLE = 4  # units of AICc from the best curve
-DESIGNS = (("long", 0.2), ("long", 0.4), ("short", 0.4))
+FEWEST_YEARS = 20  # that a stock must have once the hindcast has cut it short
+PLAUSIBLE_AICC_GAP = 4  # a curve is plausible if its AICc is less than this above the lowest
+
+# Couce's simulation. A design is a window of years and a CV of recruitment.
+COUCE_MODELS = ("beverton-holt", "ricker")
+COUCE_DESIGNS = (("long", 0.2), ("long", 0.4), ("short", 0.4))
 _REPLICATES = 1000
 
 
 def best_fit(stock: Stock) -> RecruitmentFit:
     """Return the curve with the lowest AICc, among those that have density dependence."""
-    fits = [fit for model in TRUTHS if (fit := fit_recruitment(stock, model)).density_dependent]
-    if not fits:
+    fits = [fit_recruitment(stock, model) for model in TRUE_MODELS]
+    candidates = [fit for fit in fits if fit.density_dependent]
+    if not candidates:
         raise InputError("no curve has density dependence")
+    return _lowest_aicc(candidates)
+
+
+def _lowest_aicc(fits: list[RecruitmentFit]) -> RecruitmentFit:
+    """Return the fit with the lowest AICc, or the first of those that tie."""
     return fits[first_lowest([fit.aicc for fit in fits])]
 
 
 def traits(stock: Stock, seed: int) -> pd.DataFrame:
-    """Return what kind of stock it is, and its Fmsy with the interval of total uncertainty."""
-    fits = [fit_recruitment(stock, model) for model in TRUTHS]
-    best = fits[first_lowest([fit.aicc for fit in fits])]
+    """Return one row that describes the stock, and gives its Fmsy with the interval of total uncertainty.
+
+    `pairs` is the number of stock-recruit pairs, and `contrast` is their largest SSB over their smallest.
+    `sigma` and `rho` are the SD and the lag-1 autocorrelation of the log residuals about the best curve.
+    """
+    fits = [fit_recruitment(stock, model) for model in TRUE_MODELS]
+    best = _lowest_aicc(fits)
     residuals = pd.Series(np.log(best.recruits / best.predict(best.ssb)))
-    row = {
+    description = {
         "pairs": best.ssb.size,
         "contrast": best.ssb.max() / best.ssb.min(),
         "sigma": best.sigma,
         "rho": residuals.autocorr(),
         "natural_mortality": yearly_schedules(stock).natural_mortality.mean(),
         "model": best.model,
-        "plausible_curves": sum(fit.aicc - best.aicc < PLAUSIBLE for fit in fits),
+        "plausible_curves": sum(fit.aicc - best.aicc < PLAUSIBLE_AICC_GAP for fit in fits),
     }
-    fmsy = reference_point_uncertainty(stock, seed=stream(seed, "traits", stock.name)).intervals.loc["fmsy"]
-    return pd.DataFrame([{**row, **fmsy.add_prefix("fmsy_")}])
+    uncertainty = reference_point_uncertainty(stock, seed=stream(seed, "traits", stock.name))
+    fmsy = uncertainty.intervals.loc["fmsy"].add_prefix("fmsy_")
+    return pd.DataFrame([{**description, **fmsy}])
 
 
 def budget(stock: Stock, seed: int) -> pd.DataFrame:
-    """Return each source's share, with the stock "as_given" and with an "assumed" error of its assessment."""
-    limits = np.exp(Z95 * USUAL_SIGMA * np.array([[-1], [1]])).repeat(stock.years.size, axis=1)
-    assumed = AssessmentError(
+    """Return each source's `share` of the variance of each reference point's logarithm.
+
+    The column `error` is "as_given" for the stock as its file has it, and "assumed" for the stock with the
+    assessment error that ICES usually assumes.
+    """
+    versions = {"as_given": stock, "assumed": _with_assumed_error(stock)}
+    tables = []
+    for name, version in versions.items():
+        uncertainty = reference_point_uncertainty(version, seed=stream(seed, "budget", stock.name))
+        shares = uncertainty.budget.reindex(QUANTITIES).stack().rename("share").reset_index()
+        tables.append(labelled(shares, error=name))
+    return concatenated(tables)
+
+
+def _with_assumed_error(stock: Stock) -> Stock:
+    """Return the stock with a log-scale error of USUAL_SIGMA in every year's SSB and recruitment."""
+    down_and_up = np.array([[-1], [1]])
+    multipliers = np.exp(Z95 * USUAL_SIGMA * down_and_up)
+    limits = multipliers.repeat(stock.years.size, axis=1)  # (lower and upper, year)
+    error = AssessmentError(
         source="an assumption", years=stock.years, limits={"ssb": limits, "recruitment": limits}
     )
-    parts = []
-    for name, each in {"as_given": stock, "assumed": replace(stock, error=assumed)}.items():
-        doubt = reference_point_uncertainty(each, seed=stream(seed, "budget", stock.name))
-        shares = doubt.budget.reindex(QUANTITIES).stack().rename("share").reset_index()
-        parts.append(labelled(shares, error=name))
-    return concatenated(parts)
+    return replace(stock, error=error)
 
 
 def hindcast(stock: Stock, seed: int) -> pd.DataFrame:
-    """Return whether the intervals of the stock cut five years short held the later estimate, for two cuts.
+    """Return whether the intervals of a stock cut short `held` the estimates made five years `later`.
 
-    The "total" intervals are `reference_point_uncertainty`'s. The control, "noise", takes the best curve as
-    known. A cut whose best curve gives no interval counts as a miss.
+    The stock is cut twice, five and ten years before its end. The `method` "total" is the interval of
+    `reference_point_uncertainty`. The control, "noise", takes the best curve as known. A cut whose best
+    curve gives no interval counts as a miss.
     """
-    first, parts = stock.years[0], []
-    for end in stock.years[-1] - np.array([0, AHEAD]):
-        if end - AHEAD - first + 1 < FEWEST_YEARS:
+    first_year = stock.years[0]
+    last_year = stock.years[-1]
+    tables = []
+    for later_year in (last_year, last_year - AHEAD):
+        cut_year = later_year - AHEAD
+        if cut_year - first_year + 1 < FEWEST_YEARS:
             continue
-        later, short = stock.between(first, end), stock.between(first, end - AHEAD)
-        estimates = reference_points(later, best_fit(later)).to_frame().iloc[0][QUANTITIES]
-        rng = stream(seed, "hindcast", stock.name, end)
-        total = held(short, estimates, rng)
-        noise = total[["quantity", "truth"]].join(_noise_limits(short, rng), on="quantity")
-        for method, table in {"total": total, "noise": noise.eval("held = lower <= truth <= upper")}.items():
-            parts.append(labelled(table.rename(columns={"truth": "later"}), method=method, cut=end - AHEAD))
-    if not parts:
+        later_stock = stock.between(first_year, later_year)
+        cut_stock = stock.between(first_year, cut_year)
+        later_points = reference_points(later_stock, best_fit(later_stock)).to_frame().iloc[0]
+
+        rng = stream(seed, "hindcast", stock.name, later_year)
+        total = intervals_beside_truth(cut_stock, later_points[QUANTITIES], rng)
+        total = total.rename(columns={"truth": "later"})
+        noise = total[["quantity", "later"]].join(_noise_limits(cut_stock, rng), on="quantity")
+        noise["held"] = noise["later"].between(noise["lower"], noise["upper"])
+
+        tables.append(labelled(total, method="total", cut=cut_year))
+        tables.append(labelled(noise, method="noise", cut=cut_year))
+    if not tables:
         raise InputError(f"cut {AHEAD} years short, it has fewer than {FEWEST_YEARS} years")
-    return concatenated(parts)
+    return concatenated(tables)
 
 
 def _noise_limits(stock: Stock, rng: np.random.Generator) -> pd.DataFrame:
+    """Return the intervals from recruitment noise about the best curve, or NaN if there are none."""
+    columns = ["estimate", "lower", "upper"]
     with warnings.catch_warnings(action="ignore", category=IntervalWarning):
         try:
-            return reference_point_intervals(stock, best_fit(stock), seed=rng)[["estimate", "lower", "upper"]]
+            return reference_point_intervals(stock, best_fit(stock), seed=rng)[columns]
         except InputError:
-            return pd.DataFrame(np.nan, QUANTITIES, ["estimate", "lower", "upper"])
+            return pd.DataFrame(np.nan, index=QUANTITIES, columns=columns)
 
 
 def agreed(stock: Stock, seed: int) -> pd.DataFrame:
     """Return each point of ICES's procedure, run with no settings, beside the one that ICES agreed."""
     if not stock.agreed:
         raise InputError("its file has no agreed point")
-    ours = ices_reference_points(stock, seed=stream(seed, "agreed", stock.name)).to_frame().iloc[0]
-    rows = [(name, ours[name], value) for name, value in stock.agreed.items()]
+    procedure = ices_reference_points(stock, seed=stream(seed, "agreed", stock.name))
+    our_points = procedure.to_frame().iloc[0]
+    rows = [(point, our_points[point], agreed_value) for point, agreed_value in stock.agreed.items()]
     return pd.DataFrame(rows, columns=["point", "ours", "agreed"])
 
 
 def noise_spreads(stock: Stock, seed: int) -> pd.DataFrame:
-    """Return the `spread` of each point in Couce's simulation, with one truth for both windows.
+    """Return the `spread` of each reference point in Couce's simulation of recruitment noise.
 
-    That is half the central 68% range over the true value. It is the CV of a normal estimate, and stays
-    defined when some replicates have no such point.
+    The curve fitted to the long window serves as the truth for both windows. `failed` counts the replicates
+    in which the stock died out or overflowed.
     """
-    windows, rows = both_windows(stock, None), []
-    schedule = yearly_schedules(windows["long"]).mean()
-    for model, (window, cv) in product(("beverton-holt", "ricker"), DESIGNS):
-        truth = fit_recruitment(windows["long"], model)
-        if truth.on_bound or not reference_points(windows["long"], truth).fmsy > 0:
+    windows = both_windows(stock, None)
+    long_window = windows["long"]
+    schedule = yearly_schedules(long_window).mean()
+    rows = []
+    for model, (window, cv) in product(COUCE_MODELS, COUCE_DESIGNS):
+        truth = fit_recruitment(long_window, model)
+        if truth.on_bound or not reference_points(long_window, truth).fmsy > 0:
             raise InputError(f"its {model} fit is on a bound or has no Fmsy, and so cannot serve as a truth")
+
         ssb, recruits = simulated_pairs(windows[window], truth.curve, cv, 0.0, range(_REPLICATES), seed)
         alive = usable(ssb, recruits)
-        found = ranked_points(schedule, fit_pairs(ssb[alive], recruits[alive], model))[POINTS]
-        low, high = (found.quantile(share, interpolation="nearest") for share in (0.16, 0.84))
-        spread = ((high - low) / 2 / ranked_points(schedule, truth)[POINTS].iloc[0]).fillna(np.inf)
+        refits = fit_pairs(ssb[alive], recruits[alive], model)
+        estimates = ranked_points(schedule, refits)[POINTS]
+        true_points = ranked_points(schedule, truth)[POINTS].iloc[0]
+
         design = {"model": model, "window": window, "recruitment_cv": cv, "failed": (~alive).sum()}
-        rows += [{**design, "quantity": name, "spread": value} for name, value in spread.items()]
+        for quantity, spread in _spreads(estimates, true_points).items():
+            rows.append({**design, "quantity": quantity, "spread": spread})
     return pd.DataFrame(rows)
+
+
+def _spreads(estimates: pd.DataFrame, true_points: pd.Series) -> pd.Series:
+    """Return half the central 68% range of each column of estimates, over its true value.
+
+    That is the CV of a normal estimate. Unlike a CV, it stays defined when some replicates lack the point.
+    """
+    lower = estimates.quantile(0.16, interpolation="nearest")
+    upper = estimates.quantile(0.84, interpolation="nearest")
+    return ((upper - lower) / 2 / true_points).fillna(np.inf)
 
 
 MEASURES = {

@@ -1,4 +1,9 @@
-"""Many stocks' measures, and their summaries. An `se` here is the error of a mean over stocks."""
+"""The measures of many stocks, and their summaries.
+
+The stocks are split in two. The methods were chosen on the training stocks, and the test stocks were held
+out to check them. The column `half` says which a stock is. An `se` is the standard error of a mean over
+stocks.
+"""
 
 from collections.abc import Sequence
 
@@ -6,124 +11,167 @@ import numpy as np
 import pandas as pd
 
 from fishref.compendium.jobs import Outputs
-from fishref.compendium.studies.many_stocks.measures import MEASURES
+from fishref.compendium.studies.many_stocks.measures import COUCE_MODELS, MEASURES
 from fishref.compendium.studies.uncertainty.simulated import coverage_summary
 from fishref.core.tidy import concatenated, concatenated_by_name, labelled, where
 from fishref.errors import InputError
 from fishref.readers.detect import open_catalogue
 
+# The labels in the column `half`.
+TRAINING = "chosen on"
+TEST = "held out"
+
 TRAITS = ["pairs", "contrast", "sigma", "rho", "natural_mortality"]
+NO_WIDTH_RATIO = 1.001  # an interval has no width if its upper limit over its lower is less than this
+DOUBLING = (1.6, 2.4)  # a ratio in this range counts as two
 
 
 def measure_stocks(stocks_file: str, part: str, parts: int, seed: int) -> Outputs:
-    """Return every measure of one in each `parts` stocks, and those `skipped` with the reason.
+    """Return each measure's table for one part of the stocks, and the measures `skipped`, with the reason.
 
-    The methods were chosen on every other stock in alphabetical order: the "chosen on" `half`.
+    The stocks are dealt in alphabetical order into `parts` parts, which are numbered from zero. In that same
+    order the first, third, fifth and so on are the training stocks, and the others are the test stocks.
     """
-    catalogue, found, skipped = open_catalogue(stocks_file), [], []
-    for index, name in list(enumerate(sorted(catalogue)))[int(part) :: parts]:
-        stock, half = catalogue[name](), "held out" if index % 2 else "chosen on"
+    catalogue = open_catalogue(stocks_file)
+    names = sorted(catalogue)
+    tables = []
+    skipped = []
+    for position in range(int(part), len(names), parts):
+        name = names[position]
+        stock = catalogue[name]()
+        half = TRAINING if position % 2 == 0 else TEST
         for measure, function in MEASURES.items():
             try:
-                found.append({measure: labelled(function(stock, seed), stock=name, half=half)})
-            except InputError as lack:
-                skipped.append((name, measure, str(lack)))
-    return concatenated_by_name(found) | {
-        "skipped": pd.DataFrame(skipped, columns=["stock", "measure", "reason"])
-    }
+                table = function(stock, seed)
+            except InputError as error:
+                skipped.append((name, measure, str(error)))
+            else:
+                tables.append({measure: labelled(table, stock=name, half=half)})
+
+    outputs = concatenated_by_name(tables)
+    outputs["skipped"] = pd.DataFrame(skipped, columns=["stock", "measure", "reason"])
+    return outputs
 
 
 def ranked_sources(budget: pd.DataFrame) -> pd.DataFrame:
-    """Return each source's mean `share`, and the number of stocks in which it is the `largest`."""
+    """Return each source's mean `share` of variance, and the number of stocks where it is the `largest`."""
     budget = budget.dropna(subset="share")
-    largest = budget["share"] == budget.groupby(["stock", "error", "quantity"])["share"].transform("max")
-    groups = budget.assign(largest=largest).groupby(["error", "quantity", "source"], sort=False)
-    return groups.agg(
-        share=("share", "mean"), se=("share", "sem"), largest=("largest", "sum"), stocks=("share", "size")
-    ).reset_index()
+    largest_share = budget.groupby(["stock", "error", "quantity"])["share"].transform("max")
+    budget = budget.assign(largest=budget["share"] == largest_share)
+    summary = budget.groupby(["error", "quantity", "source"], sort=False).agg(
+        share=("share", "mean"),
+        se=("share", "sem"),
+        largest=("largest", "sum"),
+        stocks=("share", "size"),
+    )
+    return summary.reset_index()
 
 
 def shares_by_kind(budget: pd.DataFrame, traits: pd.DataFrame) -> pd.DataFrame:
-    """Return each source's mean share of Fmsy's variance in stocks `below` and `above` a trait's median."""
+    """Return each source's mean share of Fmsy's variance in the stocks `below` and `above` a trait's median.
+
+    A stock at the median counts as below it. The `se` is that of the difference between the two means.
+    """
     shares = budget.query("error == 'as_given' and quantity == 'fmsy' and source != 'assessment'")
     rows = []
     for source, stocks in shares.merge(traits, on="stock").groupby("source", sort=False):
         for trait in TRAITS:
-            high = stocks[trait] > (median := stocks[trait].median())
-            below, above = stocks["share"][~high], stocks["share"][high]
-            rows.append(
-                (source, trait, median, below.mean(), above.mean(), np.hypot(below.sem(), above.sem()))
-            )
+            median = stocks[trait].median()
+            is_above = stocks[trait] > median
+            below = stocks.loc[~is_above, "share"]
+            above = stocks.loc[is_above, "share"]
+            se = np.hypot(below.sem(), above.sem())
+            rows.append((source, trait, median, below.mean(), above.mean(), se))
     return pd.DataFrame(rows, columns=["source", "trait", "median", "below", "above", "se"])
 
 
 def hindcast_gain(cases: pd.DataFrame) -> pd.DataFrame:
-    """Return how much more often total uncertainty held Fmsy than noise alone, paired within each stock.
+    """Return how much more often total uncertainty held the later Fmsy than the control of noise alone did.
 
-    The second row of each half leaves out the cases in which the control's interval has no width.
+    The two methods are paired by stock and cut. Each half has two rows: one for "all" cases, and one for the
+    cases in which the control is an interval "with width".
     """
-    keyed = where(cases, quantity="fmsy").set_index(["half", "stock", "cut"])
-    total, noise = (where(keyed, method=method) for method in ("total", "noise"))
-    gain, rows = total["held"].astype(float) - noise["held"], []
-    for name, chosen in {"all": gain, "with width": gain[~(noise["upper"] < 1.001 * noise["lower"])]}.items():
-        for half, each in chosen.groupby("half"):
-            rows.append((half, name, len(each), each.mean(), each.groupby("stock").mean().sem()))
+    fmsy = where(cases, quantity="fmsy").set_index(["half", "stock", "cut"])
+    total = where(fmsy, method="total")
+    noise = where(fmsy, method="noise")
+    gains = total["held"].astype(float) - noise["held"]
+    has_no_width = noise["upper"] < NO_WIDTH_RATIO * noise["lower"]
+    subsets = {"all": gains, "with width": gains[~has_no_width]}
+
+    rows = []
+    for controls, subset in subsets.items():
+        for half, half_gains in subset.groupby("half"):
+            se = half_gains.groupby("stock").mean().sem()  # the cuts of one stock are not independent
+            rows.append((half, controls, len(half_gains), half_gains.mean(), se))
     return pd.DataFrame(rows, columns=["half", "controls", "cases", "gain", "se"])
 
 
 def agreement(agreed: pd.DataFrame) -> pd.DataFrame:
-    """Return the median `factor` between our point and ICES's, and the share `twofold` off or `missing`."""
+    """Return how near our reference points are to those that ICES agreed, by half and by point.
+
+    `ratio` is the median of ours over the agreed, and `factor` the median of the larger over the smaller.
+    `twofold` is the share of stocks with a factor above two, and `se` is its error. `missing` counts the
+    points that we could not compute, whose factor is taken to be infinite.
+    """
     ratio = agreed["ours"] / agreed["agreed"]
     factor = np.maximum(ratio, 1 / ratio).fillna(np.inf)
     table = agreed.assign(ratio=ratio, factor=factor, twofold=factor > 2, missing=ratio.isna())
-    return (
-        _with_all(table)
-        .groupby(["half", "point"], sort=False)
-        .agg(
-            stocks=("factor", "size"),
-            ratio=("ratio", "median"),
-            factor=("factor", "median"),
-            twofold=("twofold", "mean"),
-            se=("twofold", "sem"),
-            missing=("missing", "sum"),
-        )
-        .reset_index()
+    groups = _with_halves_pooled(table).groupby(["half", "point"], sort=False)
+    summary = groups.agg(
+        stocks=("factor", "size"),
+        ratio=("ratio", "median"),
+        factor=("factor", "median"),
+        twofold=("twofold", "mean"),
+        se=("twofold", "sem"),
+        missing=("missing", "sum"),
     )
+    return summary.reset_index()
 
 
 def couce_findings(spreads: pd.DataFrame) -> pd.DataFrame:
-    """Return the `share` of stocks in which each of Couce's findings holds, by reference point."""
-    wide = spreads.pivot(
+    """Return the `share` of stocks in which each of Couce's findings holds, by reference point.
+
+    - "ricker_steadier": the spread of the estimates is smaller under Ricker than under Beverton-Holt.
+    - "short_noisier": the spread is larger in the short window than in the long one.
+    - "proportional": the spread doubles when the CV of recruitment does.
+    """
+    by_design = spreads.pivot(
         index=["quantity", "stock"], columns=["model", "window", "recruitment_cv"], values="spread"
     )
-    findings = {("ricker_steadier", "both"): wide["ricker", "long", 0.4] < wide["beverton-holt", "long", 0.4]}
-    for model in ("beverton-holt", "ricker"):
-        middle = wide[model, "long", 0.4]
-        findings["short_noisier", model] = wide[model, "short", 0.4] > middle
-        findings["proportional", model] = (middle / wide[model, "long", 0.2]).between(1.6, 2.4)
-    return concatenated(
-        labelled(
-            holds.groupby("quantity").agg(share="mean", se="sem", stocks="size").reset_index(),
-            finding=finding,
-            model=model,
-        )
-        for (finding, model), holds in findings.items()
-    )
+    ricker_steadier = by_design["ricker", "long", 0.4] < by_design["beverton-holt", "long", 0.4]
+    tables = [_share_of_stocks(ricker_steadier, "ricker_steadier", "both")]
+    for model in COUCE_MODELS:
+        baseline = by_design[model, "long", 0.4]
+        short_noisier = by_design[model, "short", 0.4] > baseline
+        proportional = (baseline / by_design[model, "long", 0.2]).between(*DOUBLING)
+        tables.append(_share_of_stocks(short_noisier, "short_noisier", model))
+        tables.append(_share_of_stocks(proportional, "proportional", model))
+    return concatenated(tables)
 
 
-def _with_all(table: pd.DataFrame) -> pd.DataFrame:
+def _share_of_stocks(holds: pd.Series, finding: str, model: str) -> pd.DataFrame:
+    """Return, by quantity, the share of stocks in which a finding `holds`."""
+    summary = holds.groupby("quantity").agg(share="mean", se="sem", stocks="size")
+    return labelled(summary.reset_index(), finding=finding, model=model)
+
+
+def _with_halves_pooled(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table followed by a copy in which training and test stocks alike have the half "all"."""
     return concatenated([table, table.assign(half="all")])
 
 
 def summarise_stocks(**parts: Sequence[pd.DataFrame]) -> Outputs:
-    """Return each measure's table of all stocks, and its summaries."""
-    tables = {name: concatenated(each).sort_values("stock", kind="stable") for name, each in parts.items()}
-    cases = _with_all(tables["hindcast"])
-    return tables | {
+    """Return each measure's table of all stocks, and the summaries. Each keyword gives a table's parts."""
+    tables = {}
+    for name, pieces in parts.items():
+        tables[name] = concatenated(pieces).sort_values("stock", kind="stable")
+    hindcast_cases = _with_halves_pooled(tables["hindcast"])
+    return {
+        **tables,
         "sources": ranked_sources(tables["budget"]),
         "kinds": shares_by_kind(tables["budget"], tables["traits"]),
-        "coverage": coverage_summary(cases, ["half", "method"], "stock"),
-        "gain": hindcast_gain(cases),
+        "coverage": coverage_summary(hindcast_cases, by=["half", "method"], unit="stock"),
+        "gain": hindcast_gain(hindcast_cases),
         "agreement": agreement(tables["agreed"]),
         "findings": couce_findings(tables["spreads"]),
     }

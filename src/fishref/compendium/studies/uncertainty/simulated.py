@@ -11,89 +11,148 @@ from fishref.core.arrays import Floats
 from fishref.core.seeds import Seed, stream
 from fishref.core.tidy import labelled
 from fishref.methods.equilibrium.reference_points import equilibrium, solve
-from fishref.methods.per_recruit import yearly_schedules
+from fishref.methods.per_recruit import Schedule, yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
+from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import autocorrelated
 from fishref.methods.recruitment.history import replay
 from fishref.methods.uncertainty.drift import AHEAD
 from fishref.methods.uncertainty.total import reference_point_uncertainty
 from fishref.stock import Stock
 
-YEARS, AGES = 40, np.arange(1, 13)
-TRUTHS = ("beverton-holt", "ricker", "segmented")
+TRUE_MODELS = ("beverton-holt", "ricker", "segmented")
 QUANTITIES = ["fmsy", "msy", "ssb_msy"]
-# The yearly SD of random walks in ln weight, and in the ages of half maturity and half selection.
-WEIGHT_DRIFT, MATURITY_DRIFT, SELECTION_DRIFT = 0.03, 0.05, 0.08
+
+OBSERVED_YEARS = 40
+SIMULATED_YEARS = OBSERVED_YEARS + AHEAD  # the method does not see the last years, which give the truth
+AGES = np.arange(1, 13)
+FBAR_AGES = (4, 8)
+VIRGIN_RECRUITMENT = 1000.0
+PEAK_YEARS = (20, 28)  # the first and last year of the highest F
+F_SD = 0.1  # of the yearly noise in ln F
+
+# The yearly SDs of three random walks.
+WEIGHT_DRIFT = 0.03  # in ln weight
+MATURITY_DRIFT = 0.05  # in the age at which half the fish are mature
+SELECTION_DRIFT = 0.08  # in the age at which half the fish are selected
 
 
 def simulated_stock(model: str, rng: np.random.Generator) -> tuple[Stock, pd.Series]:
-    """Return 40 years of a random stock, and its true points under the biology of five years later.
+    """Return 40 years of a random stock, and its true reference points under the biology of five years later.
 
-    Steepness is from 0.5 to 0.95, the SD of ln recruitment from 0.3 to 0.7, and its autocorrelation from 0 to
-    0.6. F rises from half of Fmsy to between 1.2 and 2 times it, but short of Fcrash, and returns to Fmsy.
+    The stock starts at equilibrium. Its recruitment follows the curve `model`, with a steepness from 0.5
+    to 0.95.
     """
-    length, m = YEARS + AHEAD, rng.uniform(0.15, 0.35)
+    tables = _drifting_biology(rng)
+    years = np.arange(SIMULATED_YEARS)
+    template = Stock(name="simulated", years=years, ages=AGES, tables=tables, fbar_ages=FBAR_AGES)
+    first_schedule = yearly_schedules(template, (0, 0)).mean()
 
-    def walk(sd: float) -> Floats:
-        return rng.normal(0, sd, (length, 1)).cumsum(axis=0)
+    steepness = rng.uniform(0.5, 0.95)
+    curve = CURVES[model].from_steepness(steepness, VIRGIN_RECRUITMENT, first_schedule.ssb_per_recruit(0.0))
 
-    selection = expit(2 * (AGES - rng.uniform(2, 4) - walk(SELECTION_DRIFT)))
-    tables = {
-        "stock_weight": 3 * (1 - np.exp(-1.2 * m * AGES)) ** 3 * np.exp(walk(WEIGHT_DRIFT)),
-        "maturity": expit(2 * (AGES - rng.uniform(2.5, 4.5) - walk(MATURITY_DRIFT))),
-        "natural_mortality": np.full(selection.shape, m),
-        "fishing_mortality": selection / selection[:, 3:8].mean(axis=1, keepdims=True),
+    planned_fbar = _planned_fbar(first_schedule, curve, rng)
+    fbar = planned_fbar * rng.lognormal(0, F_SD, SIMULATED_YEARS)
+    tables["fishing_mortality"] = tables["fishing_mortality"] * fbar[:, None]
+
+    first_recruitment = equilibrium(first_schedule, curve, planned_fbar[0])["recruitment"]
+    first_numbers = first_recruitment * first_schedule.numbers(planned_fbar[0] * first_schedule.selectivity)
+    numbers = np.tile(first_numbers, (SIMULATED_YEARS, 1))
+    fished_stock = replace(template, tables={**tables, "numbers": numbers})
+    ssb, recruits = replay(fished_stock, curve, _recruitment_noise(rng))
+
+    stock = replace(template, tables=tables, series={"ssb": ssb[0], "recruitment": recruits[0]})
+    observed_stock = stock.between(0, OBSERVED_YEARS - 1)
+    true_points = solve(yearly_schedules(stock).mean(), curve).to_frame().iloc[0]
+    return observed_stock, true_points[QUANTITIES]
+
+
+def _drifting_biology(rng: np.random.Generator) -> dict[str, Floats]:
+    """Return (year, age) tables of weight, maturity, M and F. F is scaled to an Fbar of one."""
+    m = rng.uniform(0.15, 0.35)
+
+    age_at_half_selection = rng.uniform(2, 4)
+    selectivity = expit(2 * (AGES - age_at_half_selection - _random_walk(SELECTION_DRIFT, rng)))
+    youngest, oldest = FBAR_AGES
+    mean_selectivity = selectivity[:, youngest - 1 : oldest].mean(axis=1, keepdims=True)
+
+    growth_rate = 1.2 * m
+    typical_weight = 3 * (1 - np.exp(-growth_rate * AGES)) ** 3
+    weight = typical_weight * np.exp(_random_walk(WEIGHT_DRIFT, rng))
+
+    age_at_half_maturity = rng.uniform(2.5, 4.5)
+    maturity = expit(2 * (AGES - age_at_half_maturity - _random_walk(MATURITY_DRIFT, rng)))
+
+    return {
+        "stock_weight": weight,
+        "maturity": maturity,
+        "natural_mortality": np.full(selectivity.shape, m),
+        "fishing_mortality": selectivity / mean_selectivity,
     }
-    shape = Stock(name="simulated", years=np.arange(length), ages=AGES, tables=tables, fbar_ages=(4, 8))
-    start = yearly_schedules(shape, (0, 0)).mean()
-    curve = CURVES[model].from_steepness(rng.uniform(0.5, 0.95), 1000.0, start.ssb_per_recruit(0.0))
-    early = solve(start, curve)
-    peak = np.fmin(rng.uniform(1.2, 2) * early.fmsy, 0.95 * early.fcrash)
-    f = np.interp(shape.years, [0, 20, 28, YEARS], [early.fmsy / 2, peak, peak, min(early.fmsy, peak)])
-    first = equilibrium(start, curve, f[0])["recruitment"] * start.numbers(f[0] * start.selectivity)
-    tables["fishing_mortality"] = tables["fishing_mortality"] * (f * rng.lognormal(0, 0.1, length))[:, None]
-    fished = replace(shape, tables=tables | {"numbers": np.tile(first, (length, 1))})
-    noise = np.exp(
-        rng.uniform(0.3, 0.7) * autocorrelated(rng.standard_normal((1, length)), rng.uniform(0, 0.6))
-    )
-    ssb, recruits = replay(fished, curve, noise)
-    stock = replace(shape, tables=tables, series={"ssb": ssb[0], "recruitment": recruits[0]})
-    return stock.between(0, YEARS - 1), solve(yearly_schedules(stock).mean(), curve).to_frame().iloc[0][
-        QUANTITIES
-    ]
 
 
-def held(stock: Stock, truth: pd.Series, seed: Seed) -> pd.DataFrame:
-    """Return, by quantity, the stock's interval, the `truth` and whether it was `held`. NaN is infinite."""
+def _random_walk(sd: float, rng: np.random.Generator) -> Floats:
+    """Return a (year, 1) random walk whose yearly steps have this SD."""
+    return rng.normal(0, sd, (SIMULATED_YEARS, 1)).cumsum(axis=0)
+
+
+def _planned_fbar(schedule: Schedule, curve: Curve, rng: np.random.Generator) -> Floats:
+    """Return Fbar by year, before noise.
+
+    It rises from half of Fmsy to between 1.2 and 2 times Fmsy, but stays short of Fcrash. It then returns to
+    Fmsy.
+    """
+    points = solve(schedule, curve)
+    peak_f = np.fmin(rng.uniform(1.2, 2) * points.fmsy, 0.95 * points.fcrash)
+    turning_years = [0, *PEAK_YEARS, OBSERVED_YEARS]
+    f_at_turns = [points.fmsy / 2, peak_f, peak_f, min(points.fmsy, peak_f)]
+    return np.interp(np.arange(SIMULATED_YEARS), turning_years, f_at_turns)
+
+
+def _recruitment_noise(rng: np.random.Generator) -> Floats:
+    """Return (1, year) multipliers of recruitment, whose logs have a random SD and autocorrelation."""
+    sigma = rng.uniform(0.3, 0.7)
+    normal = rng.standard_normal((1, SIMULATED_YEARS))
+    rho = rng.uniform(0, 0.6)
+    return np.exp(sigma * autocorrelated(normal, rho))
+
+
+def intervals_beside_truth(stock: Stock, truth: pd.Series, seed: Seed) -> pd.DataFrame:
+    """Return, by quantity, the interval of total uncertainty, the `truth`, and whether it was `held`.
+
+    A true value that is NaN counts as infinite.
+    """
     table = reference_point_uncertainty(stock, seed=seed).intervals.loc[QUANTITIES]
     table["truth"] = truth.fillna(np.inf)
-    return table.eval("held = lower <= truth <= upper").reset_index()
+    table["held"] = table["truth"].between(table["lower"], table["upper"])
+    return table.reset_index()
 
 
 def simulated_coverage(rows: range, seed: int) -> Iterator[pd.DataFrame]:
-    """Yield `held` for each of the simulated stocks numbered `rows`, which take each true curve in turn."""
-    for row in rows:
-        model, rng = TRUTHS[row % len(TRUTHS)], stream(seed, "drifting stock", row)
-        yield labelled(held(*simulated_stock(model, rng), rng), model=model, case=row)
+    """Yield `intervals_beside_truth` for the simulated stocks numbered `rows`. The true curves take turns."""
+    for case in rows:
+        model = TRUE_MODELS[case % len(TRUE_MODELS)]
+        rng = stream(seed, "drifting stock", case)
+        stock, truth = simulated_stock(model, rng)
+        yield labelled(intervals_beside_truth(stock, truth, rng), model=model, case=case)
 
 
 def coverage_summary(cases: pd.DataFrame, by: list[str], unit: str = "case") -> pd.DataFrame:
-    """Return the share `held` with its `se`, the median `ratio` of the limits, and the share `open_ended`.
+    """Return the share of intervals that `held` the truth, by quantity and by the columns `by`.
 
-    An interval is open-ended if it reaches zero or infinity. Cases that share a `unit`,
-    such as two cuts of one stock, are not independent, and the `se` allows for it.
+    `ratio` is the median of the upper limit over the lower. `open_ended` is the share of intervals that reach
+    zero or infinity. Cases with the same value in the column `unit`, such as two cuts of one stock, are not
+    independent, and so the `se` of the share held is taken over the units' means.
     """
-    ratio = (cases["upper"] / cases["lower"]).fillna(np.inf)
     keys = [*by, "quantity"]
-    table = (
-        cases.assign(ratio=ratio, open_ended=np.isinf(ratio))
-        .groupby(keys, sort=False)
-        .agg(
-            cases=("held", "size"),
-            held=("held", "mean"),
-            ratio=("ratio", "median"),
-            open_ended=("open_ended", "mean"),
-        )
+    ratio = (cases["upper"] / cases["lower"]).fillna(np.inf)
+    groups = cases.assign(ratio=ratio, open_ended=np.isinf(ratio)).groupby(keys, sort=False)
+    summary = groups.agg(
+        cases=("held", "size"),
+        held=("held", "mean"),
+        ratio=("ratio", "median"),
+        open_ended=("open_ended", "mean"),
     )
-    errors = cases.groupby([*keys, unit])["held"].mean().groupby(keys).sem()
-    return table.join(errors.rename("se")).reset_index()
+    held_by_unit = cases.groupby([*keys, unit])["held"].mean()
+    se = held_by_unit.groupby(keys).sem()
+    return summary.join(se.rename("se")).reset_index()

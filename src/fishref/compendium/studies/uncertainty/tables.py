@@ -17,4 +17,5 @@ def cover_total(rows: range, seed: int) -> Outputs:
 def summarise_total(cases: Sequence[pd.DataFrame]) -> Outputs:
     """Return the `coverage` over "all" cases, and under each true curve."""
     table = concatenated(cases)
-    return {"coverage": coverage_summary(concatenated([table.assign(model="all"), table]), ["model"])}
+    pooled = table.assign(model="all")
+    return {"coverage": coverage_summary(concatenated([pooled, table]), by=["model"])}
