@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import fishref
-from fishref.compendium.studies.biology.tables import growth_study, renewal_study
+from fishref.compendium.studies.biology.renewal import renewal_study
+from fishref.compendium.studies.biology.tables import growth_study
 from fishref.readers.fish import read_fish
 
 CURVES = {

@@ -10,9 +10,11 @@ from fishref.compendium.jobs import Outputs
 from fishref.output.labels import label, with_unit
 from fishref.output.style import GREY, INK, legend_below, line_style, panels
 
+_TRUTH_STYLE = {"color": GREY, "linewidth": 3, "alpha": 0.6}
+
 
 def vpa_errors(errors: pd.DataFrame) -> Figure:
-    """What becomes of an error in a VPA's starting values, by year, in each direction."""
+    """Draw what becomes of an error in a VPA's starting values, by year, with a panel for each direction."""
     directions = errors.groupby("direction", sort=False)
     figure, [axes] = panels(1, len(directions), height=3)
     for ax, (direction, rows) in zip(axes, directions, strict=True):
@@ -25,11 +27,11 @@ def vpa_errors(errors: pd.DataFrame) -> Figure:
 
 
 def recovery(series: pd.DataFrame) -> Figure:
-    """Each method's series beside the first's, which is the truth."""
+    """Draw each method's estimates beside the true series, which comes first in the table."""
     figure, [axes] = panels(1, 3, height=3)
     for ax, quantity in zip(axes, ("ssb", "fbar", "recruitment"), strict=True):
         for index, (method, rows) in enumerate(series.groupby("method", sort=False)):
-            style = line_style(index - 1) if index else {"color": GREY, "linewidth": 3, "alpha": 0.6}
+            style = _TRUTH_STYLE if index == 0 else line_style(index - 1)
             ax.plot(rows["year"], rows[quantity], label=str(method), **style)
         ax.set(xlabel="Year", ylabel=with_unit(quantity), ylim=(0, None))
         ax.locator_params("x", nbins=4)
@@ -38,7 +40,7 @@ def recovery(series: pd.DataFrame) -> Figure:
 
 
 def draw_assessment(**tables: pd.DataFrame) -> Outputs:
-    """Draw the stock, its limit points, and how well the methods find it."""
+    """Draw the stock, its limit points, and how well the methods recover it."""
     return {
         "at_age": at_age(tables["at_age"]),
         "limits": against_limits(tables["path"], tables["limits"]),

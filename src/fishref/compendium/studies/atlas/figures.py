@@ -1,4 +1,4 @@
-"""The atlas of stocks."""
+"""The figure of the atlas of stocks."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -8,17 +8,17 @@ from fishref.compendium.jobs import Outputs
 from fishref.output.labels import label
 from fishref.output.style import INK, panels
 
-_RANGE = (0.02, 10)
+_RANGE = (0.02, 10)  # of both axes; a spread outside it is drawn at the edge
 
 
 def spreads(recruitment: pd.DataFrame) -> Figure:
-    """Beverton-Holt's spread against Ricker's: one point a stock, one panel a measure."""
+    """Draw Beverton-Holt's spread against Ricker's, with a panel for each measure and a dot per stock."""
     columns = [name for name in recruitment if name.startswith("spread_")]
     figure, axes = panels(2, 2, height=6, sharex=True, sharey=True)
     for ax, column in zip(axes.flat, columns, strict=True):
-        pairs = recruitment.pivot(index="stock", columns="model", values=column).clip(*_RANGE)
+        by_model = recruitment.pivot(index="stock", columns="model", values=column).clip(*_RANGE)
         ax.loglog(_RANGE, _RANGE, color=INK, linewidth=0.8)
-        ax.plot(pairs["ricker"], pairs["beverton-holt"], "o", alpha=0.6)
+        ax.plot(by_model["ricker"], by_model["beverton-holt"], "o", alpha=0.6)
         ax.set(
             title=label(column.removeprefix("spread_")),
             xlabel="Ricker's spread",
