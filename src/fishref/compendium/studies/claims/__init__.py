@@ -1,1 +1,1 @@
-"""Every conclusion of the five papers, as conditions on this run's tables. A module holds one paper's."""
+"""Every conclusion of the five papers, as conditions on this run's tables. Each paper has a module."""
