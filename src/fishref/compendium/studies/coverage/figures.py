@@ -1,7 +1,8 @@
-"""The coverage of intervals."""
+"""The figures of the coverage study: how often intervals hold the truth, and the simulated stocks."""
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -11,50 +12,56 @@ from fishref.output.style import BLUE, COLOURS, GREY, MARKERS, legend_below, pan
 
 
 def coverage(summary: pd.DataFrame) -> Figure:
-    """One row a scenario and one panel a quantity: each method's coverage, with two standard errors."""
-    names = summary.apply(_scenario_name, axis=1)
-    rows = {name: index for index, name in enumerate(names.unique())}
-    figure, [axes] = panels(1, summary["quantity"].nunique(), height=1.2 + 0.24 * len(rows), sharey=True)
-    for ax, (quantity, found) in zip(
-        axes, summary.assign(row=names.map(rows)).groupby("quantity", sort=False), strict=True
-    ):
-        ax.axvspan(0.92, 0.98, color=GREY, alpha=0.25, linewidth=0, label="92% to 98%")
-        for index, (method, points) in enumerate(found.groupby("method", sort=False)):
-            style = {
-                "color": COLOURS[index],
-                "fillstyle": "none" if index else "full",
-                "label": label(method),
-            }
-            ax.errorbar(
-                points["coverage"],
-                points["row"],
-                xerr=2 * points["coverage_se"],
-                fmt=MARKERS[index],
-                elinewidth=0.7,
-                **style,
-            )
-        ax.set(title=label(quantity), xlabel="Coverage", xlim=(-0.02, 1.03), xticks=[0, 0.5, 0.95])
-        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes[0].set_yticks(np.arange(len(rows)), list(rows))
+    """Draw each method's coverage, with a row for each scenario and a panel for each quantity."""
+    scenario_names = summary.apply(_scenario_name, axis=1)
+    row_of_scenario = {name: row for row, name in enumerate(scenario_names.unique())}
+    by_quantity = summary.assign(row=scenario_names.map(row_of_scenario)).groupby("quantity", sort=False)
+
+    height = 1.2 + 0.24 * len(row_of_scenario)
+    figure, [axes] = panels(1, len(by_quantity), height=height, sharey=True)
+    for ax, (quantity, table) in zip(axes, by_quantity, strict=True):
+        _draw_panel(ax, table, quantity)
+    axes[0].set_yticks(np.arange(len(row_of_scenario)), list(row_of_scenario))
     axes[0].invert_yaxis()
     figure.suptitle("Simulated stocks", x=0.01, ha="left")
     legend_below(figure, columns=5)
     return figure
 
 
+def _draw_panel(ax: Axes, table: pd.DataFrame, quantity: str) -> None:
+    """Draw each method's coverage of one quantity, with two standard errors. The first method is filled."""
+    ax.axvspan(0.92, 0.98, color=GREY, alpha=0.25, linewidth=0, label="92% to 98%")
+    for index, (method, scenarios) in enumerate(table.groupby("method", sort=False)):
+        ax.errorbar(
+            scenarios["coverage"],
+            scenarios["row"],
+            xerr=2 * scenarios["coverage_se"],
+            fmt=MARKERS[index],
+            elinewidth=0.7,
+            color=COLOURS[index],
+            fillstyle="full" if index == 0 else "none",
+            label=label(method),
+        )
+    ax.set(title=label(quantity), xlabel="Coverage", xlim=(-0.02, 1.03), xticks=[0, 0.5, 0.95])
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+
+
 def _scenario_name(row: pd.Series) -> str:
+    """Return the text beside a scenario's row."""
     if row["history"] == "thesis":
         return label("thesis")
-    name = f"{label(row['history'])}, {row['years']} y, SD {row['process_sd']:g}, ρ {row['rho']:g}"
-    return f"Biomass error {row['biomass_sd']:g}, {row['years']} y" if row["biomass_sd"] else name
+    if row["biomass_sd"]:
+        return f"Biomass error {row['biomass_sd']:g}, {row['years']} y"
+    return f"{label(row['history'])}, {row['years']} y, SD {row['process_sd']:g}, ρ {row['rho']:g}"
 
 
 def histories(examples: pd.DataFrame) -> Figure:
-    """A few simulated stocks of each history."""
-    groups = examples.groupby("history", sort=False)
-    figure, [axes] = panels(1, len(groups), height=2.8, sharey=True)
-    for ax, (history, rows) in zip(axes, groups, strict=True):
-        ax.plot(rows.pivot(index="year", columns="dataset", values="depletion"), color=BLUE, linewidth=0.8)
+    """Draw the biomass of a few simulated stocks, with a panel for each history of fishing."""
+    by_history = examples.groupby("history", sort=False)
+    figure, [axes] = panels(1, len(by_history), height=2.8, sharey=True)
+    for ax, (history, rows) in zip(axes, by_history, strict=True):
+        relative_biomass = rows.pivot(index="year", columns="dataset", values="depletion")
+        ax.plot(relative_biomass, color=BLUE, linewidth=0.8)
         ax.set(title=f"Simulated: {label(history).lower()}", xlabel="Year")
     axes[0].set(ylabel="Biomass / K", ylim=0)
     return figure

@@ -10,5 +10,8 @@ TITLE = "Simulated dorado-like stock"
 
 def draw_depletion(estimates: pd.DataFrame, monthly: pd.DataFrame) -> Outputs:
     """Draw the fits to CPUE and catch, and the estimates."""
-    fits = {quantity: season_fits(monthly, quantity, TITLE) for quantity in ("cpue", "catch")}
-    return fits | {"comparison": model_comparison(estimates, TITLE)}
+    return {
+        "cpue": season_fits(monthly, "cpue", TITLE),
+        "catch": season_fits(monthly, "catch", TITLE),
+        "comparison": model_comparison(estimates, TITLE),
+    }
