@@ -6,68 +6,82 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fishref.core.tidy import where
 from fishref.output.labels import label, with_unit
 from fishref.output.style import BLUE, GREY, INK, VERMILION, legend_below, line_style, panels, reference_line
 
+# The x and y of each panel of the equilibrium.
+_VIEWS = (("fbar", "ssb"), ("fbar", "landings"), ("ssb", "landings"), ("ssb", "recruitment"))
+_LANDMARK_SYMBOLS = {"Virgin": "s", "MSY": "o", "Collapse": "X"}
+
 
 def moved_curves(curves: pd.DataFrame, parameter: str) -> Figure:
-    """One model's curve at every change of one parameter."""
+    """Draw one model's curve at every change of one parameter."""
     figure, [[ax]] = panels(height=3.6)
+    largest = curves["change"].max()
     for change, curve in curves.groupby("change"):
-        style = _change_style(change, curves["change"].max(), parameter)
-        ax.plot(curve["ssb"], curve["recruitment"], **style)
-    _from_origin(ax, "ssb", "recruitment")
+        ax.plot(curve["ssb"], curve["recruitment"], **_change_style(change, largest, parameter))
+    _label_from_origin(ax, "ssb", "recruitment")
     legend_below(figure, columns=7)
     return figure
 
 
-# For each axis, its value at virgin SSB, at MSY and at collapse: a column of the points, or a constant.
-_MARKS: dict[str, tuple[str | int, ...]] = {
-    "fbar": (0, "fmsy", "fcrash"),
-    "ssb": ("ssb_virgin", "ssb_msy", 0),
-    "landings": (0, "msy", 0),
-    "recruitment": ("recruitment_virgin", "recruitment_msy", 0),
-}
-_SYMBOLS = {"Virgin": "s", "MSY": "o", "Collapse": "X"}
-
-
 def moved_equilibria(equilibria: pd.DataFrame, points: pd.DataFrame, parameter: str) -> Figure:
-    """Four views of one model's equilibrium, as fitted and at the two largest changes of one parameter."""
+    """Draw four views of one model's equilibrium, as fitted and at a parameter's largest rise and fall."""
     figure, axes = panels(2, 2, height=6)
     largest = points["change"].max()
-    views = [("fbar", "ssb"), ("fbar", "landings"), ("ssb", "landings"), ("ssb", "recruitment")]
-    for ax, (x, y) in zip(axes.flat, views, strict=True):
+    for ax, (x, y) in zip(axes.flat, _VIEWS, strict=True):
         for change in (-largest, 0, largest):
             style = _change_style(change, largest, parameter)
-            curve, point = (
-                equilibria[equilibria["change"] == change],
-                points[points["change"] == change].iloc[0],
-            )
+            curve = where(equilibria, change=change)
             ax.plot(curve[x], curve[y], **style)
-            for marker, *at in zip(_SYMBOLS.values(), _MARKS[x], _MARKS[y], strict=True):
-                place = [point[name] if name else 0 for name in at]
-                ax.plot(*place, marker, color=style["color"], markersize=6, clip_on=False, zorder=3)
-        _from_origin(ax, x, y)
-    for name, marker in _SYMBOLS.items():
-        axes[-1, -1].plot([], [], marker, color=GREY, markersize=6, label=name)
+            landmarks = _landmarks(where(points, change=change).iloc[0])
+            for name, state in landmarks.items():
+                symbol = _LANDMARK_SYMBOLS[name]
+                ax.plot(
+                    state[x], state[y], symbol, color=style["color"], markersize=6, clip_on=False, zorder=3
+                )
+        _label_from_origin(ax, x, y)
+    # Empty lines put the symbols in the legend.
+    for name, symbol in _LANDMARK_SYMBOLS.items():
+        axes[-1, -1].plot([], [], symbol, color=GREY, markersize=6, label=name)
     legend_below(figure, columns=6)
     return figure
 
 
+def _landmarks(points: pd.Series) -> dict[str, dict[str, float]]:
+    """Return the equilibrium Fbar, SSB, landings and recruitment with no fishing, at MSY and at collapse."""
+    return {
+        "Virgin": {
+            "fbar": 0,
+            "ssb": points["ssb_virgin"],
+            "landings": 0,
+            "recruitment": points["recruitment_virgin"],
+        },
+        "MSY": {
+            "fbar": points["fmsy"],
+            "ssb": points["ssb_msy"],
+            "landings": points["msy"],
+            "recruitment": points["recruitment_msy"],
+        },
+        "Collapse": {"fbar": points["fcrash"], "ssb": 0, "landings": 0, "recruitment": 0},
+    }
+
+
 def per_recruit(curves: pd.DataFrame, points: pd.Series) -> Figure:
-    """Yield and SSB per recruit against Fbar, with the points that are read from them."""
+    """Draw yield and SSB per recruit against Fbar, with the reference points that are read from them."""
     figure, [axes] = panels(1, 2, height=3)
-    marked = {"yield_per_recruit": ("f01", "fmax"), "ssb_per_recruit": ("f_spr30",)}
-    for ax, (quantity, names) in zip(axes, marked.items(), strict=True):
+    marked_points = {"yield_per_recruit": ["f01", "fmax"], "ssb_per_recruit": ["f_spr30"]}
+    for ax, (quantity, names) in zip(axes, marked_points.items(), strict=True):
         ax.plot(curves["fbar"], curves[quantity], color=INK)
-        for name, fbar in points[list(names)].dropna().items():
+        for name, fbar in points[names].dropna().items():
             reference_line(ax, label(name), x=fbar)
-        _from_origin(ax, "fbar", quantity)
+        _label_from_origin(ax, "fbar", quantity)
     return figure
 
 
 def noise_density(densities: pd.DataFrame) -> Figure:
-    """The lognormal multiplier's density at each CV."""
+    """Draw the density of the lognormal multiplier of recruitment at each CV."""
     figure, [[ax]] = panels(height=3.2)
     for index, (cv, curve) in enumerate(densities.groupby("cv")):
         ax.plot(curve["multiplier"], curve["density"], label=f"CV {cv:g}", **line_style(index))
@@ -77,15 +91,18 @@ def noise_density(densities: pd.DataFrame) -> Figure:
 
 
 def _change_style(change: float, largest: float, parameter: str) -> dict[str, Any]:
+    """Return the style of a curve whose parameter is moved. A larger change gets a thicker line."""
     if change == 0:
         return {"color": INK, "label": "Fitted"}
+    raised = change > 0
     return {
-        "color": VERMILION if change > 0 else BLUE,
-        "linestyle": "--" if change > 0 else ":",
+        "color": VERMILION if raised else BLUE,
+        "linestyle": "--" if raised else ":",
         "linewidth": 0.3 + 1.5 * abs(change) / largest,
         "label": f"{parameter} {change:+.0%}".replace("-", "−"),
     }
 
 
-def _from_origin(ax: Axes, x: str, y: str) -> None:
+def _label_from_origin(ax: Axes, x: str, y: str) -> None:
+    """Label the axes with the quantities `x` and `y`, and start both at zero."""
     ax.set(xlabel=with_unit(x), ylabel=with_unit(y), xlim=0, ylim=0)

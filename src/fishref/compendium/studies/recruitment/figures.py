@@ -12,71 +12,105 @@ from fishref.compendium.studies.recruitment.curve_figures import (
     noise_density,
     per_recruit,
 )
+from fishref.core.tidy import where
 from fishref.output.labels import UNITS, label, with_unit
 from fishref.output.style import BLUE, GREEN, INK, VERMILION, band, legend_below, line_style, panels
 
+_BAND_COLOURS = (VERMILION, GREEN)  # taken in turn by the bands about a statistic's last value
+
 
 def simulated_series(bands: pd.DataFrame, assessed: pd.DataFrame) -> Figure:
-    """One panel for each quantity and CV in `bands`: the spread of the replicates about the assessment."""
+    """Draw the spread of the replicates about the assessment, with a panel for each quantity and CV."""
     groups = bands.groupby(["quantity", "recruitment_cv"])
     one_quantity = bands["quantity"].nunique() == 1
-    figure, axes = panels(1, len(groups), height=3.3, sharey=one_quantity)
-    for ax, ((quantity, cv), rows) in zip(axes.flat, groups, strict=True):
+    figure, [axes] = panels(1, len(groups), height=3.3, sharey=one_quantity)
+    for ax, ((quantity, cv), rows) in zip(axes, groups, strict=True):
         _fan(ax, rows)
-        within = assessed[assessed["year"].isin(rows["year"])]
-        ax.plot(within["year"], within[quantity], "--", color=INK, linewidth=1, label="Assessment")
+        in_window = assessed[assessed["year"].isin(rows["year"])]
+        ax.plot(in_window["year"], in_window[quantity], "--", color=INK, linewidth=1, label="Assessment")
         ax.set(title=f"Simulated, CV {cv:g}", xlabel="Year", ylabel=with_unit(quantity))
         if one_quantity:
             ax.label_outer()
-    for ax in axes.flat:
+    for ax in axes:
         ax.set_ylim(bottom=0)
     legend_below(figure, columns=5)
     return figure
 
 
 def _fan(ax: Axes, rows: pd.DataFrame) -> None:
+    """Draw the central 90% and 50% of the replicates by year, with their median and one example."""
     band(ax, rows["year"], rows["q05"], rows["q95"], "90% of replicates")
     band(ax, rows["year"], rows["q25"], rows["q75"], "50%", alpha=0.4)
     ax.plot(rows["year"], rows["median"], color=BLUE, label="Median")
     ax.plot(rows["year"], rows["example"], color=VERMILION, linewidth=0.7, label="One replicate")
 
 
-def convergence(running: pd.DataFrame, quantity: str, bands: list[float]) -> Figure:
-    """Six running statistics of one reference point, with bands about their last values."""
+def convergence(running: pd.DataFrame, quantity: str, widths: list[float]) -> Figure:
+    """Draw six running statistics of one reference point, with bands of these `widths` about their ends."""
     figure, axes = panels(2, 3, height=4.4, sharex=True)
     for ax, statistic in zip(axes.flat, ("mean", "median", "q05", "q95", "sd", "cv"), strict=True):
-        path, last = running[statistic], running[statistic].iloc[-1]
-        ax.set_title(label(statistic) + ("" if statistic == "cv" else f" ({UNITS[quantity]})"))
-        if not abs(last) > 0:
+        title = label(statistic)
+        if statistic != "cv":
+            title += f" ({UNITS[quantity]})"
+        ax.set_title(title)
+
+        last = running[statistic].iloc[-1]
+        if pd.isna(last) or last == 0:
             ax.text(0.5, 0.5, "Does not exist", ha="center", transform=ax.transAxes)
             continue
-        ax.plot(running["replicates"], path, linewidth=1, label=f"Simulated {label(quantity)}")
-        for index, width in enumerate(bands):
-            style = {**line_style(index + 1), "color": (VERMILION, GREEN)[index % 2], "linewidth": 1}
-            ax.axhline(last * (1 - width), label=f"Last value ± {100 * width:g}%", **style)
-            ax.axhline(last * (1 + width), **style)
-        # The first few replicates swing far enough to flatten the rest.
-        reach = 3 * max(bands) * abs(last)
-        ax.set_ylim(last - reach, last + reach)
+        ax.plot(running["replicates"], running[statistic], linewidth=1, label=f"Simulated {label(quantity)}")
+        _bands_about(ax, last, widths)
     for ax in axes[-1]:
         ax.set_xlabel("Replicates drawn")
     legend_below(figure)
     return figure
 
 
+def _bands_about(ax: Axes, last: float, widths: list[float]) -> None:
+    """Draw lines at each fraction in `widths` below and above the `last` value, and zoom in on them."""
+    for index, width in enumerate(widths):
+        shade = _BAND_COLOURS[index % len(_BAND_COLOURS)]
+        style = {**line_style(index + 1), "color": shade, "linewidth": 1}
+        ax.axhline(last * (1 - width), label=f"Last value ± {100 * width:g}%", **style)
+        ax.axhline(last * (1 + width), **style)
+    # The first few replicates swing far enough to flatten the rest.
+    reach = 3 * max(widths) * abs(last)
+    ax.set_ylim(last - reach, last + reach)
+
+
+def _sensitivity_figures(
+    curves: pd.DataFrame, equilibria: pd.DataFrame, points: pd.DataFrame
+) -> dict[str, Figure]:
+    """Draw each model's curve and equilibrium with each parameter moved, and return the figures by name."""
+    figures = {}
+    for (model, parameter), moved in curves.groupby(["model", "parameter"]):
+        its_equilibria = where(equilibria, model=model, parameter=parameter)
+        its_points = where(points, model=model, parameter=parameter)
+        figures[f"curves_{model}_{parameter}"] = moved_curves(moved, parameter)
+        figures[f"equilibria_{model}_{parameter}"] = moved_equilibria(its_equilibria, its_points, parameter)
+    return figures
+
+
+def _series_figures(bands: pd.DataFrame, assessed: pd.DataFrame) -> dict[str, Figure]:
+    """Draw each model's simulated series: a figure a quantity in the long window, and a CV in the short."""
+    figures = {}
+    for (model, quantity), rows in where(bands, window="long").groupby(["model", "quantity"]):
+        figures[f"long_{model}_{quantity}"] = simulated_series(rows, assessed)
+    for (model, cv), rows in where(bands, window="short").groupby(["model", "recruitment_cv"]):
+        figures[f"short_{model}_{cv}"] = simulated_series(rows, assessed)
+    return figures
+
+
 def draw_recruitment(series: pd.DataFrame, widths: list[float], **tables: pd.DataFrame) -> Outputs:
     """Draw a stock's curves, its simulated series, and their convergence within bands of these `widths`."""
-    fitted = tables["curves"].query("parameter == 'a' and change == 0")
-    figures = {"fitted_curves": fitted_curves(tables["pairs"], fitted)}
-    figures["per_recruit"] = per_recruit(tables["per_recruit"], tables["points"].iloc[0])
-    varied = [tables[name].groupby(["model", "parameter"]) for name in ("curves", "equilibria", "points")]
-    for ((model, parameter), curves), (_, equilibria), (_, points) in zip(*varied, strict=True):
-        figures[f"curves_{model}_{parameter}"] = moved_curves(curves, parameter)
-        figures[f"equilibria_{model}_{parameter}"] = moved_equilibria(equilibria, points, parameter)
-    for window, one_figure in {"long": "quantity", "short": "recruitment_cv"}.items():
-        bands = tables["bands"][tables["bands"]["window"] == window]
-        for (model, part), rows in bands.groupby(["model", one_figure]):
-            figures[f"{window}_{model}_{part}"] = simulated_series(rows, series)
+    as_fitted = where(tables["curves"], parameter="a", change=0)
+    figures = {
+        "fitted_curves": fitted_curves(tables["pairs"], as_fitted),
+        # Points per recruit do not depend on the curve, so any row has them.
+        "per_recruit": per_recruit(tables["per_recruit"], tables["points"].iloc[0]),
+        **_sensitivity_figures(tables["curves"], tables["equilibria"], tables["points"]),
+        **_series_figures(tables["bands"], series),
+    }
     for (window, model, quantity), rows in tables["running"].groupby(["window", "model", "quantity"]):
         figures[f"convergence_{window}_{model}_{quantity}"] = convergence(rows, quantity, widths)
     return figures

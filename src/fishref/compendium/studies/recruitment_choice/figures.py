@@ -6,12 +6,13 @@ from matplotlib.ticker import PercentFormatter
 
 from fishref.analyses.figures import fitted_curves
 from fishref.compendium.jobs import Outputs
+from fishref.core.tidy import where
 from fishref.output.labels import label
 from fishref.output.style import COLOURS, INK, MARKERS, legend_below, line_style, panels
 
 
 def mean_multipliers(table: pd.DataFrame) -> Figure:
-    """The mean multiplier against sigma, with and without Aubone's correction."""
+    """Draw the mean multiplier of recruitment against sigma, with and without Aubone's correction."""
     figure, [[ax]] = panels(height=3.2)
     for index, (corrected, rows) in enumerate(table.groupby("corrected")):
         name = "Corrected" if corrected else "Uncorrected"
@@ -23,17 +24,20 @@ def mean_multipliers(table: pd.DataFrame) -> Figure:
 
 
 def cost_of_choice(consequences: pd.DataFrame) -> Figure:
-    """One panel a true curve: the yield lost by fishing at each fitted curve's Fmsy, against the noise."""
-    groups = consequences.groupby("truth", sort=False)
-    figure, [axes] = panels(1, len(groups), height=3.4, sharey=True)
-    for ax, (truth, rows) in zip(axes, groups, strict=True):
+    """Draw the yield lost by fishing at each fitted curve's Fmsy, against the CV of recruitment.
+
+    There is a panel for each true curve. The bars reach two Monte Carlo errors either way.
+    """
+    by_truth = consequences.groupby("truth", sort=False)
+    figure, [axes] = panels(1, len(by_truth), height=3.4, sharey=True)
+    for ax, (truth, rows) in zip(axes, by_truth, strict=True):
         for index, (model, line) in enumerate(rows.groupby("model", sort=False)):
             style = {**line_style(index, model), "marker": MARKERS[index], "label": label(model)}
             if model == "aicc":
-                style |= {"color": INK, "label": "Chosen by AICc"}
-            ax.errorbar(
-                line["recruitment_cv"], line["yield_lost"], 2 * line["yield_lost_se"], linewidth=1, **style
-            )
+                style["color"] = INK
+                style["label"] = "Chosen by AICc"
+            half_width = 2 * line["yield_lost_se"]
+            ax.errorbar(line["recruitment_cv"], line["yield_lost"], half_width, linewidth=1, **style)
         ax.set(title=f"True: {label(truth)}", xlabel="Simulated CV")
     axes[0].set(ylabel="MSY lost", ylim=0)
     axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -48,5 +52,5 @@ def draw_deviations(means: pd.DataFrame) -> Outputs:
 
 def draw_choice(pairs: pd.DataFrame, curves: pd.DataFrame, consequences: pd.DataFrame) -> Outputs:
     """Draw a stock's four curves, and the cost of choosing each."""
-    independent = consequences.query("window == 'long' and rho == 0")
-    return {"curves": fitted_curves(pairs, curves), "cost": cost_of_choice(independent)}
+    with_independent_noise = where(consequences, window="long", rho=0)
+    return {"curves": fitted_curves(pairs, curves), "cost": cost_of_choice(with_independent_noise)}

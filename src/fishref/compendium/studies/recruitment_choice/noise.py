@@ -1,6 +1,11 @@
-"""Aubone's correction of lognormal recruitment, and what assumptions about recruits do in the long term."""
+"""Aubone's correction of lognormal recruitment, and what assumptions about recruits do in the long term.
+
+A multiplier exp(sigma x), with x standard normal, has a mean of exp(sigma^2 / 2). The correction divides by
+that, so that mean recruitment follows the curve.
+"""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -8,46 +13,61 @@ import pandas as pd
 from fishref.compendium.jobs import Outputs
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import labelled, quantile_table
+from fishref.core.tidy import concatenated, labelled, quantile_table
 from fishref.methods.equilibrium.reference_points import reference_points
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import STANDARD_CURVES
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import recruitment_deviations
-from fishref.methods.recruitment.fitting import compare_recruitment, fit_recruitment
+from fishref.methods.recruitment.fitting import RecruitmentFit, compare_recruitment, fit_recruitment
 from fishref.methods.recruitment.history import replay
 from fishref.methods.recruitment.posterior import recruitment_posterior
 from fishref.stock import Stock
 
-YEARS, SETTLED = 150, 50  # projected, and of those the last that are summarised
+PROJECTED_YEARS = 150
+SETTLED_YEARS = 50  # the last of the projected years, over which SSB is averaged
+_RECENT_YEARS = 3  # the last of the assessed years, whose mean is the recent F
+_MULTIPLIER_REPLICATES = 20_000
+_SSB_REACH = 1.1  # curves are drawn to this multiple of the highest fitted SSB
 
 
 def mean_multipliers(rho: float, seed: int) -> pd.DataFrame:
-    """The simulated and expected mean multiplier by year, while sigma rises from 0.2 to 1."""
-    sigma, parts = np.linspace(0.2, 1, 30), []
+    """Return the simulated and the expected mean multiplier by year, while sigma rises from 0.2 to 1."""
+    sigma = np.linspace(0.2, 1, 30)
+    years = sigma.size
+    parts = []
     for corrected in (False, True):
+        rng = stream(seed, "aubone")
         draws = recruitment_deviations(
-            sigma, sigma.size, 20_000, rho=rho, bias_correct=corrected, seed=stream(seed, "aubone")
+            sigma, years, _MULTIPLIER_REPLICATES, rho=rho, bias_correct=corrected, seed=rng
         )
         expected = np.ones_like(sigma) if corrected else np.exp(sigma**2 / 2)
         columns = {
-            "year": np.arange(sigma.size) + 1,
+            "corrected": corrected,
+            "year": np.arange(years) + 1,
             "sigma": sigma,
             "mean": draws.mean(axis=0),
             "expected": expected,
             "se": draws.std(axis=0) / np.sqrt(len(draws)),
         }
-        parts.append(labelled(pd.DataFrame(columns), corrected=corrected))
-    return pd.concat(parts, ignore_index=True)
+        parts.append(pd.DataFrame(columns))
+    return concatenated(parts)
 
 
 def projected_ssb(
     stock: Stock, curve: Curve, fbar: float, multipliers: Floats, start: Floats | None = None
 ) -> Floats:
-    """Return (replicate, year) SSB at a constant F, from the numbers `start` or else the last assessed."""
-    schedule, years = yearly_schedules(stock, pooled=True).mean(), multipliers.shape[1]
-    constant = {
-        "numbers": stock.tables["numbers"][-1] if start is None else start,
+    """Return (replicate, year) SSB at a constant `fbar`, with the stock's mean biology and selectivity.
+
+    Recruits are the `curve` times the (replicate, year) `multipliers`. The projection begins with the numbers
+    at age `start`, or else with the last that were assessed.
+    """
+    schedule = yearly_schedules(stock, pooled=True).mean()
+    years = multipliers.shape[1]
+    if start is None:
+        start = stock.tables["numbers"][-1]
+    at_age = {
+        "numbers": start,
         "fishing_mortality": fbar * schedule.selectivity,
         "natural_mortality": schedule.natural_mortality,
         "stock_weight": schedule.stock_weight,
@@ -55,65 +75,89 @@ def projected_ssb(
         "f_before_spawning": schedule.f_before_spawning,
         "m_before_spawning": schedule.m_before_spawning,
     }
-    tables = {name: np.tile(values, (years, 1)) for name, values in constant.items()}
+    # The future is a stock whose years are all alike, so that it can be replayed as a history is.
+    tables = {name: np.tile(values, (years, 1)) for name, values in at_age.items()}
     future = replace(stock, years=np.arange(years), tables=tables, series={}, groups=(), error=None)
-    return replay(future, curve, multipliers)[0]
+    ssb, _ = replay(future, curve, multipliers)
+    return ssb
 
 
 def long_term_biomass(stock: Stock, sigmas: list[float], replicates: int, seed: int) -> pd.DataFrame:
-    """Long-term SSB under each mean curve, by F and sigma, with and without the correction."""
-    fbar = stock.summary()["fbar"]
-    rates = {"none": 0.0, "recent": fbar.iloc[-3:].mean(), "mean": fbar.mean()}
+    """Return the long-term SSB under each mean curve, by F and sigma, with and without the correction.
+
+    A curve with no density dependence has no long-term level, and is left out.
+    """
+    assessed_f = stock.summary()["fbar"]
+    fishing_levels = {
+        "none": 0.0,
+        "recent": assessed_f.iloc[-_RECENT_YEARS:].mean(),
+        "mean": assessed_f.mean(),
+    }
     rows = []
     for model in STANDARD_CURVES:
         fit = fit_recruitment(stock, model, central="mean")
-        for sigma in sigmas if fit.density_dependent else []:
-            for corrected in (True, False):
-                rng = stream(seed, "long-term", stock.name)
-                noise = recruitment_deviations(sigma, YEARS, replicates, bias_correct=corrected, seed=rng)
-                for fishing, rate in rates.items():
-                    ssb = pd.Series(projected_ssb(stock, fit.curve, rate, noise)[:, -SETTLED:].mean(axis=1))
-                    design = {
-                        "model": model,
-                        "fishing": fishing,
-                        "fbar": rate,
-                        "sigma": sigma,
-                        "corrected": corrected,
-                    }
-                    rows.append({**design, "ssb": ssb.mean(), "ssb_se": ssb.sem()})
+        if not fit.density_dependent:
+            continue
+        for sigma, corrected in product(sigmas, (True, False)):
+            rng = stream(seed, "long-term", stock.name)
+            multipliers = recruitment_deviations(
+                sigma, PROJECTED_YEARS, replicates, bias_correct=corrected, seed=rng
+            )
+            for fishing, fbar in fishing_levels.items():
+                ssb = projected_ssb(stock, fit.curve, fbar, multipliers)
+                settled = pd.Series(ssb[:, -SETTLED_YEARS:].mean(axis=1))
+                rows.append((model, fishing, fbar, sigma, corrected, settled.mean(), settled.sem()))
     return pd.DataFrame(rows, columns=["model", "fishing", "fbar", "sigma", "corrected", "ssb", "ssb_se"])
 
 
 def four_curves(stock: Stock, seed: int) -> dict[str, pd.DataFrame]:
-    """Every curve's AICc and reference points (`comparison`), its line (`curves`), and its `posterior`."""
+    """Fit the four standard curves, and return three tables.
+
+    `comparison` has each curve's reference points and AICc, `curves` has its recruitment against SSB, and
+    `posterior` has the quantiles of its Fmsy and MSY.
+    """
     fits = [fit_recruitment(stock, model) for model in STANDARD_CURVES]
-    ssb = np.linspace(0, 1.1 * fits[0].ssb.max(), 201)
-    points, curves, posteriors = [], [], []
+    ssb = np.linspace(0, _SSB_REACH * fits[0].ssb.max(), 201)
+    points = []
+    curves = []
+    posteriors = []
     for fit in fits:
-        found = reference_points(stock, fit)
-        mean = reference_points(stock, fit_recruitment(stock, fit.model, central="mean"))
-        about = {"model": fit.model, "a": fit.a, "b": fit.b, "c": fit.c}
-        more = {
-            "fmsy_mean": mean.fmsy,
-            "msy_mean": mean.msy,
-            "warnings": "; ".join(fit.warnings + found.warnings),
-        }
-        points.append({**about, **found.to_frame().iloc[0], **more})
+        points.append(_parameters_and_points(stock, fit))
         curves.append(pd.DataFrame({"model": fit.model, "ssb": ssb, "recruitment": fit.predict(ssb)}))
-        posterior = recruitment_posterior(
-            stock, fit.model, seed=stream(seed, "posterior", stock.name, fit.model)
-        )
-        draws = reference_points(stock, posterior).to_frame()[["fmsy", "msy"]]
-        size = {
-            "effective_sample_size": posterior.effective_sample_size,
-            "warnings": "; ".join(posterior.warnings),
-        }
-        posteriors.append(labelled(quantile_table(draws), model=fit.model).assign(**size))
+        posteriors.append(_posterior_quantiles(stock, fit.model, seed))
     return {
         "comparison": pd.DataFrame(points).join(compare_recruitment(fits), on="model"),
         "curves": pd.concat(curves),
         "posterior": pd.concat(posteriors),
     }
+
+
+def _parameters_and_points(stock: Stock, fit: RecruitmentFit) -> dict[str, object]:
+    """Return a median curve's parameters and reference points, with the Fmsy and MSY of the mean curve."""
+    median_points = reference_points(stock, fit)
+    mean_fit = fit_recruitment(stock, fit.model, central="mean")
+    mean_points = reference_points(stock, mean_fit)
+    return {
+        "model": fit.model,
+        "a": fit.a,
+        "b": fit.b,
+        "c": fit.c,
+        **median_points.to_frame().iloc[0],
+        "fmsy_mean": mean_points.fmsy,
+        "msy_mean": mean_points.msy,
+        "warnings": "; ".join(fit.warnings + median_points.warnings),
+    }
+
+
+def _posterior_quantiles(stock: Stock, model: str, seed: int) -> pd.DataFrame:
+    """Return the posterior median and 95% limits of Fmsy and MSY under one model."""
+    rng = stream(seed, "posterior", stock.name, model)
+    posterior = recruitment_posterior(stock, model, seed=rng)
+    draws = reference_points(stock, posterior).to_frame()[["fmsy", "msy"]]
+    table = labelled(quantile_table(draws), model=model)
+    return table.assign(
+        effective_sample_size=posterior.effective_sample_size, warnings="; ".join(posterior.warnings)
+    )
 
 
 def correct_deviations(rho: float, seed: int) -> Outputs:

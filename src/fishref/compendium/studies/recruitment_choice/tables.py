@@ -1,6 +1,10 @@
-"""Couce's open questions: bias, the wrong curve, series length alone, autocorrelation, and intervals."""
+"""Couce's open questions: bias, the wrong curve, series length alone, autocorrelation, and intervals.
 
-from collections.abc import Iterator, Sequence
+A design is one true curve, one window of years, and one CV and autocorrelation `rho` of the noise on
+recruitment. Every standard curve is fitted to each of its replicates.
+"""
+
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
@@ -24,185 +28,254 @@ from fishref.methods.recruitment.deviations import autocorrelated, log_sd, mean_
 from fishref.methods.recruitment.fitting import fit_pairs, fit_recruitment
 from fishref.stock import Stock
 
-DESIGN = ["truth", "window", "recruitment_cv", "rho"]
-CHOSEN = "aicc"  # the row for whichever curve AICc picks in each replicate
+DESIGN = ["truth", "window", "recruitment_cv", "rho"]  # the columns that identify one
+CHOSEN = "aicc"  # the `model` of the rows for whichever curve AICc picks in each replicate
 RANGE_LOSS = 0.05  # ICES's Fmsy range gives up at most this share of MSY
+_TWO_PARAMETER_CURVES = ("beverton-holt", "ricker", "segmented")
+_LEVEL = 0.95  # of the intervals whose coverage is measured
+_SOLVER_TOLERANCE = 1e-6  # relative
+_YEARS_DRAWN = 200  # whatever the window's length, so that a replicate has the same draws in every window
 _FITS_AT_ONCE = 10_000
 
 
 def simulated_pairs(
     stock: Stock, truth: Curve, cv: float, rho: float, rows: range, seed: int
 ) -> tuple[Floats, Floats]:
-    """Simulated pairs. Draws are shared by all designs and matched by year, so comparisons are paired."""
+    """Simulate the SSB and the recruits that it spawns, each (replicate, year), for the replicates `rows`.
 
-    def noise(years: int) -> Floats:
-        normal = normal_rows(stream(seed, "recruitment-choice", stock.name), rows, max(years, 200))
+    All designs share their draws, matched by year, so comparisons between designs are paired.
+    """
+
+    def draw_multipliers(years: int) -> Floats:
+        """Draw (replicate, year) lognormal multipliers of recruitment, with a mean of one."""
+        rng = stream(seed, "recruitment-choice", stock.name)
+        normal = normal_rows(rng, rows, max(years, _YEARS_DRAWN))
+        deviations = autocorrelated(normal[:, :years], rho)
+        multipliers = mean_one(log_sd(cv), deviations)
         # A stationary AR(1) series is the same backwards, and the windows share their last year.
-        return mean_one(log_sd(cv), autocorrelated(normal[:, :years], rho))[:, ::-1]
+        return multipliers[:, ::-1]
 
-    return resimulation(stock, stock.years[: stock.years.size - stock.lag])(truth, noise)
+    spawning_years = stock.years[: stock.years.size - stock.lag]
+    simulate = resimulation(stock, spawning_years)
+    return simulate(truth, draw_multipliers)
 
 
 def curve_errors(
     long: Stock, window: Stock, truth: str, cv: float, rho: float, rows: range, seed: int
 ) -> pd.DataFrame:
-    """The errors of the replicates `rows` under every curve, when the `long` window's `truth` curve is true.
+    """Fit every curve to the replicates `rows`, and return the errors of its reference points.
 
-    A reference point's column holds estimate / truth - 1, and its `ranked_` column counts a point that does
-    not exist as zero or infinite. `yield_lost` and `collapse` are what fishing at the
-    estimated Fmsy does to the true stock at equilibrium.
+    The true curve is the model `truth` as fitted to the `long` window. It is simulated over the years of
+    `window`. There is a row for each model and replicate, and then one for each replicate's CHOSEN curve.
+
+    - A reference point's column holds estimate / truth - 1.
+    - Its `ranked_` column counts a point that does not exist as zero or infinite.
+    - `yield_lost` and `collapse` are what fishing at the estimated Fmsy does to the true equilibrium.
+    - `picked` is one for the curve with the replicate's lowest AICc, and zero for the others.
     """
-    curve, schedule = fit_recruitment(long, truth).curve, yearly_schedules(long).mean()
-    ssb, recruits = simulated_pairs(window, curve, cv, rho, rows, seed)
+    true_curve = fit_recruitment(long, truth).curve
+    schedule = yearly_schedules(long).mean()
+    ssb, recruits = simulated_pairs(window, true_curve, cv, rho, rows, seed)
     alive = usable(ssb, recruits)
-    fits = {
-        model: _errors(schedule, curve, model, ssb[alive], recruits[alive])
-        .set_index(np.array(rows)[alive])
-        .reindex(rows)
-        for model in STANDARD_CURVES
-    }
-    table = pd.concat(fits, names=["model", "replicate"]).reset_index()
-    best = first_lowest([fit["aicc"] for fit in fits.values()]) * len(rows) + np.arange(len(rows))
-    table["picked"] = (table.index.isin(best) & table["aicc"].notna()).astype(float)
-    return pd.concat([table, table.loc[best].assign(model=CHOSEN, picked=np.nan)], ignore_index=True)
+    alive_replicates = np.array(rows)[alive]
+
+    by_model = {}
+    for model in STANDARD_CURVES:
+        errors = _fit_errors(schedule, true_curve, model, ssb[alive], recruits[alive])
+        # A replicate whose stock died out or overflowed keeps its row, filled with NaN.
+        by_model[model] = errors.set_index(alive_replicates).reindex(rows)
+    table = pd.concat(by_model, names=["model", "replicate"]).reset_index()
+
+    # The table has all the replicates of the first model, then all those of the second, and so on.
+    best_model = first_lowest([errors["aicc"] for errors in by_model.values()])
+    best_rows = best_model * len(rows) + np.arange(len(rows))
+    picked = table.index.isin(best_rows) & table["aicc"].notna()
+    table["picked"] = picked.astype(float)
+    chosen = table.loc[best_rows].assign(model=CHOSEN, picked=np.nan)
+    return concatenated([table, chosen])
 
 
-def _errors(schedule: Schedule, truth: Curve, model: str, ssb: Floats, recruits: Floats) -> pd.DataFrame:
+def _fit_errors(schedule: Schedule, truth: Curve, model: str, ssb: Floats, recruits: Floats) -> pd.DataFrame:
+    """Fit one model to (replicate, year) pairs, and return its errors as `curve_errors` describes them."""
     fit = fit_pairs(ssb, recruits, model)
-    true, found = solve(schedule, truth), solve(schedule, fit.curve, fit.density_dependent)
-    errors = found.to_frame()[POINTS] / true.to_frame()[POINTS].iloc[0] - 1
-    known = np.isfinite(found.fmsy)
-    outcome = equilibrium(schedule, truth, np.where(known, found.fmsy, 0))
-    ranked = ranked_points(schedule, fit)[POINTS] / true.to_frame()[POINTS].iloc[0] - 1
-    return errors.join(ranked.add_prefix("ranked_")).assign(
+    true_points = solve(schedule, truth)
+    fitted_points = solve(schedule, fit.curve, fit.density_dependent)
+
+    true_values = true_points.to_frame()[POINTS].iloc[0]
+    errors = fitted_points.to_frame()[POINTS] / true_values - 1
+    ranked_errors = ranked_points(schedule, fit)[POINTS] / true_values - 1
+
+    has_fmsy = np.isfinite(fitted_points.fmsy)
+    outcome = equilibrium(schedule, truth, np.where(has_fmsy, fitted_points.fmsy, 0))
+    yield_lost = 1 - outcome["landings"] / true_points.msy
+    collapsed = outcome["ssb"] == 0
+    return errors.join(ranked_errors.add_prefix("ranked_")).assign(
         aicc=fit.aicc,
-        yield_lost=np.where(known, 1 - outcome["landings"] / true.msy, np.nan),
-        collapse=np.where(known, outcome["ssb"] == 0, np.nan),
+        yield_lost=np.where(has_fmsy, yield_lost, np.nan),
+        collapse=np.where(has_fmsy, collapsed, np.nan),
     )
 
 
 def _mean_with_error(values: pd.Series, name: str) -> dict[str, float]:
+    """Return the mean under `name`, and its Monte Carlo error under `name`_se."""
     return {name: values.mean(), f"{name}_se": values.sem()}
 
 
 def root_mean_square(values: pd.Series, name: str) -> dict[str, float]:
-    """Return the root mean square under `name`, and its Monte Carlo error."""
-    size = np.sqrt((values**2).mean())
-    return {name: size, f"{name}_se": (values**2).sem() / (2 * size) if size else 0.0}
+    """Return the root mean square under `name`, and its Monte Carlo error under `name`_se.
+
+    By the delta method, that error is the error of the mean square over twice the root.
+    """
+    squares = values**2
+    root = np.sqrt(squares.mean())
+    se = squares.sem() / (2 * root) if root else 0.0
+    return {name: root, f"{name}_se": se}
 
 
 def accuracy(errors: pd.DataFrame) -> pd.DataFrame:
-    """Return each point's relative bias, RMSE and CV, with Monte Carlo errors.
+    """Return each reference point's relative bias, RMSE and CV by design and model, with Monte Carlo errors.
 
     Those leave out the replicates `missing` the point. `median_of_all` counts them as zero or infinite.
     """
+    keys = [*DESIGN, "model"]
     rows = []
-    for (key, found), quantity in product(errors.groupby([*DESIGN, "model"], sort=False), POINTS):
-        error = found[quantity]
-        rows.append(
-            {
-                **dict(zip([*DESIGN, "model"], key, strict=True)),
-                "quantity": quantity,
-                **_mean_with_error(error, "bias"),
-                **root_mean_square(error, "rmse"),
-                "median_bias": error.quantile(0.5),
-                "missing": error.isna().sum(),
-                **root_mean_square((1 + error) / (1 + error.mean()) - 1, "cv"),
-                "median_of_all": found[f"ranked_{quantity}"].dropna().quantile(0.5, interpolation="lower"),
-                "share_missing": error.isna().mean(),
-            }
-        )
+    for key, replicates in errors.groupby(keys, sort=False):
+        labels = dict(zip(keys, key, strict=True))
+        for quantity in POINTS:
+            error = replicates[quantity]
+            # The root mean square of estimate / mean estimate - 1 is the CV.
+            about_mean = (1 + error) / (1 + error.mean()) - 1
+            ranked_error = replicates[f"ranked_{quantity}"].dropna()
+            rows.append(
+                {
+                    **labels,
+                    "quantity": quantity,
+                    **_mean_with_error(error, "bias"),
+                    **root_mean_square(error, "rmse"),
+                    "median_bias": error.quantile(0.5),
+                    "missing": error.isna().sum(),
+                    **root_mean_square(about_mean, "cv"),
+                    "median_of_all": ranked_error.quantile(0.5, interpolation="lower"),
+                    "share_missing": error.isna().mean(),
+                }
+            )
     return pd.DataFrame(rows)
 
 
 def consequences(errors: pd.DataFrame) -> pd.DataFrame:
-    """How often AICc picks each curve, and what fishing at its Fmsy costs, with Monte Carlo errors."""
+    """Return how often AICc picks each curve, and what fishing at its Fmsy costs, with Monte Carlo errors.
 
-    def summary(rows: pd.DataFrame) -> pd.Series:
-        means = [_mean_with_error(rows[name], name) for name in ("picked", "yield_lost", "collapse")]
-        return pd.Series(
-            {
-                **means[0],
-                **means[1],
-                **means[2],
-                "replicates": len(rows),
-                "no_fmsy": rows["yield_lost"].isna().sum(),
-                **_mean_with_error(rows["yield_lost"] <= RANGE_LOSS, "in_range"),
-            }
-        )
+    `in_range` is the share of all replicates that lose no more yield than ICES's Fmsy range allows.
+    """
+    by_design_and_model = errors.groupby([*DESIGN, "model"], sort=False)
+    return by_design_and_model.apply(_mean_consequences).reset_index()
 
-    return errors.groupby([*DESIGN, "model"], sort=False).apply(summary).reset_index()
+
+def _mean_consequences(replicates: pd.DataFrame) -> pd.Series:
+    """Return the row of `consequences` for one design and model."""
+    yield_lost = replicates["yield_lost"]
+    return pd.Series(
+        {
+            **_mean_with_error(replicates["picked"], "picked"),
+            **_mean_with_error(yield_lost, "yield_lost"),
+            **_mean_with_error(replicates["collapse"], "collapse"),
+            "replicates": len(replicates),
+            "no_fmsy": yield_lost.isna().sum(),
+            **_mean_with_error(yield_lost <= RANGE_LOSS, "in_range"),
+        }
+    )
 
 
 def intervals_held(
     stock: Stock, model: str, cv: float, rho: float, rows: range, replicates: int, seed: int
 ) -> pd.DataFrame:
-    """Whether `reference_point_intervals` `held` the truth at 95%, by data set and reference point."""
-    true = fit_recruitment(stock, model)
-    summarise = partial(ranked_points, yearly_schedules(stock).mean())
-    simulate, parts = resimulation(stock, true.years), []
+    """Return whether the 95% intervals of `reference_point_intervals` `held` the truth.
+
+    The truth is the `model` as fitted to the stock. Each of the data sets `rows` is simulated from it, and
+    gets its intervals from this many `replicates`. There is a row for each data set and reference point.
+    """
+    true_fit = fit_recruitment(stock, model)
+    points_of = partial(ranked_points, yearly_schedules(stock).mean())
+    simulate = resimulation(stock, true_fit.years)
     # The noise has mean one, so the curve is raised until the fitted one is the median.
-    ssb, recruits = simulated_pairs(stock, true.curve.scaled(np.hypot(1, cv)), cv, rho, rows, seed)
+    mean_curve = true_fit.curve.scaled(np.hypot(1, cv))
+    ssb, recruits = simulated_pairs(stock, mean_curve, cv, rho, rows, seed)
     alive = np.flatnonzero(usable(ssb, recruits))
-    for block in split(range(alive.size), max(1, _FITS_AT_ONCE // replicates)):
-        kept = alive[block]
-        streams = [stream(seed, "recruitment-intervals", stock.name, model, cv, rho, rows[i]) for i in kept]
-        found = batch_intervals(
-            true.refit(ssb[kept], recruits[kept]), simulate, summarise, 0.95, streams, replicates
-        )
-        parts.append(found.rename(index=dict(enumerate(kept + rows.start)), level="dataset"))
-    limits = (
-        pd.concat(parts)
-        .reindex(pd.MultiIndex.from_product([rows, POINTS], names=["dataset", "quantity"]))
-        .reset_index()
-    )
-    truth = limits["quantity"].map(summarise(true).iloc[0])
+
+    datasets_at_once = max(1, _FITS_AT_ONCE // replicates)
+    parts = []
+    for block in split(range(alive.size), datasets_at_once):
+        positions = alive[block]
+        datasets = rows.start + positions
+        streams = [
+            stream(seed, "recruitment-intervals", stock.name, model, cv, rho, dataset) for dataset in datasets
+        ]
+        fits = true_fit.refit(ssb[positions], recruits[positions])
+        intervals = batch_intervals(fits, simulate, points_of, _LEVEL, streams, replicates)
+        # A batch numbers its data sets from zero.
+        parts.append(intervals.rename(index=dict(enumerate(datasets)), level="dataset"))
+    every_row = pd.MultiIndex.from_product([rows, POINTS], names=["dataset", "quantity"])
+    limits = pd.concat(parts).reindex(every_row).reset_index()
+
+    outcomes = _with_outcomes(limits, points_of(true_fit).iloc[0])
+    return labelled(outcomes, model=model, recruitment_cv=cv, rho=rho)
+
+
+def _with_outcomes(limits: pd.DataFrame, true_points: pd.Series) -> pd.DataFrame:
+    """Mark each interval that `held` its true point, is `open_ended`, or `failed` to be computed."""
+    truth = limits["quantity"].map(true_points)
     # Where an estimate sits on a limit of its own, such as Fmax, so may the truth: allow for the solver.
-    held = (limits["lower"] <= truth * (1 + 1e-6)) & (truth * (1 - 1e-6) <= limits["upper"])
-    outcome = limits.assign(
-        stretched=limits["stretched"].eq(True),
-        held=held,
+    above_lower = limits["lower"] <= truth * (1 + _SOLVER_TOLERANCE)
+    below_upper = truth * (1 - _SOLVER_TOLERANCE) <= limits["upper"]
+    return limits.assign(
+        stretched=limits["stretched"].eq(True),  # it is NaN for a data set with no interval
+        held=above_lower & below_upper,
         open_ended=np.isinf(limits["upper"]),
         failed=limits["lower"].isna(),
     )
-    return labelled(outcome, model=model, recruitment_cv=cv, rho=rho)
 
 
 def interval_coverage(outcomes: pd.DataFrame) -> pd.DataFrame:
-    """The share of intervals that held the truth. A data set with no interval has `failed`, and is a miss."""
+    """Return the share of intervals that held the truth. One that `failed` counts as a miss."""
     groups = outcomes.groupby(["model", "recruitment_cv", "rho", "quantity"], sort=False)
-    shares = {
-        "coverage": ("held", "mean"),
-        "coverage_se": ("held", "sem"),
-        "open_ended": ("open_ended", "mean"),
-    }
-    return groups.agg(**shares, failed=("failed", "sum"), stretched=("stretched", "mean")).reset_index()
+    table = groups.agg(
+        coverage=("held", "mean"),
+        coverage_se=("held", "sem"),
+        open_ended=("open_ended", "mean"),
+        failed=("failed", "sum"),
+        stretched=("stretched", "mean"),
+    )
+    return table.reset_index()
 
 
 @if_data_allow
 def fit_every_curve(
     stock: Stock, short_start: int | None, cvs: list[float], rho: float, rows: range, seed: int
 ) -> Outputs:
-    """Return the `errors` of the replicates `rows` in every design, as one table for each true curve."""
-    windows, designs = both_windows(stock, short_start), [("long", 0.0), ("short", 0.0), ("long", rho)]
+    """Return the `errors` of the replicates `rows` in every design, as one table for each true curve.
 
-    def errors(truth: str) -> Iterator[pd.DataFrame]:
-        for (window, memory), cv in product(designs, cvs):
-            found = curve_errors(windows["long"], windows[window], truth, cv, memory, rows, seed)
-            yield labelled(found, truth=truth, window=window, recruitment_cv=cv, rho=memory)
-
-    return {"errors": [concatenated(errors(truth)) for truth in STANDARD_CURVES]}
+    The noise is independent from year to year in both windows. In the long one it is also tried with `rho`.
+    """
+    windows = both_windows(stock, short_start)
+    windows_and_rhos = [("long", 0.0), ("short", 0.0), ("long", rho)]
+    by_truth = []
+    for truth in STANDARD_CURVES:
+        parts = []
+        for (window, design_rho), cv in product(windows_and_rhos, cvs):
+            errors = curve_errors(windows["long"], windows[window], truth, cv, design_rho, rows, seed)
+            parts.append(labelled(errors, truth=truth, window=window, recruitment_cv=cv, rho=design_rho))
+        by_truth.append(concatenated(parts))
+    return {"errors": by_truth}
 
 
 @if_data_allow
 def cover_recruitment(stock: Stock, cv: float, rho: float, rows: range, resamples: int, seed: int) -> Outputs:
     """Return the `outcomes` of the data sets `rows` for each two-parameter curve, without and with `rho`."""
-    long, designs = both_windows(stock, None)["long"], product(STANDARD_CURVES[:3], (0.0, rho))
-    return {
-        "outcomes": concatenated(
-            intervals_held(long, model, cv, memory, rows, resamples, seed) for model, memory in designs
-        )
-    }
+    long = both_windows(stock, None)["long"]
+    outcomes = []
+    for model, design_rho in product(_TWO_PARAMETER_CURVES, (0.0, rho)):
+        outcomes.append(intervals_held(long, model, cv, design_rho, rows, resamples, seed))
+    return {"outcomes": concatenated(outcomes)}
 
 
 @if_data_allow
@@ -215,12 +288,14 @@ def summarise_choice(
     seed: int,
 ) -> Outputs:
     """Return every table of the study. `errors` runs through all the true curves for each chunk in turn."""
-    long, truths = both_windows(stock, None)["long"], len(STANDARD_CURVES)
-    by_truth = (concatenated(errors[index::truths]) for index in range(truths))
+    long = both_windows(stock, None)["long"]
+    by_truth = []
+    for index in range(len(STANDARD_CURVES)):
+        chunks = errors[index :: len(STANDARD_CURVES)]
+        table = concatenated(chunks)
+        by_truth.append({"accuracy": accuracy(table), "consequences": consequences(table)})
     return {
-        **concatenated_by_name(
-            {"accuracy": accuracy(table), "consequences": consequences(table)} for table in by_truth
-        ),
+        **concatenated_by_name(by_truth),
         "coverage": interval_coverage(concatenated(outcomes)),
         **four_curves(long, seed),
         "long_term": long_term_biomass(long, sigmas, replicates, seed),
