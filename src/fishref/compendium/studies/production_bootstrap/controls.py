@@ -7,41 +7,47 @@ import numpy as np
 import pandas as pd
 
 from fishref.compendium.jobs import Outputs
+from fishref.compendium.studies.production_bootstrap.summaries import summarise
 from fishref.compendium.studies.production_bootstrap.tables import (
     bootstrap_production,
     fit_replicates,
     observations,
     simulate,
-    summarise,
     true_values,
 )
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import concatenated, labelled
+from fishref.core.tidy import concatenated, labelled, where
 from fishref.methods.resampling.schemes import SCHEMES
 from fishref.methods.resampling.trend import TRENDS
 
-_RESAMPLES = 20
+_MEMORY_RESAMPLES = 20  # of each replicate, to measure the autocorrelation that a bootstrap keeps
 
 
 def _autocorrelation(residuals: Floats) -> Floats:
+    """Return the lag-one autocorrelation of each series in the (..., year) `residuals`."""
     centred = residuals - residuals.mean(axis=-1, keepdims=True)
     return np.vecdot(centred[..., 1:], centred[..., :-1]) / np.vecdot(centred, centred)
 
 
 def resampled_memory(series: pd.DataFrame, trend: str, seed: int) -> pd.DataFrame:
-    """Return the lag-one autocorrelation about the trend, in the `original` series and the `resampled`."""
+    """Return how much autocorrelation each bootstrap method keeps in the biomass and in the catch.
+
+    `original` is the mean lag-one autocorrelation of the simulated series about their trends, and `resampled`
+    is that of their resamples. `se` is the Monte Carlo error of the difference, paired by replicate.
+    """
     rows = []
     for name, observed in observations(series).items():
-        fitted = TRENDS[trend](observed)
-        original = _autocorrelation(observed - fitted)
+        fitted_trend = TRENDS[trend](observed)
+        original = _autocorrelation(observed - fitted_trend)
         for method, scheme in SCHEMES.items():
             rng = stream(seed, "memory", name, method)
-            drawn = np.stack([resample(_RESAMPLES, rng) for resample in scheme(observed, "batched", trend)])
-            resampled = _autocorrelation(drawn - fitted[:, None]).mean(axis=1)
-            rows.append(
-                (name, method, original.mean(), resampled.mean(), pd.Series(resampled - original).sem())
-            )
+            resamplers = scheme(observed, "batched", trend)
+            # The resamples are (replicate, resample, year).
+            resamples = np.stack([resample(_MEMORY_RESAMPLES, rng) for resample in resamplers])
+            resampled = _autocorrelation(resamples - fitted_trend[:, None]).mean(axis=1)
+            se = pd.Series(resampled - original).sem()
+            rows.append((name, method, original.mean(), resampled.mean(), se))
     table = pd.DataFrame(rows, columns=["series", "method", "original", "resampled", "se"])
     return labelled(table, f_cv=series["f_cv"].iloc[0])
 
@@ -55,22 +61,27 @@ def control_production(
     r_seed: int,
     seed: int,
 ) -> Outputs:
-    """Return one scenario's summaries with the `other_trend` and with `more_replicates`, and its `memory`."""
-    [other], true = set(TRENDS) - {trend}, true_values(**truth)
-    every = range(series["replicate"].max())
-    fits = bootstrap_production(series, every, resamples=resamples, engine="batched", seed=seed, trend=other)[
-        "fits"
-    ]
-    more = fit_replicates(
-        simulate(series["f_cv"].iloc[0], **truth, replicates=more_replicates, r_seed=r_seed)
+    """Return one scenario's summaries with the `other_trend` and with `more_replicates`, and its `memory`.
+
+    `truth` holds the simulated stock's r, p and K, and `trend` names the trend of the main study.
+    """
+    true_quantities = true_values(**truth)
+
+    [other_trend] = set(TRENDS) - {trend}
+    every_replicate = range(series["replicate"].max())
+    with_other_trend = bootstrap_production(
+        series, every_replicate, resamples=resamples, engine="batched", seed=seed, trend=other_trend
     )
+
+    more_series = simulate(series["f_cv"].iloc[0], **truth, replicates=more_replicates, r_seed=r_seed)
+    more_fits = where(fit_replicates(more_series), source="monte_carlo")
     return {
-        "other_trend": summarise(fits, true).assign(trend=other),
-        "more_replicates": summarise(more.query("source == 'monte_carlo'"), true),
+        "other_trend": summarise(with_other_trend["fits"], true_quantities).assign(trend=other_trend),
+        "more_replicates": summarise(more_fits, true_quantities),
         "memory": resampled_memory(series, trend, seed),
     }
 
 
 def gather_controls(**tables: Sequence[pd.DataFrame]) -> Outputs:
-    """Return each control's table of all scenarios."""
+    """Return one table for each control, with the rows of all scenarios."""
     return {name: concatenated(parts) for name, parts in tables.items()}

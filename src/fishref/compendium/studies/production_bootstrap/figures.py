@@ -6,39 +6,44 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishref.compendium.jobs import Outputs
+from fishref.core.tidy import where
 from fishref.output.labels import label
 from fishref.output.style import BLUE, GREY, band, legend_below, line_style, panels
 
 
 def mean_fishing_mortality(design: pd.DataFrame, truth: pd.DataFrame) -> Figure:
-    """The design's mean F by year, against the true Fmsy and Fcrash."""
-    figure, axes = panels(height=3.2)
-    ax, values = axes[0, 0], truth.set_index("quantity")["value"]
+    """Draw the design's mean F by year, against the true Fmsy and Fcrash."""
+    figure, [[ax]] = panels(height=3.2)
+    true_values = truth.set_index("quantity")["value"]
     ax.plot(design["year"], design["mean_f"], label="Mean F", **line_style(0))
     for index, quantity in enumerate(["fmsy", "fcrash"], start=1):
-        ax.axhline(values[quantity], label=label(quantity), linewidth=1, **line_style(index))
+        ax.axhline(true_values[quantity], label=label(quantity), linewidth=1, **line_style(index))
     ax.set(title="Fishing on the simulated stock", xlabel="Year", ylabel="F (per year)", ylim=(0, None))
     legend_below(figure)
     return figure
 
 
 def trajectories(bands: pd.DataFrame) -> Figure:
-    """One scenario's catch and biomass: Monte Carlo replicates above, bootstrap resamples below."""
+    """Draw one scenario's catch and biomass: Monte Carlo replicates above, bootstrap resamples below."""
     figure, axes = panels(2, 2, height=5.6, sharex=True, sharey="col")
-    for row, source in zip(axes, ["monte_carlo", "bootstrap"], strict=True):
-        for ax, series in zip(row, ["catch", "biomass"], strict=True):
-            rows = bands[(bands["source"] == source) & (bands["series"] == series)]
+    for axes_row, source in zip(axes, ["monte_carlo", "bootstrap"], strict=True):
+        for ax, series in zip(axes_row, ["catch", "biomass"], strict=True):
+            rows = where(bands, source=source, series=series)
             band(ax, rows["year"], rows["least"], rows["most"], "Range", color=GREY, alpha=0.25)
             band(ax, rows["year"], rows["q025"], rows["q975"], "2.5% to 97.5%", alpha=0.4)
             ax.plot(rows["year"], rows["median"], color=BLUE, linewidth=1, label="Median")
             ax.set(title=f"{label(source)}: {series}", ylabel=f"{label(series)} (mass units)")
     for ax in axes[-1]:
         ax.set_xlabel("Year")
-    figure.suptitle(f"Simulated stock, CV of F = {bands['f_cv'].iloc[0]:g}")
+    f_cv = bands["f_cv"].iloc[0]
+    figure.suptitle(f"Simulated stock, CV of F = {f_cv:g}")
     legend_below(figure)
     return figure
 
 
 def draw_production(design: pd.DataFrame, truth: pd.DataFrame, bands: Sequence[pd.DataFrame]) -> Outputs:
     """Draw the design, and each scenario's series."""
-    return {"design": mean_fishing_mortality(design, truth), "series": list(map(trajectories, bands))}
+    return {
+        "design": mean_fishing_mortality(design, truth),
+        "series": [trajectories(scenario) for scenario in bands],
+    }

@@ -1,40 +1,50 @@
-"""De la Rosa's (2023) study: known-biomass fits to a simulated stock, by Monte Carlo and by bootstrap."""
+"""De la Rosa's (2023) study: known-biomass fits to a simulated stock, by Monte Carlo and by bootstrap.
 
-from collections.abc import Iterator, Sequence
+A scenario is one CV of fishing mortality, `f_cv`. A replicate is one simulated history of the stock, and a
+resample is one bootstrap draw from a replicate.
+"""
+
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishref.compendium.jobs import Outputs
+from fishref.compendium.studies.production_bootstrap.summaries import coverage, summarise
 from fishref.core.arrays import Floats
 from fishref.core.seeds import stream
-from fishref.core.tidy import concatenated
+from fishref.core.tidy import concatenated, labelled
 from fishref.errors import InputError
 from fishref.methods.production.fitting import fit_unchecked
-from fishref.methods.production.intervals import QUANTITIES, percentile_intervals
+from fishref.methods.production.intervals import QUANTITIES
 from fishref.methods.production.model import msy_points, production
 from fishref.methods.resampling.gam_ar import decompose
 from fishref.methods.resampling.r_random import r_normals
 from fishref.methods.resampling.smoothing_spline import smooth_spline
 from fishref.methods.resampling.trend import THIN_PLATE
 
-LEVEL = 0.95
 BAND_RESAMPLES = 5000  # how many of a scenario's resamples are kept to draw the bands
+_BAND_QUANTILES = {"least": 0, "q025": 0.025, "median": 0.5, "q975": 0.975, "most": 1}
+_FIRST_FITTED_YEAR = 2  # the first year has no smoothed biomass
 _KNOTS = 63  # what R's smooth.spline takes for 101 points
 _FITS_AT_ONCE = 5000
 
 
 def true_values(*, r: float, p: float, K: float) -> dict[str, float]:
-    """The simulated stock's parameters and reference points."""
-    return {"r": r, "p": p, "K": K} | {name: float(value) for name, value in msy_points(r, K, p).items()}
+    """Return the simulated stock's parameters and reference points, by name."""
+    points = {name: float(value) for name, value in msy_points(r, K, p).items()}
+    return {"r": r, "p": p, "K": K, **points}
 
 
 def design(*, r: float, p: float, K: float) -> pd.DataFrame:
-    """Mean F in each of 100 years: light fishing, a rise to 0.9 Fcrash, then a recovery at Fmsy."""
+    """Return the mean F in each of 100 years: light fishing, a rise to 0.9 Fcrash, and recovery at Fmsy."""
     points = msy_points(r, K, p)
-    fmsy, peak = points["fmsy"], 0.9 * points["fcrash"]
-    ramps = [
+    fmsy = points["fmsy"]
+    peak = 0.9 * points["fcrash"]
+    # Each phase is a straight line, given by its first F, its last F and its number of years.
+    phases = [
         (0, 0, 1),
         (fmsy / 4, fmsy / 2, 10),
         (fmsy / 2, fmsy / 2, 19),
@@ -43,14 +53,16 @@ def design(*, r: float, p: float, K: float) -> pd.DataFrame:
         (peak, fmsy, 20),
         (fmsy, fmsy, 10),
     ]
-    mean_f = np.concatenate([np.linspace(*ramp) for ramp in ramps])
+    mean_f = np.concatenate([np.linspace(first, last, years) for first, last, years in phases])
     return pd.DataFrame({"year": np.arange(len(mean_f)) + 1, "mean_f": mean_f})
 
 
 def simulate(
     f_cv: float, *, r: float, p: float, K: float, replicates: int, r_seed: int, rows: slice = slice(None)
 ) -> pd.DataFrame:
-    """Series by replicate and year, with F normal about the design and drawn from R's stream.
+    """Simulate the stock by replicate and year, with F normal about the design and drawn from R's stream.
+
+    The stock starts at K. Each year C(t) = F(t) B(t), and B(t+1) = B(t) + production(B(t)) - C(t).
 
     `unsmoothed` is the simulated biomass, which runs one year past the last `catch`. `biomass` is its
     smoothing spline half a year earlier, and so is missing in the first year. `rows` keeps only some of
@@ -58,159 +70,163 @@ def simulate(
     """
     mean_f = design(r=r, p=p, K=K)["mean_f"].to_numpy()
     years = len(mean_f)
-    # R draws a year at a time, and draws nothing for the unfished first year.
-    noise = r_normals(r_seed, (years - 1) * replicates).reshape(years - 1, replicates).T[rows]
-    f = np.maximum(mean_f * (1 + f_cv * np.pad(noise, [(0, 0), (1, 0)])), 0)
-    stock = np.full((len(noise), years + 1), float(K))
-    catch, smoothed = np.full((2, *stock.shape), np.nan)
+    noise = _noise_on_f(r_seed, replicates, years, rows)
+    f = np.maximum(mean_f * (1 + f_cv * noise), 0)
+
+    shape = (len(f), years + 1)
+    biomass = np.full(shape, float(K))
+    catch = np.full(shape, np.nan)
     for t in range(years):
-        catch[:, t] = f[:, t] * stock[:, t]
-        stock[:, t + 1] = stock[:, t] + production(stock[:, t], r, K, p) - catch[:, t]
-        if (stock[:, t + 1] <= 0).any():
+        catch[:, t] = f[:, t] * biomass[:, t]
+        biomass[:, t + 1] = biomass[:, t] + production(biomass[:, t], r, K, p) - catch[:, t]
+        if (biomass[:, t + 1] <= 0).any():
             raise InputError(
                 f"with f_cv {f_cv:g}, a catch takes the whole stock in year {t + 1}; lower f_cv or r"
             )
-    smoothed[:, 1:] = smooth_spline(stock, np.arange(0.5, years, dtype=np.float64), _KNOTS)
-    replicate, year = np.indices(stock.shape) + 1
-    columns = {"replicate": replicate, "year": year, "unsmoothed": stock, "biomass": smoothed, "catch": catch}
-    return pd.DataFrame({"f_cv": f_cv} | {name: values.ravel() for name, values in columns.items()})
+
+    mid_years = np.arange(0.5, years, dtype=np.float64)
+    smoothed = np.full(shape, np.nan)
+    smoothed[:, 1:] = smooth_spline(biomass, mid_years, _KNOTS)
+
+    replicate, year = np.indices(shape) + 1
+    return pd.DataFrame(
+        {
+            "f_cv": f_cv,
+            "replicate": replicate.ravel(),
+            "year": year.ravel(),
+            "unsmoothed": biomass.ravel(),
+            "biomass": smoothed.ravel(),
+            "catch": catch.ravel(),
+        }
+    )
 
 
-def _wide(series: pd.DataFrame, name: str) -> Floats:
-    return series.pivot(index="replicate", columns="year", values=name).to_numpy()
+def _noise_on_f(r_seed: int, replicates: int, years: int, rows: slice) -> Floats:
+    """Return (replicate, year) standard normal draws for the replicates `rows`, in the order of the thesis.
+
+    R draws a year at a time, and draws nothing for the unfished first year, which gets zeros here.
+    """
+    fished_years = years - 1
+    by_year = r_normals(r_seed, fished_years * replicates).reshape(fished_years, replicates)
+    by_replicate = by_year.T[rows]
+    return np.pad(by_replicate, [(0, 0), (1, 0)])
+
+
+def _by_replicate_and_year(series: pd.DataFrame, column: str) -> Floats:
+    """Return one column of the simulated series as a (replicate, year) array."""
+    return series.pivot(index="replicate", columns="year", values=column).to_numpy()
 
 
 def observations(series: pd.DataFrame) -> dict[str, Floats]:
-    """The smoothed biomass and the catch that are fitted, as (replicate, year) from the second year."""
-    return {"biomass": _wide(series, "biomass")[:, 1:], "catch": _wide(series, "catch")[:, 1:-1]}
+    """Return the smoothed `biomass` and the `catch` to be fitted, as (replicate, year) from the second year.
+
+    The biomass runs one year past the catch.
+    """
+    biomass = _by_replicate_and_year(series, "biomass")
+    catch = _by_replicate_and_year(series, "catch")
+    return {"biomass": biomass[:, 1:], "catch": catch[:, 1:-1]}
 
 
 def _fit_table(biomass: Floats, catch: Floats, **labels: object) -> pd.DataFrame:
+    """Fit Pella-Tomlinson's model to each row of `biomass` and `catch`, and put the `labels` in front."""
     fit = fit_unchecked(biomass, catch, "pella-tomlinson")
-    return pd.DataFrame(labels | dict(fit.to_frame()[QUANTITIES].items()) | {"on_bound": fit.on_bound})
+    estimates = fit.to_frame()[QUANTITIES].assign(on_bound=fit.on_bound)
+    return labelled(estimates, **labels)
 
 
 def fit_replicates(series: pd.DataFrame) -> pd.DataFrame:
-    """One scenario's fits: source "monte_carlo" as in the thesis, and "unsmoothed" without its spline."""
+    """Fit each replicate of one scenario twice.
+
+    The `source` "monte_carlo" fits the smoothed biomass, as the thesis does. The source "unsmoothed" fits the
+    simulated biomass itself.
+    """
     labels = {"f_cv": series["f_cv"].iloc[0], "replicate": np.unique(series["replicate"])}
-    smoothed = _fit_table(**observations(series), source="monte_carlo", **labels)
-    unsmoothed = _fit_table(
-        _wide(series, "unsmoothed"), _wide(series, "catch"), source="unsmoothed", **labels
-    )
-    return pd.concat([smoothed, unsmoothed], ignore_index=True)
+    observed = observations(series)
+    smoothed_fits = _fit_table(observed["biomass"], observed["catch"], source="monte_carlo", **labels)
 
-
-def _blocks(series: pd.DataFrame, size: int) -> Iterator[pd.DataFrame]:
-    return (block for _, block in series.groupby((series["replicate"] - 1) // size))
+    biomass = _by_replicate_and_year(series, "unsmoothed")
+    catch = _by_replicate_and_year(series, "catch")
+    unsmoothed_fits = _fit_table(biomass, catch, source="unsmoothed", **labels)
+    return concatenated([smoothed_fits, unsmoothed_fits])
 
 
 def bootstrap_production(
     series: pd.DataFrame, rows: range, *, resamples: int, engine: str, seed: int, trend: str = THIN_PLATE
 ) -> dict[str, pd.DataFrame]:
-    """For the replicates `rows` of a scenario: `fits` to every resample, AR `orders`, and some resamples."""
-    each = -(-BAND_RESAMPLES // series["replicate"].max())
+    """Resample the replicates `rows` of one scenario about their trends, and fit every resample.
+
+    `rows` counts from zero, while the column `replicate` counts from one. The result has three tables:
+
+    - `fits` has the estimates from every resample.
+    - `orders` has the order of the AR model chosen for each replicate's biomass and catch.
+    - `resamples` has the values of the first few resamples of each replicate, from which bands are drawn.
+    """
+    saved_per_replicate = math.ceil(BAND_RESAMPLES / series["replicate"].max())
     series = series[(series["replicate"] - 1).isin(rows)]
     f_cv = float(series["f_cv"].iloc[0])
-    fits, orders = [], []
-    kept: dict[str, list[Floats]] = {"biomass": [], "catch": []}
-    for block in _blocks(series, max(1, _FITS_AT_ONCE // resamples)):
-        numbers = np.unique(block["replicate"])
-        streams = [stream(seed, "production-bootstrap", f_cv, number) for number in numbers]
-        drawn = {}
+    replicates_at_once = max(1, _FITS_AT_ONCE // resamples)
+
+    fits = []
+    orders = []
+    saved: dict[str, list[Floats]] = {"biomass": [], "catch": []}
+    for _, block in series.groupby((series["replicate"] - 1) // replicates_at_once):
+        replicates = np.unique(block["replicate"])
+        # A stream for each replicate makes its resamples the same however the replicates are split.
+        streams = [stream(seed, "production-bootstrap", f_cv, replicate) for replicate in replicates]
+        resampled = {}
         for name, observed in observations(block).items():
-            parts = decompose(observed, engine, trend)
-            drawn[name] = [part.resample(resamples, rng) for part, rng in zip(parts, streams, strict=True)]
-            kept[name].append(np.vstack([some[:each] for some in drawn[name]]))
-            chosen = {"replicate": numbers, "series": name, "order": [part.order for part in parts]}
-            orders.append(pd.DataFrame({"f_cv": f_cv, **chosen}))
-        labels = {"f_cv": f_cv, "source": "bootstrap", "replicate": numbers.repeat(resamples)}
-        fits.append(_fit_table(np.vstack(drawn["biomass"]), np.vstack(drawn["catch"]), **labels))
-    some = pd.concat(pd.DataFrame({"series": name, "value": np.vstack(kept[name]).ravel()}) for name in kept)
-    return {"fits": pd.concat(fits, ignore_index=True), "orders": pd.concat(orders), "resamples": some}
+            models = decompose(observed, engine, trend)
+            draws = [model.resample(resamples, rng) for model, rng in zip(models, streams, strict=True)]
+            resampled[name] = np.vstack(draws)
+            saved[name].append(np.vstack([draw[:saved_per_replicate] for draw in draws]))
+            ar_orders = pd.DataFrame({"order": [model.order for model in models]})
+            orders.append(labelled(ar_orders, f_cv=f_cv, replicate=replicates, series=name))
+        labels = {"f_cv": f_cv, "source": "bootstrap", "replicate": replicates.repeat(resamples)}
+        fits.append(_fit_table(resampled["biomass"], resampled["catch"], **labels))
+
+    saved_tables = []
+    for name, blocks in saved.items():
+        saved_tables.append(pd.DataFrame({"series": name, "value": np.vstack(blocks).ravel()}))
+    return {"fits": concatenated(fits), "orders": pd.concat(orders), "resamples": pd.concat(saved_tables)}
 
 
 def bands(series: pd.DataFrame, resamples: pd.DataFrame) -> pd.DataFrame:
-    """Yearly quantiles of a scenario's biomass and catch, as simulated and as resampled."""
-    observed = observations(series)
-    drawn = {
-        name: resamples["value"][resamples["series"] == name].to_numpy().reshape(-1, values.shape[1])
-        for name, values in observed.items()
-    }
-    return pd.concat(
-        _band(values, f_cv=series["f_cv"].iloc[0], source=source, series=name)
-        for source, arrays in {"monte_carlo": observed, "bootstrap": drawn}.items()
-        for name, values in arrays.items()
-    )
+    """Return yearly quantiles of a scenario's biomass and catch, as simulated and as resampled."""
+    f_cv = series["f_cv"].iloc[0]
+    simulated_bands = []
+    resampled_bands = []
+    for name, observed in observations(series).items():
+        years = observed.shape[1]
+        values = resamples.loc[resamples["series"] == name, "value"]
+        resampled = values.to_numpy().reshape(-1, years)
+        simulated_bands.append(_band(observed, f_cv=f_cv, source="monte_carlo", series=name))
+        resampled_bands.append(_band(resampled, f_cv=f_cv, source="bootstrap", series=name))
+    return pd.concat(simulated_bands + resampled_bands)
 
 
 def _band(values: Floats, **labels: object) -> pd.DataFrame:
-    shares = {"least": 0, "q025": 0.025, "median": 0.5, "q975": 0.975, "most": 1}
-    quantiles = dict(zip(shares, np.quantile(values, list(shares.values()), axis=0), strict=True))
-    return pd.DataFrame({**labels, "year": np.arange(values.shape[-1]) + 2, **quantiles})
-
-
-def summarise(fits: pd.DataFrame, truth: dict[str, float]) -> pd.DataFrame:
-    """Statistics of the estimates by f_cv, source and quantity. A fit with no finite value has `failed`."""
-    rows = []
-    for (f_cv, source), group in fits.groupby(["f_cv", "source"], sort=False):
-        for quantity in (name for name in truth if name in QUANTITIES):
-            values = group[quantity][np.isfinite(group[quantity])]
-            rows.append(
-                {
-                    "f_cv": f_cv,
-                    "source": source,
-                    "quantity": quantity,
-                    "truth": truth[quantity],
-                    "mean": values.mean(),
-                    "median": values.median(),
-                    "sd": values.std(),
-                    "q025": values.quantile(0.025),
-                    "q975": values.quantile(0.975),
-                    "fits": len(group),
-                    "failed": len(group) - len(values),
-                    "on_bound": group["on_bound"].sum(),
-                    **_errors(values, group["replicate"][values.index]),
-                }
-            )
-    return pd.DataFrame(rows).sort_values("f_cv", kind="stable", ignore_index=True)
-
-
-def _errors(values: pd.Series, replicate: pd.Series) -> dict[str, float]:
-    """Return Monte Carlo errors, which treat the resamples of one replicate as a cluster.
-
-    That of a quantile is Woodruff's: the error of the share below it, read back through the quantiles.
-    """
-    errors = {"mean_se": values.groupby(replicate).mean().sem()}
-    for name, share in {"q025": 0.025, "q975": 0.975}.items():
-        se = np.nan_to_num((values <= values.quantile(share)).groupby(replicate).mean().sem())
-        low, high = values.quantile(np.clip([share - se, share + se], 0, 1))
-        errors[f"{name}_se"] = (high - low) / 2
-    return errors
-
-
-def coverage(fits: pd.DataFrame, truth: dict[str, float]) -> pd.DataFrame:
-    """The share of replicates whose own bootstrap interval holds the truth, by f_cv and quantity."""
-    resampled = fits[fits["source"] == "bootstrap"].groupby(["f_cv", "replicate"])[QUANTITIES]
-    limits = resampled.apply(percentile_intervals, level=LEVEL).reset_index()
-    limits["holds"] = limits["quantity"].map(truth).between(limits["lower"], limits["upper"])
-    shares = limits.groupby(["f_cv", "quantity"], sort=False)["holds"].agg(coverage="mean", replicates="size")
-    return shares.reset_index()
+    """Return each year's quantiles across the rows of (row, year) `values`, with the `labels` in front."""
+    years = np.arange(values.shape[-1]) + _FIRST_FITTED_YEAR
+    quantiles = np.quantile(values, list(_BAND_QUANTILES.values()), axis=0)
+    table = pd.DataFrame(quantiles.T, columns=list(_BAND_QUANTILES))
+    return labelled(table, **labels, year=years)
 
 
 def tabulate(
     fits: pd.DataFrame, orders: pd.DataFrame, *, r: float, p: float, K: float
 ) -> dict[str, pd.DataFrame]:
-    """The study's tables, from the fits and AR orders of every scenario."""
+    """Return the study's tables, from the fits and AR orders of every scenario."""
     truth = true_values(r=r, p=p, K=K)
     summary = summarise(fits, truth)
-    unsmoothed = summary["source"] == "unsmoothed"
+    is_unsmoothed = summary["source"] == "unsmoothed"
+    order_counts = orders.groupby(["f_cv", "series", "order"]).size()
     return {
         "truth": pd.DataFrame(truth.items(), columns=["quantity", "value"]),
         "design": design(r=r, p=p, K=K),
-        "summary": summary[~unsmoothed],
-        "unsmoothed": summary[unsmoothed],
+        "summary": summary[~is_unsmoothed],
+        "unsmoothed": summary[is_unsmoothed],
         "coverage": coverage(fits, truth),
-        "orders": orders.groupby(["f_cv", "series", "order"]).size().reset_index(name="replicates"),
+        "orders": order_counts.reset_index(name="replicates"),
     }
 
 
@@ -221,7 +237,7 @@ def simulate_production(f_cv: str, **settings: Any) -> Outputs:
 
 
 def band_production(series: pd.DataFrame, resamples: Sequence[pd.DataFrame]) -> Outputs:
-    """Return one scenario's `bands`."""
+    """Return one scenario's `bands`, from the saved resamples of all its chunks."""
     return {"bands": bands(series, concatenated(resamples))}
 
 
@@ -231,5 +247,6 @@ def summarise_production(
     orders: Sequence[pd.DataFrame],
     **truth: float,
 ) -> Outputs:
-    """Return the study's tables."""
-    return tabulate(concatenated([*replicates, *resamples]), concatenated(orders), **truth)
+    """Return the study's tables, from the fits to the `replicates` and to the `resamples`."""
+    fits = concatenated([*replicates, *resamples])
+    return tabulate(fits, concatenated(orders), **truth)
