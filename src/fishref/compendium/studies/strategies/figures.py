@@ -1,6 +1,9 @@
 """The figures of the strategy evaluation."""
 
+from typing import NamedTuple
+
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -22,38 +25,42 @@ from fishref.output.style import (
     panels,
 )
 
-CONTROL = ", known exactly"
+CONTROL_SUFFIX = ", known exactly"  # ends the name of a rule's control, which has no assessment error
+_RISK_LIMIT = 0.05  # the highest risk that ICES counts as sustainable
+_DODGE = 0.24  # the distance between the markers of the two true curves, in rows
+
+
+class _Step(NamedTuple):
+    """One box in the diagram of the closed loop."""
+
+    text: str
+    centre: tuple[float, float]
+    outline: str
+
+
+# Each step feeds the next, and the last feeds the first.
+_LOOP = (
+    _Step("Fishery\ntakes the TAC,\nup to a cap on F", (0.5, 2), BLUE),
+    _Step("True stock\nsurvives, spawns\nand recruits", (2, 2), BLUE),
+    _Step("Sampling\ncatch at age and\na survey, with error", (3.5, 2), BLUE),
+    _Step("Assessment\nXSA, refitted\nevery year", (3.5, 0.6), VERMILION),
+    _Step("Forecast\nover the year\nof the advice lag", (2, 0.6), VERMILION),
+    _Step("Harvest rule\ngives an F,\nand so a TAC", (0.5, 0.6), VERMILION),
+)
 
 
 def loop_diagram() -> Figure:
-    """The operating model above, the management procedure below, and the flow between them."""
+    """Draw the operating model above, the management procedure below, and the flow between them."""
     figure, [[ax]] = panels(height=3)
-    steps = {
-        "Fishery\ntakes the TAC,\nup to a cap on F": (0.5, 2),
-        "True stock\nsurvives, spawns\nand recruits": (2, 2),
-        "Sampling\ncatch at age and\na survey, with error": (3.5, 2),
-        "Assessment\nXSA, refitted\nevery year": (3.5, 0.6),
-        "Forecast\nover the year\nof the advice lag": (2, 0.6),
-        "Harvest rule\ngives an F,\nand so a TAC": (0.5, 0.6),
-    }
-    places = list(steps.values())
-    boxes = [
-        ax.text(
-            x,
-            y,
-            text,
-            ha="center",
-            va="center",
-            bbox={"boxstyle": "round,pad=0.6", "fc": "white", "ec": BLUE if y > 1 else VERMILION},
-        )
-        for text, (x, y) in steps.items()
-    ]
-    for index, box in enumerate(boxes):
-        following = (index + 1) % len(boxes)
-        ends = {"patchA": box.get_bbox_patch(), "patchB": boxes[following].get_bbox_patch()}
-        ax.annotate(
-            "", places[following], places[index], arrowprops={"arrowstyle": "-|>", "color": INK, **ends}
-        )
+    boxes = []
+    for step in _LOOP:
+        box_style = {"boxstyle": "round,pad=0.6", "fc": "white", "ec": step.outline}
+        text = ax.text(*step.centre, step.text, ha="center", va="center", bbox=box_style)
+        boxes.append(text.get_bbox_patch())
+    for start in range(len(_LOOP)):
+        end = (start + 1) % len(_LOOP)
+        arrow = {"arrowstyle": "-|>", "color": INK, "patchA": boxes[start], "patchB": boxes[end]}
+        ax.annotate("", xy=_LOOP[end].centre, xytext=_LOOP[start].centre, arrowprops=arrow)
     ax.text(2, 2.6, "Operating model: what is true", ha="center", color=BLUE, weight="bold")
     ax.text(2, -0.1, "Management procedure: what is believed", ha="center", color=VERMILION, weight="bold")
     ax.set(xlim=(-0.2, 4.2), ylim=(-0.2, 2.8))
@@ -62,61 +69,72 @@ def loop_diagram() -> Figure:
 
 
 def perceived_f(quantiles: pd.DataFrame) -> Figure:
-    """True F beside each year's first estimate of it, for one rule; one panel a true curve."""
-    groups = quantiles.groupby("model", sort=False)
-    figure, [axes] = panels(1, len(groups), height=3, sharey=True)
-    for ax, (model, both) in zip(axes, groups, strict=True):
-        for quantity, name, shade, dash in (
-            ("fbar", "True", INK, "-"),
-            ("perceived_f", "Perceived", ORANGE, "--"),
-        ):
-            rows = both[both["quantity"] == quantity]
-            band(ax, rows["year"], rows["q05"], rows["q95"], "", color=shade)
-            ax.plot(rows["year"], rows["median"], label=name, color=shade, linestyle=dash)
+    """Draw one rule's true F beside each year's first estimate of it, with a panel for each true curve."""
+    by_curve = quantiles.groupby("model", sort=False)
+    figure, [axes] = panels(1, len(by_curve), height=3, sharey=True)
+    for ax, (model, rows) in zip(axes, by_curve, strict=True):
+        _median_in_band(ax, where(rows, quantity="fbar"), "True", INK, "-")
+        _median_in_band(ax, where(rows, quantity="perceived_f"), "Perceived", ORANGE, "--")
         ax.set(title=label(model), xlabel="Simulated year")
     axes[0].set(ylabel=with_unit("fbar"), ylim=0)
     legend_below(figure)
     return figure
 
 
+def _median_in_band(ax: Axes, rows: pd.DataFrame, name: str, shade: str, dash: str) -> None:
+    """Draw a yearly median as a line, inside the central 90% of the replicates."""
+    band(ax, rows["year"], rows["q05"], rows["q95"], "", color=shade)
+    ax.plot(rows["year"], rows["median"], label=name, color=shade, linestyle=dash)
+
+
 def rule_columns(quantiles: pd.DataFrame, points: pd.Series) -> Figure:
-    """One column a rule: the median and central 90% of SSB, F and TAC, beside the control's median."""
-    rules = [rule for rule in quantiles["rule"].unique() if not rule.endswith(CONTROL)]
+    """Draw a column for each rule: the median and central 90% of SSB, F and TAC, and the control's median."""
+    rules = [rule for rule in quantiles["rule"].unique() if not rule.endswith(CONTROL_SUFFIX)]
     figure, axes = panels(3, len(rules), height=5.6, sharex=True, sharey="row")
     for row, quantity in zip(axes, ("ssb", "fbar", "tac"), strict=True):
         for ax, rule in zip(row, rules, strict=True):
-            own, known = (where(quantiles, quantity=quantity, rule=name) for name in (rule, rule + CONTROL))
-            band(ax, own["year"], own["q05"], own["q95"], "90% of replicates", color=GREY, alpha=0.35)
-            ax.plot(own["year"], own["median"], color=INK, label="Median")
-            ax.plot(known["year"], known["median"], "--", color=ORANGE, label="With the stock known exactly")
-            ax.locator_params(axis="x", nbins=3)
+            assessed = where(quantiles, quantity=quantity, rule=rule)
+            control = where(quantiles, quantity=quantity, rule=rule + CONTROL_SUFFIX)
+            _rule_beside_control(ax, assessed, control)
         row[0].set(ylabel=with_unit(quantity), ylim=0)
-    for ax, rule in zip(axes[0], rules, strict=True):
+
+    ssb_axes, f_axes, _ = axes
+    for ax, rule in zip(ssb_axes, rules, strict=True):
         ax.set_title(rule)
-        for name, dash in {"blim": "-", "bpa": ":"}.items():
-            ax.axhline(points[name], color=PURPLE, linestyle=dash, linewidth=1, label=label(name))
+        ax.axhline(points["blim"], color=PURPLE, linestyle="-", linewidth=1, label=label("blim"))
+        ax.axhline(points["bpa"], color=PURPLE, linestyle=":", linewidth=1, label=label("bpa"))
     # A rule that sits at the fleet's cap would flatten the others.
-    axes[1, 0].set_ylim(top=2 * max(points["fpa"], 1.2 * points["fmsy"]))
+    highest_target = max(points["fpa"], 1.2 * points["fmsy"])
+    f_axes[0].set_ylim(top=2 * highest_target)
     legend_below(figure, columns=5)
     return figure
 
 
+def _rule_beside_control(ax: Axes, assessed: pd.DataFrame, control: pd.DataFrame) -> None:
+    """Draw one quantity's yearly spread under a rule, and its median under that rule's control."""
+    band(ax, assessed["year"], assessed["q05"], assessed["q95"], "90% of replicates", color=GREY, alpha=0.35)
+    ax.plot(assessed["year"], assessed["median"], color=INK, label="Median")
+    ax.plot(control["year"], control["median"], "--", color=ORANGE, label="With the stock known exactly")
+    ax.locator_params(axis="x", nbins=3)
+
+
 def trade_offs(performance: pd.DataFrame) -> Figure:
-    """One row a rule: its catch, SSB, risk and TAC variability under each true curve."""
+    """Draw a row for each rule, with its catch, SSB, risk and TAC variability under each true curve."""
     figure, [axes] = panels(1, 4, height=2.8, sharey=True)
     rules = pd.Index(performance["rule"].unique())
     for ax, quantity in zip(axes, ("catch", "ssb", "risk", "tac_change"), strict=True):
         for index, (model, rows) in enumerate(performance.groupby("model", sort=False)):
+            heights = rules.get_indexer(rows["rule"]) + _DODGE * index - _DODGE / 2
             style = {"color": colour(index, model), "label": label(model), "clip_on": False}
-            ax.plot(
-                rows[quantity], rules.get_indexer(rows["rule"]) + 0.24 * index - 0.12, MARKERS[index], **style
-            )
+            ax.plot(rows[quantity], heights, MARKERS[index], **style)
         ax.set(xlabel=with_unit(quantity), xlim=0)
         ax.locator_params(axis="x", nbins=3)
-    axes[0].set_yticks(range(len(rules)), rules)
-    axes[0].invert_yaxis()
-    axes[2].axvline(0.05, color=GREY, linestyle="--", linewidth=1)
-    for ax in axes[2:]:
+
+    catch_ax, _, risk_ax, tac_change_ax = axes
+    catch_ax.set_yticks(range(len(rules)), rules)
+    catch_ax.invert_yaxis()
+    risk_ax.axvline(_RISK_LIMIT, color=GREY, linestyle="--", linewidth=1)
+    for ax in (risk_ax, tac_change_ax):
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     legend_below(figure)
     return figure
@@ -129,11 +147,12 @@ def draw_loop() -> Outputs:
 
 def draw_strategies(performance: pd.DataFrame, quantiles: pd.DataFrame, points: pd.DataFrame) -> Outputs:
     """Draw a stock's trajectories and trade-offs."""
-    at_fmsy = quantiles.query("rule == 'Fmsy'")
-    assessed = performance[~performance["rule"].str.endswith(CONTROL)]
+    ices_points = points.iloc[0]
+    at_fmsy = where(quantiles, rule="Fmsy")
+    is_control = performance["rule"].str.endswith(CONTROL_SUFFIX)
     return {
-        "curves": trajectories(at_fmsy, "model", points.iloc[0]),
-        "rules": rule_columns(where(quantiles, model="segmented"), points.iloc[0]),
+        "curves": trajectories(at_fmsy, "model", ices_points),
+        "rules": rule_columns(where(quantiles, model="segmented"), ices_points),
         "perceived": perceived_f(at_fmsy),
-        "trade_offs": trade_offs(where(assessed, period="long")),
+        "trade_offs": trade_offs(where(performance[~is_control], period="long")),
     }
