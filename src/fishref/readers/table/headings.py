@@ -4,57 +4,73 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from fishref.errors import InputError, choose
 from fishref.readers.table.units import COUNTS, fish_in, tonnes_in
 
+LONGEST_HEADING = 200  # characters
 OTHER_UNITS = ("mm", "cm", "years", "yrs", "yr", "anos")
 BRACKETS = re.compile(r"[(\[](.*)[)\]]")
-AGES = re.compile(r"((ages?|edad)[ _.]?\d\d?|\d\d?[-–_.]\d\d?)\.?$", re.IGNORECASE)
+TRAILING_AGES = re.compile(r"((ages?|edad)[ _.]?\d\d?|\d\d?[-–_.]\d\d?)\.?$", re.IGNORECASE)
 # In brackets, these words make a column something other than the quantity itself.
 QUALIFIERS = re.compile(r"\b(lo|low|lower|hi|high|upper|min|max|inf|sup|sd|se|cv|ci|log|ln)\b", re.IGNORECASE)
+_PREPOSITIONS = ("in", "en")
+# "Catch numbers" and "catch weight" are quantities of their own, so no unit starts with one of these words.
+_NEVER_START_A_UNIT = (*_PREPOSITIONS, "weight", "live", "round", "whole", "gutted", *COUNTS)
 
 
 def words(text: str) -> list[str]:
-    """The words of a heading, in lower case and without accents."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    """Return the words of a heading, in lower case and without accents."""
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    unaccented = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", unaccented)
 
 
 def plain(text: str) -> str:
-    """A heading reduced for comparison, so that "Stock.N" and "stock_n" are the same."""
+    """Reduce a heading for comparison, so that "Stock.N" and "stock_n" are the same."""
     return "".join(words(text))
 
 
+class NameAndUnit(NamedTuple):
+    """The two parts of a heading. The name is reduced by `plain`, and the unit may be empty."""
+
+    name: str
+    unit: str
+
+
 @lru_cache(maxsize=4096)
-def split_unit(heading: str) -> tuple[str, str]:
-    """The plain name and the unit in a heading such as "SSB (t)", "catch_kg" or "Fbar 2-6"."""
-    if (bracket := BRACKETS.search(heading)) and not QUALIFIERS.search(bracket[1]):
-        return plain(BRACKETS.sub("", heading)), bracket[1]
-    if ages := AGES.search(heading):
-        return plain(heading[: ages.start()]), ages[0]
+def split_unit(heading: str) -> NameAndUnit:
+    """Split a heading such as "SSB (t)", "catch_kg" or "Fbar 2-6" into its name and its unit."""
+    bracket = BRACKETS.search(heading)
+    if bracket and not QUALIFIERS.search(bracket[1]):
+        return NameAndUnit(plain(BRACKETS.sub("", heading)), bracket[1])
+
+    ages = TRAILING_AGES.search(heading)
+    if ages:
+        return NameAndUnit(plain(heading[: ages.start()]), ages[0])
+
     parts = words(heading)
     for start in range(1, len(parts)):
         unit = " ".join(parts[start:])
-        # "Catch numbers" is a quantity of its own, so a bare word for numbers is no unit.
         is_unit = unit in OTHER_UNITS or tonnes_in(unit) or fish_in(unit) > 1
-        if is_unit and parts[start] not in (
-            "in",
-            "en",
-            "weight",
-            "live",
-            "round",
-            "whole",
-            "gutted",
-            *COUNTS,
-        ):
-            return "".join(word for word in parts[:start] if word not in ("in", "en")), unit
-    return "".join(parts), ""
+        if is_unit and parts[start] not in _NEVER_START_A_UNIT:
+            name = "".join(word for word in parts[:start] if word not in _PREPOSITIONS)
+            return NameAndUnit(name, unit)
+    return NameAndUnit("".join(parts), "")
+
+
+class _Meaning(NamedTuple):
+    """A name that a heading may stand for. A heading of rank 0 is the best for that name."""
+
+    name: str
+    rank: int
 
 
 class Vocabulary:
-    """The headings that a reader knows, from each name's space-separated synonyms, the best first.
+    """The headings that a reader knows.
 
+    `synonyms` gives the other headings for each of fishref's names, separated by spaces and the best first.
     `columns` is the user's mapping from those names to a file's headings, which overrides the synonyms.
     """
 
@@ -62,28 +78,36 @@ class Vocabulary:
         self.columns = {name: str(heading) for name, heading in (columns or {}).items()}
         for name in self.columns:
             choose("column name", name, synonyms)
-        self._known = {
-            plain(spelling): (name, rank)
-            for name, spellings in synonyms.items()
-            for rank, spelling in enumerate([name, *spellings.split()])
-            if name not in self.columns
-        }
+
+        self._known: dict[str, _Meaning] = {}
+        for name, spellings in synonyms.items():
+            if name in self.columns:
+                continue
+            for rank, spelling in enumerate([name, *spellings.split()]):
+                self._known[plain(spelling)] = _Meaning(name, rank)
 
     def candidates(self, headings: Sequence[str]) -> dict[str, list[int]]:
-        """For each name that the headings hold, its columns, the best first."""
-        found: dict[str, list[tuple[int, int]]] = {}
+        """Return the columns that could hold each name, the best first. A name with none is not a key."""
+        ranks_and_columns: dict[str, list[tuple[int, int]]] = {}
         for column, heading in enumerate(headings):
-            if not heading or len(heading) > 200:
-                continue
-            chosen = [name for name, wanted in self.columns.items() if plain(wanted) == plain(heading)]
-            known = self._known.get(plain(heading)) or self._known.get(split_unit(heading)[0])
-            for name, rank in [(name, 0) for name in chosen] or ([known] if known else []):
-                found.setdefault(name, []).append((rank, column))
-        return {name: [column for _, column in sorted(ranked)] for name, ranked in found.items()}
+            for name, rank in self._meanings(heading):
+                ranks_and_columns.setdefault(name, []).append((rank, column))
+        return {name: [column for _, column in sorted(pairs)] for name, pairs in ranks_and_columns.items()}
 
     def require_mapped(self, headings: Sequence[str]) -> None:
         """Refuse a mapping to a heading that the file lacks."""
-        found = self.candidates(headings)
+        candidates = self.candidates(headings)
         for name, heading in self.columns.items():
-            if name not in found:
+            if name not in candidates:
                 raise InputError(f"no column is headed {heading!r}; the headings are {', '.join(headings)}")
+
+    def _meanings(self, heading: str) -> list[_Meaning]:
+        """Return the names that the user mapped to a heading, or else the one of which it is a synonym."""
+        if not heading or len(heading) > LONGEST_HEADING:
+            return []
+        plain_heading = plain(heading)
+        mapped = [name for name, wanted in self.columns.items() if plain(wanted) == plain_heading]
+        if mapped:
+            return [_Meaning(name, rank=0) for name in mapped]
+        meaning = self._known.get(plain_heading) or self._known.get(split_unit(heading).name)
+        return [meaning] if meaning else []
