@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from fishref.readers.table.headings import plain
 from fishref.stock import AGREED
 
-NAMES = {plain(name): name for name in AGREED} | {
+# fishref's name for each point, by the file's name as `plain` reduces it.
+NAMES = {
+    **{plain(name): name for name in AGREED},
     "msybtrigger": "btrigger",
     "flower": "fmsy_lower",
     "fupper": "fmsy_upper",
@@ -16,5 +18,9 @@ NAMES = {plain(name): name for name in AGREED} | {
 
 def agreed_points(values: Mapping[str, float]) -> dict[str, float]:
     """Return those of `values` that are reference points, and positive, under fishref's names."""
-    known = {NAMES.get(plain(name)): value for name, value in values.items() if 0 < value < float("inf")}
-    return {name: known[name] for name in AGREED if name in known}
+    points = {}
+    for file_name, value in values.items():
+        name = NAMES.get(plain(file_name))
+        if name is not None and 0 < value < float("inf"):
+            points[name] = value
+    return {name: points[name] for name in AGREED if name in points}

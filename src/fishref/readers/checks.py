@@ -9,59 +9,82 @@ from fishref.core.population import caught_fraction
 from fishref.errors import InputError
 from fishref.stock import Stock
 
-# Beyond these ratios of catch to biomass, a factor of 1000 is likelier than the fishery.
+# Outside these ranges of a ratio, a factor of 1000 between two units is likelier than the fishery.
 PLAUSIBLE_CATCH_OVER_BIOMASS = (0.003, 10)
+PLAUSIBLE_SSB_OVER_BIOMASS = (0.003, 10)
+PLAUSIBLE_CATCH_WEIGHT_OVER_STOCK_WEIGHT = (0.03, 30)
 MAX_PLAUSIBLE_F = 5
-ASSUMED_FBAR, ASSUMED_LAG = "the Fbar ages are not stated", "the age of recruitment is not stated"
-BROOD_LAG, RINGS_LAG = "the rows are brood years", "recruits are aged in winter rings"
+
+# The openings of the notes that say how the Fbar ages and the age of recruitment were assumed.
+ASSUMED_FBAR = "the Fbar ages are not stated"
+ASSUMED_LAG = "the age of recruitment is not stated"
+BROOD_LAG = "the rows are brood years"
+RINGS_LAG = "recruits are aged in winter rings"
+
+# A misfit is a median relative error. It is measured over the cells whose rate is above _WELL_FISHED.
+_WELL_FISHED = 0.05
+_FEWEST_CELLS = 10
+_LARGEST_MISFIT_OF_F = 0.01
+_LARGEST_MISFIT_OF_HARVEST_RATE = 0.02
+_TIMES_BETTER = 5  # how much better than F a harvest rate must fit
 
 
 def checked(stock: Stock) -> Stock:
-    """The stock with its Fbar ages settled, and a warning for each assumption and each doubt."""
+    """Return the stock with its Fbar ages settled, and a warning for each assumption and each doubt."""
     _refuse_harvest_rates(stock)
     summary = stock.summary()
     series = {name: summary[name].to_numpy() for name in summary}
-    notes = [*stock.warnings, *_unit_doubts(stock, series)]
+    notes = [*stock.warnings, *_unit_warnings(stock, series)]
     if "fbar" in series and np.nanmedian(series["fbar"]) > MAX_PLAUSIBLE_F:
         notes.append(f"Fbar is mostly above {MAX_PLAUSIBLE_F} a year: it may be a percentage, not an F")
-    if _spawning_time_is_f(stock):
+    if _spawning_time_copies_f(stock):
         notes.append(
             "f_before_spawning mostly equals fishing_mortality: it may be a copy, which would bias SSB"
         )
     if stock.fbar_ages is None and "fishing_mortality" in stock.tables:
-        stock = replace(stock, fbar_ages=stock.fbar_range)
-        notes.append("{}, so {}-{} is assumed; set fbar_ages".format(ASSUMED_FBAR, *stock.fbar_range))
+        first, last = stock.fbar_range
+        stock = replace(stock, fbar_ages=(first, last))
+        notes.append(f"{ASSUMED_FBAR}, so {first}-{last} is assumed; set fbar_ages")
     if "recruitment" in series and stock.recruitment_age is None and not stock.ages.size:
         notes.append(f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set recruitment_age")
     return replace(stock, warnings=tuple(dict.fromkeys(notes)))
 
 
-def _spawning_time_is_f(stock: Stock) -> bool:
-    share, f = stock.before_spawning("f"), stock.tables.get("fishing_mortality", np.nan)
-    return np.unique(share).size > 10 and bool(np.mean((share == f)[share > 0]) > 0.5)
-
-
 def typical_ratio(top: Floats, bottom: Floats) -> float:
-    """The median of top / bottom where both are positive; NaN if they never are."""
-    both = (top > 0) & (bottom > 0)
+    """Return the median of top / bottom where both are positive, or NaN if they never are."""
+    both_positive = (top > 0) & (bottom > 0)
+    if not both_positive.any():
+        return np.nan
     with np.errstate(over="ignore"):
-        return float(np.median(top[both] / bottom[both])) if both.any() else np.nan
+        return float(np.median(top[both_positive] / bottom[both_positive]))
 
 
-def _unit_doubts(stock: Stock, series: dict[str, Floats]) -> list[str]:
-    pairs: dict[tuple[str, str], tuple[float, tuple[float, float]]] = {}
-    if "catch" in series and (size := next((key for key in ("biomass", "ssb") if key in series), None)):
-        pairs["catch", size] = typical_ratio(series["catch"], series[size]), PLAUSIBLE_CATCH_OVER_BIOMASS
-    if {"ssb", "biomass"} <= series.keys():
-        pairs["ssb", "biomass"] = typical_ratio(series["ssb"], series["biomass"]), (0.003, 10)
-    if {"catch_weight", "stock_weight"} <= stock.tables.keys():
-        weights = stock.tables["catch_weight"], stock.tables["stock_weight"]
-        pairs["catch_weight", "stock_weight"] = typical_ratio(*weights), (0.03, 30)
-    return [
-        f"{top} is typically {ratio:.3g} times {bottom}: they may be in different units"
-        for (top, bottom), (ratio, (low, high)) in pairs.items()
-        if ratio < low or ratio > high
-    ]
+def _unit_warnings(stock: Stock, series: dict[str, Floats]) -> list[str]:
+    """Return a warning for each pair of quantities whose ratio suggests that their units differ."""
+    values = {**stock.tables, **series}
+    size = "biomass" if "biomass" in series else "ssb"
+    plausible_ratios = {
+        ("catch", size): PLAUSIBLE_CATCH_OVER_BIOMASS,
+        ("ssb", "biomass"): PLAUSIBLE_SSB_OVER_BIOMASS,
+        ("catch_weight", "stock_weight"): PLAUSIBLE_CATCH_WEIGHT_OVER_STOCK_WEIGHT,
+    }
+    warnings: list[str] = []
+    for (top, bottom), (lowest, highest) in plausible_ratios.items():
+        if top not in values or bottom not in values:
+            continue
+        ratio = typical_ratio(values[top], values[bottom])
+        if ratio < lowest or ratio > highest:
+            warnings.append(f"{top} is typically {ratio:.3g} times {bottom}: they may be in different units")
+    return warnings
+
+
+def _spawning_time_copies_f(stock: Stock) -> bool:
+    """Return whether the share of F before spawning takes many values, most of them equal to F itself."""
+    share = stock.before_spawning("f")
+    if np.unique(share).size <= 10:
+        return False
+    equals_f = share == stock.tables.get("fishing_mortality", np.nan)
+    return bool(np.mean(equals_f[share > 0]) > 0.5)
 
 
 def _refuse_harvest_rates(stock: Stock) -> None:
@@ -71,31 +94,42 @@ def _refuse_harvest_rates(stock: Stock) -> None:
     """
     if not {"numbers", "fishing_mortality", "natural_mortality"} <= stock.tables.keys():
         return
-    n, given, m = (stock.tables[name] for name in ("numbers", "fishing_mortality", "natural_mortality"))
+    numbers = stock.tables["numbers"]
+    stated_f = stock.tables["fishing_mortality"]
+    m = stock.tables["natural_mortality"]
     with np.errstate(all="ignore"):
-        f = np.full_like(n, np.nan)
-        f[:-1, :-2] = np.log(n[:-1, :-2] / n[1:, 1:-1]) - m[:-1, :-2]
-        share = stock.tables.get("catch_numbers", np.nan) / n
-        as_f = np.fmin(_misfit(given, f), _misfit(caught_fraction(given, m), share))
-        rates = {
-            "catch / numbers": share,
-            "1 - exp(-F), with F from the decline of cohorts": -np.expm1(-f),
-            "the share caught, with F from the decline of cohorts": caught_fraction(f, m),
+        # The last two ages are left unknown, since a plus group mixes their survivors.
+        cohort_f = np.full_like(numbers, np.nan)
+        cohort_f[:-1, :-2] = np.log(numbers[:-1, :-2] / numbers[1:, 1:-1]) - m[:-1, :-2]
+        share_caught = stock.tables.get("catch_numbers", np.nan) / numbers
+
+        misfit_to_cohorts = _misfit(stated_f, cohort_f)
+        misfit_to_catches = _misfit(caught_fraction(stated_f, m), share_caught)
+        misfit_as_f = np.fmin(misfit_to_cohorts, misfit_to_catches)
+        if np.isnan(misfit_as_f) or misfit_as_f <= _LARGEST_MISFIT_OF_F:
+            return
+
+        harvest_rates = {
+            "catch / numbers": share_caught,
+            "1 - exp(-F), with F from the decline of cohorts": -np.expm1(-cohort_f),
+            "the share caught, with F from the decline of cohorts": caught_fraction(cohort_f, m),
         }
-        for meaning, rate in rates.items():
-            if as_f > 0.01 and _misfit(given, rate) < min(as_f / 5, 0.02):
-                year, age = np.unravel_index(
-                    np.nanargmax(np.where(np.isfinite(rate), given, np.nan)), n.shape
-                )
+        largest_misfit = min(misfit_as_f / _TIMES_BETTER, _LARGEST_MISFIT_OF_HARVEST_RATE)
+        for meaning, rate in harvest_rates.items():
+            if _misfit(stated_f, rate) < largest_misfit:
+                comparable_f = np.where(np.isfinite(rate), stated_f, np.nan)
+                year, age = np.unravel_index(np.nanargmax(comparable_f), numbers.shape)
                 raise InputError(
                     f"fishing_mortality holds harvest rates, not F: it equals {meaning}, as in year "
-                    f"{stock.years[year]}, age {stock.ages[age]} ({given[year, age]:.3g}); "
+                    f"{stock.years[year]}, age {stock.ages[age]} ({stated_f[year, age]:.3g}); "
                     "give instantaneous rates"
                 )
 
 
 def _misfit(values: Floats, expected: Floats) -> float:
-    """The median relative error in well-fished cells; NaN if there are too few to judge."""
-    errors = np.abs(values / expected - 1)[expected > 0.05]
+    """Return the median relative error in well-fished cells, or NaN if there are too few to judge."""
+    errors = np.abs(values / expected - 1)[expected > _WELL_FISHED]
     errors = errors[np.isfinite(errors)]
-    return float(np.median(errors)) if errors.size >= 10 else np.nan
+    if errors.size < _FEWEST_CELLS:
+        return np.nan
+    return float(np.median(errors))

@@ -1,7 +1,6 @@
 """Reading a stock from a file, whose format is recognised by its content."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,18 +11,21 @@ from fishref.readers.checks import ASSUMED_FBAR, ASSUMED_LAG, BROOD_LAG, RINGS_L
 from fishref.readers.lowestoft import sets as lowestoft
 from fishref.readers.native import parse_stock
 from fishref.readers.rdat import stock as rdat
-from fishref.readers.source import Catalogue, CatalogueWithDefault, Source, open_source
+from fishref.readers.source import Catalogue, CatalogueWithDefault, Source, errors_naming, open_source
 from fishref.readers.stock_synthesis import stock as stock_synthesis
 from fishref.readers.table import stocks as stock_tables
 from fishref.readers.taf import folder as taf
 from fishref.stock import Stock, span
 
+# These are tried in order. Any other file is taken for a table.
 FORMATS = (workspace, stock_synthesis, rdat, taf, lowestoft)
+# What to tell the user of a file that starts with these bytes.
 UNREADABLE = {
     b"%PDF": "this is a PDF; save its table as .csv or .xlsx",
     b"version https://git-lfs": "this is a Git LFS pointer, not the data; run `git lfs pull`",
     b"<!DOCTYPE html": "this is a web page, not the data; download the raw file",
 }
+_BLANKS_AND_BYTE_ORDER_MARKS = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 
 
 def read_stock(
@@ -64,96 +66,114 @@ def read_stock(
     >>> round(stock.summary()["ssb"][2022])
     17782
     """
-    with _errors_naming(path):
+    with errors_naming(path):
         source = open_source(path, columns)
-        stock = _picked(_catalogue(source), name, source)
+        stock = _pick(_catalogue(source), name, source)
         if fbar_ages is not None:
             stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
         if plus_group is not None:
             stock = replace(stock, plus_group=plus_group)
         if recruitment_age is not None:
-            stock = replace(
-                _without_note(stock, ASSUMED_LAG, BROOD_LAG, RINGS_LAG), recruitment_age=recruitment_age
-            )
+            stock = _without_note(stock, ASSUMED_LAG, BROOD_LAG, RINGS_LAG)
+            stock = replace(stock, recruitment_age=recruitment_age)
         return checked(stock)
 
 
 def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -> Catalogue:
-    """The stocks in a file, which is parsed once. Calling an entry gives what `read_stock` would."""
+    """Return the stocks in a file, which is parsed once. Calling an entry gives what `read_stock` would."""
 
     def read(name: str, build: Callable[[], Stock]) -> Stock:
-        with _errors_naming(path):
+        """Build, name and check one stock."""
+        with errors_naming(path):
             return checked(replace(build(), name=name))
 
-    with _errors_naming(path):
+    with errors_naming(path):
         stocks = _catalogue(open_source(path, columns))
     return {name: partial(read, name, build) for name, build in stocks.items()}
 
 
-@contextmanager
-def _errors_naming(path: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
 def _catalogue(source: Source) -> Catalogue:
-    for magic, advice in UNREADABLE.items():
-        if source.data[:100].lstrip().lower().startswith(magic.lower()):
+    """Recognise a file's format, and return the stocks that its reader finds."""
+    opening = source.data[:100]
+    for signature, advice in UNREADABLE.items():
+        if opening.lstrip().lower().startswith(signature.lower()):
             raise InputError(advice)
+
     if source.is_workbook:
-        return (taf if taf.recognises(source) else stock_tables).catalogue(source)
-    if source.data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+        if taf.recognises(source):
+            return taf.catalogue(source)
+        return stock_tables.catalogue(source)
+
+    is_json = opening.lstrip(_BLANKS_AND_BYTE_ORDER_MARKS).startswith(b"{")
+    if is_json:
         stock = parse_stock(source.text)
         return {stock.name: lambda: stock}
+
     for reader in FORMATS:
         if reader.recognises(source):
             return reader.catalogue(source)
-    if not source.data:
-        held = ", ".join(list(source.neighbours())[:10]) or "no files"
+
+    is_folder = not source.data
+    if is_folder:
+        file_names = list(source.neighbours())
+        listing = ", ".join(file_names[:10]) or "no files"
         raise InputError(
-            f"no Lowestoft or SAM set or TAF tables here, only {held}; give the path of one unpacked file"
+            f"no Lowestoft or SAM set or TAF tables here, only {listing}; give the path of one unpacked file"
         )
     return stock_tables.catalogue(source)
 
 
-def _picked(stocks: Catalogue, name: str | None, source: Source) -> Stock:
-    if name is None and isinstance(stocks, CatalogueWithDefault):
-        name = stocks.default
+def _pick(stocks: Catalogue, name: str | None, source: Source) -> Stock:
+    """Build the stock with this name, or with these words in its name. With no name, build the only one."""
     if name is None:
-        if len(stocks) > 1:
-            raise InputError(f"the file holds {len(stocks)} stocks; choose one by name: {', '.join(stocks)}")
-        name = next(iter(stocks))
+        name = _default_name(stocks)
     if name in stocks:
         return replace(stocks[name](), name=name)
     # A file that does not name its only stock takes the user's name for it.
     if list(stocks) == [source.stem]:
         return replace(stocks[source.stem](), name=name)
-    matches = [known for known in stocks if f" {name} ".casefold() in f" {known} ".casefold()]
-    if len(matches) == 1:
-        return _picked(stocks, matches[0], source)
-    if matches:
+
+    # The spaces make sure that only whole words match.
+    matches = [full_name for full_name in stocks if f" {name} ".casefold() in f" {full_name} ".casefold()]
+    if not matches:
+        raise InputError(f"no stock is called {name!r}; {suggestion(name, stocks)}")
+    if len(matches) > 1:
         raise InputError(f"{name!r} could be several stocks; choose one by name: {', '.join(matches)}")
-    raise InputError(f"no stock is called {name!r}; {suggestion(name, stocks)}")
+    return replace(stocks[matches[0]](), name=matches[0])
+
+
+def _default_name(stocks: Catalogue) -> str:
+    """Return the name of the stock to read when the user names none."""
+    if isinstance(stocks, CatalogueWithDefault) and stocks.default is not None:
+        return stocks.default
+    if len(stocks) > 1:
+        raise InputError(f"the file holds {len(stocks)} stocks; choose one by name: {', '.join(stocks)}")
+    return next(iter(stocks))
 
 
 def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
-    if "fishing_mortality" in stock.tables:
-        series = {name: values for name, values in stock.series.items() if name != "fbar"}
-        if ages == stock.fbar_ages and ASSUMED_FBAR not in " ".join(stock.warnings):
-            return stock
-        # The file's error of Fbar, and its agreed Fs, hold only for its own ages.
-        if ages != stock.fbar_range:
-            agreed = {name: value for name, value in stock.agreed.items() if name.startswith("b")}
-            stock = replace(stock, error=stock.error and stock.error.without("fbar"), agreed=agreed)
-        return replace(_without_note(stock, ASSUMED_FBAR), fbar_ages=ages, series=series)
-    if "fbar" in stock.series and stock.fbar_ages not in (None, ages):
-        note = "Fbar stays that of ages {}-{}, since the file has no F at age".format(*stock.fbar_range)
-        return replace(stock, warnings=(*stock.warnings, note))
-    return replace(stock, fbar_ages=ages)
+    """Return the stock with Fbar over the user's ages, if it has the F at age that this needs."""
+    if "fishing_mortality" not in stock.tables:
+        if "fbar" in stock.series and stock.fbar_ages not in (None, ages):
+            first, last = stock.fbar_range
+            note = f"Fbar stays that of ages {first}-{last}, since the file has no F at age"
+            return replace(stock, warnings=(*stock.warnings, note))
+        return replace(stock, fbar_ages=ages)
+
+    were_assumed = ASSUMED_FBAR in " ".join(stock.warnings)
+    if ages == stock.fbar_ages and not were_assumed:
+        return stock
+    # The file's error of Fbar, and its agreed Fs, hold only for its own ages.
+    if ages != stock.fbar_range:
+        biomass_points = {name: value for name, value in stock.agreed.items() if name.startswith("b")}
+        error = stock.error.without("fbar") if stock.error else None
+        stock = replace(stock, error=error, agreed=biomass_points)
+    series = {name: values for name, values in stock.series.items() if name != "fbar"}
+    stock = _without_note(stock, ASSUMED_FBAR)
+    return replace(stock, fbar_ages=ages, series=series)
 
 
 def _without_note(stock: Stock, *openings: str) -> Stock:
-    """A saved stock remembers its assumptions, which no longer hold once the user settles them."""
-    return replace(stock, warnings=tuple(note for note in stock.warnings if not note.startswith(openings)))
+    """Drop the note of an assumption that the user has now settled. Even a saved stock remembers them."""
+    warnings = tuple(note for note in stock.warnings if not note.startswith(openings))
+    return replace(stock, warnings=warnings)

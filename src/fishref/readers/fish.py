@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, Ints
-from fishref.core.wording import only_if
 from fishref.errors import InputError, choose
-from fishref.readers.source import Source, open_source
-from fishref.readers.table.cells import HEADER_ROWS, Table, is_footer, read_tables
+from fishref.readers.source import Source, errors_naming, open_source
+from fishref.readers.table.cells import Table, read_tables
 from fishref.readers.table.headings import Vocabulary, plain
+from fishref.readers.table.layout import is_footer
 from fishref.readers.table.numerals import MISSING, readings
-from fishref.readers.table.sheets import Row, every_sheet
-from fishref.readers.table.wide import AGE
+from fishref.readers.table.sheets import HEADER_ROWS, Row, every_sheet
+from fishref.readers.table.wide import numbered_ages
 
 SYNONYMS = {
     "age": "edad ages age_yrs otolith_age final_age age_reading edad_otolito",
@@ -35,17 +35,25 @@ SEXES = {
     **dict.fromkeys(["f", "fem", "female", "females", "hembra", "hembras", "hem", "femenino", "♀"], "female"),
     **dict.fromkeys(["m", "male", "males", "macho", "machos", "mac", "masculino", "♂"], "male"),
 }
-UNSEXED = "u i n j x nd unk ind indet unknown unsexed undetermined indeterminate immature juvenile "
-UNSEXED += "indeterminado indeterminada desconocido inmaduro juvenil"
+UNSEXED = (
+    "u i n j x nd unk ind indet unknown unsexed undetermined indeterminate immature juvenile "
+    "indeterminado indeterminada desconocido inmaduro juvenil"
+)
 MISSING_CODES = (99, 999, 9999, 99999)
-CM_IN = {".": 0.1, "0": 0.1, "1": 1.0, "2": 1.0, "5": 1.0}  # by DATRAS's length code
+CM_PER_UNIT = {".": 0.1, "0": 0.1, "1": 1.0, "2": 1.0, "5": 1.0}  # by DATRAS's length code
+NO_LENGTH_CODE = ("", "-9", "NA")
 MOST_FISH = 5_000_000
+# These may head a count of fish, or each fish's own number, which is seldom repeated.
+_COUNT_OR_LABEL = ("n", "num", "number", "numero")
+_DISTINCT_SHARE_OF_LABELS = 0.9
+_MOST_LINES_NAMED = 5
 
 
 @dataclass(frozen=True)
 class FishSample:
-    """`fish` has a length and any of age, weight and sex, missing where the file's value is unusable.
+    """The fish in a file, one to a row.
 
+    `fish` has a length and any of age, weight and sex, missing where the file's value is unusable.
     `unusable` counts those values by `column` and `reason`, and gives the first `lines` that hold them.
     """
 
@@ -59,163 +67,205 @@ class FishSample:
 def read_fish(
     path: str | Path, columns: Mapping[str, str] | None = None, sexed: bool = True, species: str | None = None
 ) -> FishSample:
-    """The fish of one `species` in a table, in the file's units. Their sex is read only if `sexed`."""
-    try:
-        source, vocabulary = open_source(path), Vocabulary(SYNONYMS, columns)
+    """Read the fish of one `species` in a table, in the file's units. Their sex is read only if `sexed`."""
+    with errors_naming(path):
+        source = open_source(path)
+        vocabulary = Vocabulary(SYNONYMS, columns)
         tables = [table for table in read_tables(source, vocabulary) if table.rows]
         usable = [table for table in tables if "length" in table and ("age" in table or "weight" in table)]
-        usable = usable or _age_length_keys(source, vocabulary)
+        if not usable:
+            usable = _age_length_keys(source, vocabulary)
         if tables:
-            vocabulary.require_mapped((usable or tables)[0].headings)
+            likeliest = usable[0] if usable else tables[0]
+            vocabulary.require_mapped(likeliest.headings)
         if not usable:
             raise InputError(
                 "found no table of fish with a length (talla) and an age (edad) or weight (peso); "
                 "name other headings with --column length=HEADING"
             )
-        usable[0].warnings.extend(f"sheet {other.sheet!r} is left out" for other in usable[1:])
-        usable[0].require_aligned()
-        return _sample(source.stem, _one_species(usable[0], species), sexed)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        table, *other_tables = usable
+        table.warnings.extend(f"sheet {other.sheet!r} is left out" for other in other_tables)
+        table.require_aligned()
+        return _sample(source.stem, _one_species(table, species), sexed)
 
 
 def _age_length_keys(source: Source, vocabulary: Vocabulary) -> list[Table]:
-    """Tables of counts with lengths down the side and ages along the top, as a row for each cell."""
+    """Return each age-length key in a file: counts of fish, with lengths down the side and ages on top."""
     keys = []
     for sheet, rows in every_sheet(source).items():
-        for index, (_, headings) in enumerate(rows[:HEADER_ROWS]):
-            ages = {i: age[1] for i, text in enumerate(headings) if (age := AGE.fullmatch(text)) and age[1]}
-            length = vocabulary.candidates([re.split(r"[/\\]", text)[0] for text in headings]).get("length")
-            if length and len(ages) > 2:
-                body = [row for row in rows[index + 1 :] if not is_footer(row)]
-                Table(headings, body, {}, "" if sheet else ",").require_aligned()
-                cells = [
-                    Row(line, [row[length[0]], age, row[i] if row[i] not in MISSING else "0"])
-                    for line, row in body
-                    for i, age in ages.items()
-                    if max(i, length[0]) < len(row)
-                ]
-                columns = {"length": [0], "age": [1], "count": [2]}
-                unread = [text for i, text in enumerate(headings) if i not in (*ages, length[0])]
-                notes = only_if(
-                    unread, f"these are not ages, and are not read: {', '.join(map(repr, unread))}"
-                )
-                keys.append(Table([headings[length[0]], "age", "count"], cells, columns, ",", sheet, notes))
+        for position, (_, headings) in enumerate(rows[:HEADER_ROWS]):
+            # The corner is often headed "length/age".
+            before_slash = [re.split(r"[/\\]", heading)[0] for heading in headings]
+            length_columns = vocabulary.candidates(before_slash).get("length")
+            if length_columns and len(numbered_ages(headings)) > 2:
+                body = [row for row in rows[position + 1 :] if not is_footer(row)]
+                key = Table(headings, body, {"length": length_columns}, "" if sheet else ",", sheet)
+                key.require_aligned()
+                keys.append(_row_for_each_cell(key))
                 break
     return [key for key in keys if key.rows]
 
 
+def _row_for_each_cell(key: Table) -> Table:
+    """Turn an age-length key into a table of length, age and count."""
+    length_column = key.columns["length"][0]
+    ages = numbered_ages(key.headings)
+    rows = []
+    for line, cells in key.rows:
+        for column, age in ages.items():
+            if max(column, length_column) < len(cells):
+                count = "0" if cells[column] in MISSING else cells[column]
+                rows.append(Row(line, [cells[length_column], age, count]))
+
+    headings = [key.heading("length"), "age", "count"]
+    table = Table(headings, rows, {"length": [0], "age": [1], "count": [2]}, delimiter=",", sheet=key.sheet)
+    used = {length_column, *ages}
+    unread = [repr(heading) for column, heading in enumerate(key.headings) if column not in used]
+    if unread:
+        table.warnings.append(f"these are not ages, and are not read: {', '.join(unread)}")
+    return table
+
+
 def _one_species(table: Table, wanted: str | None) -> Table:
+    """Return the rows of the `wanted` species. With none wanted, refuse a table of several."""
     if "species" not in table and wanted is None:
         return table
     names = table.cells("species")
-    spelling = {plain(name): name for name in names}
-    groups = table.groups(spelling[plain(name)] for name in names)
+    # Names that differ only in case, accents or punctuation are one species.
+    spellings = {plain(name): name for name in names}
+    by_species = table.groups(spellings[plain(name)] for name in names)
     if wanted is not None:
-        return choose("species", spelling.get(plain(wanted), wanted), groups)
-    if len(named := sorted(filter(None, groups))) > 1:
+        return choose("species", spellings.get(plain(wanted), wanted), by_species)
+    species = sorted(name for name in by_species if name)
+    if len(species) > 1:
         raise InputError(
-            f"the table holds {len(named)} species; choose one with --species: {', '.join(named[:30])}"
+            f"the table holds {len(species)} species; choose one with --species: {', '.join(species[:30])}"
         )
     return table
 
 
-def _counts(table: Table) -> Ints:
-    """How many fish each row stands for."""
-    if "count" not in table:
-        return np.ones(len(table.rows), dtype=np.int64)
-    heading = table.heading("count")
-    # These headings may as well be those of each fish's own number, which is seldom repeated.
-    cells = table.cells("count")
-    if plain(heading) in ("n", "num", "number", "numero") and len(set(cells)) > 0.9 * len(cells):
-        table.warnings.append(f"column {heading!r} is taken for each fish's label, not for a count")
-        return np.ones(len(table.rows), dtype=np.int64)
-    counts = table.numbers("count", missing=[-9])
-    table.refuse((counts < 0) | (counts % 1 > 0), "count", "is not a whole number of fish")
-    if np.isnan(counts).any():
-        table.warnings.append(f"{np.isnan(counts).sum()} rows with no {heading!r} count as one fish each")
-    if (fish := np.nansum(counts)) > MOST_FISH:
-        raise InputError(f"column {heading!r} adds up to {fish:,.0f} fish, and the limit is {MOST_FISH:,}")
-    if np.any(counts > 1):
-        table.warnings.append(f"each row counts as the number of fish in column {heading!r}")
-    return np.nan_to_num(counts, nan=1).astype(np.int64)
-
-
-def _centimetres(table: Table) -> Floats:
-    """The centimetres in each row's unit of length, by its DATRAS code. "." is a code here, not a gap."""
-    column = table.columns["length_code"][0]
-    codes = [row.cells[column].removesuffix(".0") if column < len(row.cells) else "" for row in table.rows]
-    table.refuse(
-        [code not in (*CM_IN, "", "-9", "NA") for code in codes], "length_code", "is not a DATRAS length code"
-    )
-    factors = np.array([CM_IN.get(code, np.nan) for code in codes])
-    if np.isnan(factors).any():
-        table.warnings.append(
-            f"{np.isnan(factors).sum()} rows have no length code, so their length is unknown"
-        )
-    return factors
-
-
 def _sample(name: str, table: Table, sexed: bool) -> FishSample:
-    fish, unusable = pd.DataFrame(), []
-    for quantity in filter(table.__contains__, ("age", "length", "weight")):
-        fish[quantity], reasons = _measurements(table, quantity)
-        for reason in filter(None, dict.fromkeys(reasons)):
-            lines = [table.rows[row].line for row in np.flatnonzero(reasons == reason)]
-            first = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
-            unusable.append((table.heading(quantity), reason, len(lines), first))
+    """Return a table's fish. A row with a count is repeated that many times."""
+    fish, unusable = _measured_rows(table)
     units = {quantity: table.unit(quantity) for quantity in fish}
     if "length_code" in table and not units["length"]:
-        fish["length"], units["length"] = fish["length"] * _centimetres(table), "cm"
+        fish["length"] = fish["length"] * _centimetres_per_unit(table)
+        units["length"] = "cm"
     if sexed and "sex" in table:
         fish["sex"] = _sexes(table)
-    fish = fish.iloc[np.repeat(fish.index, _counts(table))].reset_index(drop=True)
+    repeated_rows = np.repeat(fish.index, _counts(table))
+    fish = fish.iloc[repeated_rows].reset_index(drop=True)
+
     used = {column for columns in table.columns.values() for column in columns}
     unread = [heading for column, heading in enumerate(table.headings) if heading and column not in used]
-    for name, fit in {"age": "growth curve", "weight": "length-weight relation"}.items():
+    among = f" among the unread headings ({', '.join(unread[:30])})" if unread else ""
+    for name, fit in (("age", "growth curve"), ("weight", "length-weight relation")):
         if name not in table and (unread or name == "age"):
-            among = f" among the unread headings ({', '.join(unread[:30])})" if unread else ""
             table.warnings.append(
                 f"no {fit}: found no {name} column{among}; name it with --column {name}=HEADING"
             )
-    counts = pd.DataFrame(unusable, columns=["column", "reason", "rows", "lines"])
-    return FishSample(name, fish, units, counts, tuple(dict.fromkeys(table.warnings)))
+    return FishSample(name, fish, units, unusable, tuple(dict.fromkeys(table.warnings)))
+
+
+def _measured_rows(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return each row's age, length and weight, and a table that counts the unusable values."""
+    measurements = pd.DataFrame()
+    unusable = []
+    for quantity in ("age", "length", "weight"):
+        if quantity not in table:
+            continue
+        values, reasons = _measurements(table, quantity)
+        measurements[quantity] = values
+        for reason in dict.fromkeys(reasons[reasons != ""]):
+            lines = [table.rows[row].line for row in np.flatnonzero(reasons == reason)]
+            first_lines = ", ".join(str(line) for line in lines[:_MOST_LINES_NAMED])
+            if len(lines) > _MOST_LINES_NAMED:
+                first_lines += ", ..."
+            unusable.append((table.heading(quantity), reason, len(lines), first_lines))
+    return measurements, pd.DataFrame(unusable, columns=["column", "reason", "rows", "lines"])
 
 
 def _measurements(table: Table, quantity: str) -> tuple[Floats, np.ndarray]:
-    """A column's values, and for each row why its value is unusable, if it is."""
+    """Return a column's values, and for each row the reason why its value is unusable, or an empty string."""
     cells = table.cells(quantity)
-    numeric = [row for row, cell in enumerate(cells) if readings(cell)]
-    values, part = np.full(len(cells), np.nan), table.take(numeric)
-    values[numeric] = part.numbers(quantity)
-    table.warnings.extend(part.warnings)
-    coded = np.isin(values, MISSING_CODES)
+    numeric_rows = [row for row, cell in enumerate(cells) if readings(cell)]
+    numeric_table = table.take(numeric_rows)
+    values = np.full(len(cells), np.nan)
+    values[numeric_rows] = numeric_table.numbers(quantity)
+    table.warnings.extend(numeric_table.warnings)
+
+    # 99 may be a real length, so nines are a code only when they stand far above the rest.
+    is_nines = np.isin(values, MISSING_CODES)
+    largest_other = np.nanmax(values[~is_nines], initial=0)
     faults = {
         "missing": np.array(cells) == "",
         "not a number": np.isnan(values),
         "negative": values < 0,
         "zero": (values == 0) & (quantity != "age"),
-        # 99 may be a real length, so nines are a code only when they stand far above the rest.
-        "a code for missing": coded & (values > 2 * np.nanmax(values[~coded], initial=0)),
+        "a code for missing": is_nines & (values > 2 * largest_other),
     }
-    reasons = np.select(list(faults.values()), list(faults), "")
+    reasons = np.select(list(faults.values()), list(faults), default="")  # the first fault that applies
     return np.where(reasons == "", values, np.nan), reasons.astype(object)
 
 
+def _counts(table: Table) -> Ints:
+    """Return how many fish each row stands for."""
+    one_each = np.ones(len(table.rows), dtype=np.int64)
+    if "count" not in table:
+        return one_each
+    heading = table.heading("count")
+    cells = table.cells("count")
+    if plain(heading) in _COUNT_OR_LABEL and len(set(cells)) > _DISTINCT_SHARE_OF_LABELS * len(cells):
+        table.warnings.append(f"column {heading!r} is taken for each fish's label, not for a count")
+        return one_each
+
+    counts = table.numbers("count", missing=[-9])
+    table.refuse((counts < 0) | (counts % 1 > 0), "count", "is not a whole number of fish")
+    uncounted_rows = np.isnan(counts).sum()
+    if uncounted_rows:
+        table.warnings.append(f"{uncounted_rows} rows with no {heading!r} count as one fish each")
+    total = np.nansum(counts)
+    if total > MOST_FISH:
+        raise InputError(f"column {heading!r} adds up to {total:,.0f} fish, and the limit is {MOST_FISH:,}")
+    if np.any(counts > 1):
+        table.warnings.append(f"each row counts as the number of fish in column {heading!r}")
+    return np.nan_to_num(counts, nan=1).astype(np.int64)
+
+
+def _centimetres_per_unit(table: Table) -> Floats:
+    """Return the centimetres in each row's unit of length, by its DATRAS code."""
+    # `table.cells` would take "." for a missing value, but here it is a code.
+    column = table.columns["length_code"][0]
+    codes = [row.cell(column).removesuffix(".0") for row in table.rows]
+    is_unknown = [code not in CM_PER_UNIT and code not in NO_LENGTH_CODE for code in codes]
+    table.refuse(is_unknown, "length_code", "is not a DATRAS length code")
+    factors = np.array([CM_PER_UNIT.get(code, np.nan) for code in codes])
+    uncoded_rows = np.isnan(factors).sum()
+    if uncoded_rows:
+        table.warnings.append(f"{uncoded_rows} rows have no length code, so their length is unknown")
+    return factors
+
+
 def _sexes(table: Table) -> list[str | None]:
-    codes = [_code(cell) for cell in table.cells("sex")]
-    seen, known = set(codes), dict(SEXES)
-    if "f" not in seen:  # beside F, an H is a hermaphrodite and not a hembra
-        known["h"] = "female"
-    if "2" in seen and not seen & known.keys():
-        known |= {"1": "male", "2": "female"}
+    """Return "female", "male" or None for each row."""
+    codes = [_sex_code(cell) for cell in table.cells("sex")]
+    codes_in_use = set(codes)
+    meanings = dict(SEXES)
+    if "f" not in codes_in_use:  # beside F, an H is a hermaphrodite and not a hembra
+        meanings["h"] = "female"
+    if "2" in codes_in_use and codes_in_use.isdisjoint(meanings):
+        meanings["1"] = "male"
+        meanings["2"] = "female"
         table.warnings.append("sex 1 is read as male and 2 as female; write M and F if that is wrong")
-    if strange := sorted(seen - known.keys() - {"", "?", *UNSEXED.split()}):
-        table.warnings.append(f"these sex codes are read as unsexed: {', '.join(strange[:10])}")
-    return [known.get(code) for code in codes]
+    unknown_codes = sorted(codes_in_use - meanings.keys() - {"", "?", *UNSEXED.split()})
+    if unknown_codes:
+        table.warnings.append(f"these sex codes are read as unsexed: {', '.join(unknown_codes[:10])}")
+    return [meanings.get(code) for code in codes]
 
 
-def _code(cell: str) -> str:
-    """A sex code reduced for comparison, so that "F." is "f" and "2.0" is "2"."""
+def _sex_code(cell: str) -> str:
+    """Reduce a sex code for comparison, so that "F." is "f" and "2.0" is "2"."""
     numbers = readings(cell)
-    return f"{min(numbers.values()):g}" if numbers else plain(cell) or cell
+    if numbers:
+        return f"{min(numbers.values()):g}"
+    return plain(cell) or cell

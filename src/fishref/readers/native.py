@@ -8,16 +8,18 @@ from fishref.assessment_error import AssessmentError
 from fishref.errors import InputError
 from fishref.stock import Stock, span
 
-FORMAT, VERSION = "fishref-stock", 2  # version 1 lacks `error`, `agreed` and `groups`
+FORMAT = "fishref-stock"
+VERSION = 2  # version 1 lacks `error`, `agreed` and `groups`
 
 
 def parse_stock(text: str) -> Stock:
-    """The stock in the text of a file that `write_stock` wrote."""
+    """Return the stock in the text of a file that `write_stock` wrote."""
     try:
         document = json.loads(text)
         if document.pop("format", None) != FORMAT:
             raise InputError("this JSON file is not a fishref stock")
-        if (version := document.pop("version")) not in (1, VERSION):
+        version = document.pop("version")
+        if version not in (1, VERSION):
             raise InputError(f"the stock file has format version {version}; upgrade fishref to read it")
         return _stock(document)
     except InputError:
@@ -32,11 +34,12 @@ def load_stock(path: str | Path) -> Stock:
 
 
 def _stock(fields: dict[str, Any]) -> Stock:
+    """Build a stock, or one of its groups, from its JSON object."""
     fields["name"] = str(fields["name"])
-    fields["warnings"] = tuple(map(str, fields.get("warnings", ())))
+    fields["warnings"] = tuple(str(warning) for warning in fields.get("warnings", ()))
     if fields.get("fbar_ages") is not None:
         fields["fbar_ages"] = span("fbar_ages", fields["fbar_ages"])
     if fields.get("error") is not None:
         fields["error"] = AssessmentError(**fields["error"])
-    fields["groups"] = tuple(map(_stock, fields.get("groups", ())))
+    fields["groups"] = tuple(_stock(group) for group in fields.get("groups", ()))
     return Stock(**fields)

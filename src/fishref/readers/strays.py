@@ -10,7 +10,7 @@ from fishref.stock import LARGEST_FRACTION
 MOST_STRAYS = 0.125  # as a share of the cells that are neither missing nor zero
 ROUNDED_UP = 1.05  # a proportion up to this is a 1 with rounding error, in any number of cells
 LARGEST_CLIPPED = 2.0  # beyond this, a proportion is more likely a slip of the pen than an overshoot
-_NAMED = 5
+_MOST_CELLS_NAMED = 5  # in one warning
 
 
 def mend_strays(
@@ -26,19 +26,24 @@ def mend_strays(
     clipped = above_one & (values <= LARGEST_CLIPPED)
     impossible = (values < 0) | (above_one & ~clipped)
     strays = impossible | (clipped & (values > ROUNDED_UP))
-    if strays.sum() > MOST_STRAYS * np.count_nonzero(np.nan_to_num(values)):
+    filled_cells = np.count_nonzero(np.nan_to_num(values))
+    if strays.sum() > MOST_STRAYS * filled_cells:
         return values, []
-    actions = {"above 1, and clipped to 1": clipped, "impossible, and taken as missing": impossible}
-    warnings = [
-        f"{name} is {action}, in {_cells(values, found, place)}"
-        for action, found in actions.items()
-        if found.any()
-    ]
-    return np.select([clipped, impossible], [1.0, np.nan], values), warnings
+
+    warnings = []
+    if clipped.any():
+        warnings.append(f"{name} is above 1, and clipped to 1, in {_list_cells(values, clipped, place)}")
+    if impossible.any():
+        cells = _list_cells(values, impossible, place)
+        warnings.append(f"{name} is impossible, and taken as missing, in {cells}")
+    mended = np.select([clipped, impossible], [1.0, np.nan], default=values)
+    return mended, warnings
 
 
-def _cells(values: Floats, found: Flags, place: Callable[..., str]) -> str:
-    named = [f"{place(*index)} ({values[*index]:g})" for index in np.argwhere(found)[:_NAMED]]
-    if found.sum() > _NAMED:
-        named.append(f"{found.sum() - _NAMED} more cells")
-    return "; ".join(named)
+def _list_cells(values: Floats, flagged: Flags, place: Callable[..., str]) -> str:
+    """Give the places and values of the first flagged cells, and count the others."""
+    indices = np.argwhere(flagged)
+    cells = [f"{place(*index)} ({values[*index]:g})" for index in indices[:_MOST_CELLS_NAMED]]
+    if len(indices) > _MOST_CELLS_NAMED:
+        cells.append(f"{len(indices) - _MOST_CELLS_NAMED} more cells")
+    return "; ".join(cells)

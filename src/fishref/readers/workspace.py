@@ -11,48 +11,65 @@ from fishref.readers.table import stocks as stock_tables
 from fishref.readers.table.sheets import sheet_rows
 from fishref.readers.taf import folder as wide_tables
 
+_KINDS_IN_WORDS = {"VEC": "a list", "CLO": "a function", "ENV": "an environment"}
+
 
 def recognises(source: Source) -> bool:
-    """Whether R saved this file."""
+    """Return whether R saved this file."""
     return HEADER.match(source.data) is not None
 
 
 def catalogue(source: Source) -> Catalogue:
-    """Every stock in the file, named as in R: `stk` for an object, `runs$base` for an element of a list."""
+    """Return every stock in the file, named as in R: `stk` for an object, `runs$base` for one in a list.
+
+    A list of numbered FLStocks is also offered as one stock, with those replicates as its error. If the file
+    holds only one assessment as FLStocks, that is the default.
+    """
     objects = saved_objects(source.data)
-    found = search(objects, lambda node: is_flstock(node) or is_sam_fit(node))
-    if not found:
-        return _tables(source, objects)
-    names = dict(zip(found, short_names(found, source.stem), strict=True))
+    # A path is the names that lead to an object, such as ("runs", "base").
+    nodes = search(objects, lambda node: is_flstock(node) or is_sam_fit(node))
+    if not nodes:
+        return _stocks_in_tables(source, objects)
+
+    names = dict(zip(nodes, short_names(nodes, source.stem), strict=True))
     stocks = CatalogueWithDefault()
-    for path, node in found.items():
-        stocks[names[path]] = partial(flstock if is_flstock(node) else sam_stock, names[path], node)
-    flstocks = {path: node for path, node in found.items() if is_flstock(node)}
-    wholes = {path: names[path] for path in flstocks}
-    for parent, estimate, members in replicate_sets(flstocks):
-        name = names[estimate] if estimate else "$".join(parent) or source.stem
-        replicates = [flstocks[path] for path in members]
-        stocks[name] = partial(replicated_flstock, name, flstocks[estimate] if estimate else None, replicates)
-        wholes = {path: text for path, text in wholes.items() if path not in members} | {
-            estimate or parent: name
-        }
-    if len(wholes) == 1:
-        (stocks.default,) = wholes.values()
+    for path, node in nodes.items():
+        build = flstock if is_flstock(node) else sam_stock
+        stocks[names[path]] = partial(build, names[path], node)
+
+    flstocks = {path: node for path, node in nodes.items() if is_flstock(node)}
+    assessments = {path: names[path] for path in flstocks}
+    for list_path, estimate_path, replicate_paths in replicate_sets(flstocks):
+        if estimate_path:
+            name = names[estimate_path]
+            estimate = flstocks[estimate_path]
+        else:
+            name = "$".join(list_path) or source.stem
+            estimate = None
+        replicates = [flstocks[path] for path in replicate_paths]
+        stocks[name] = partial(replicated_flstock, name, estimate, replicates)
+        for path in replicate_paths:
+            assessments.pop(path, None)
+        assessments[estimate_path or list_path] = name
+    if len(assessments) == 1:
+        stocks.default = next(iter(assessments.values()))
     return stocks
 
 
-def _tables(source: Source, objects: list[tuple[str, Node]]) -> Catalogue:
+def _stocks_in_tables(source: Source, objects: list[tuple[str, Node]]) -> Catalogue:
+    """Return the stocks in the file's matrices or data frames."""
     if wide_tables.recognises(source):
         return wide_tables.catalogue(source)
     if not sheet_rows(source):
-        held = [f"{name} ({_class(node)})" if name else _class(node) for name, node in objects[:8]]
-        listing = ", ".join(held) or "an empty workspace"
+        listing = ", ".join(_describe(name, node) for name, node in objects[:8]) or "an empty workspace"
         raise InputError(
             f"the R file holds no FLStock, only {listing}; a SAM fit or a data frame would also do"
         )
     return stock_tables.catalogue(source)
 
 
-def _class(node: Node) -> str:
-    plain = {"VEC": "a list", "CLO": "a function", "ENV": "an environment"}.get(kind(node), "a plain value")
-    return next(iter(classes(node)), plain)
+def _describe(name: str, node: Node) -> str:
+    """Describe an R object by its name, if it has one, and its class or kind."""
+    kind_in_words = _KINDS_IN_WORDS.get(kind(node), "a plain value")
+    description = next(iter(classes(node)), kind_in_words)
+    return f"{name} ({description})" if name else description

@@ -16,6 +16,7 @@ from fishref.readers.table.sheets import Row
 from fishref.readers.table.units import RELATIVE, fish_in, is_count, tonnes_in
 from fishref.stock import FRACTIONS, LARGEST_FRACTION
 
+# The other headings for each of fishref's names, separated by spaces and the best first.
 SYNONYMS = {
     "year": "years yr año años anio anyo fishing_year brood_year year_class",
     "age": "ages edad edades age_class age_group",
@@ -56,22 +57,25 @@ MISSING_CODES = (-1, -99, -999, -9999)
 
 
 def amounts(table: Table, name: str) -> Floats:
-    """A column that cannot be negative."""
-    values, strays = mend_strays(table.numbers(name, MISSING_CODES), name, table.place, name in FRACTIONS)
-    table.warnings.extend(strays)
+    """Return a column of numbers that cannot be negative, with any stray cells mended."""
+    is_proportion = name in FRACTIONS
+    values = table.numbers(name, MISSING_CODES)
+    values, stray_warnings = mend_strays(values, name, table.place, is_proportion)
+    table.warnings.extend(stray_warnings)
     table.refuse(values < 0, name, "is negative")
-    if name in FRACTIONS:
+    if is_proportion:
         table.refuse(values > LARGEST_FRACTION, name, "is above 1; give a proportion, not a percentage")
     return values
 
 
 def labels(table: Table, name: str) -> tuple[Ints, Ints]:
-    """The consecutive years or ages in a column, and each row's position among them."""
+    """Return the consecutive years or ages in a column, and each row's position among them."""
     values = table.whole_numbers(name)
     table.refuse(values < 0, name, "is negative")
     axis, positions = np.unique(values, return_inverse=True)
     require_within_limit(f"{name}s", axis.size)
-    if (gaps := np.flatnonzero(np.diff(axis) > 1)).size:
+    gaps = np.flatnonzero(np.diff(axis) > 1)
+    if gaps.size:
         before, after = axis[gaps[0]], axis[gaps[0] + 1]
         place = table.place(int(np.argmax(values == after)))
         raise InputError(f"{name} {before + 1} is missing: after {before} comes {after}, on {place}")
@@ -79,70 +83,110 @@ def labels(table: Table, name: str) -> tuple[Ints, Ints]:
 
 
 def require_distinct(table: Table, keys: Iterable[str]) -> None:
-    """Refuse two rows with the same description, such as "year 1990, age 3"."""
-    seen: dict[str, int] = {}
+    """Refuse two rows with the same key, which is a description such as "year 1990, age 3"."""
+    first_rows: dict[str, int] = {}
     for row, key in enumerate(keys):
-        if seen.setdefault(key, row) != row:
-            raise InputError(f"{key} is repeated, on {table.place(seen[key])} and {table.place(row)}")
+        if key in first_rows:
+            raise InputError(f"{key} is repeated, on {table.place(first_rows[key])} and {table.place(row)}")
+        first_rows[key] = row
 
 
 def in_year_order(table: Table) -> tuple[Ints, Table]:
-    """The years of a table with one row for each, and the table sorted by them, with empty rows in gaps."""
-    given = table.whole_numbers("year")
-    require_distinct(table, (f"year {year}" for year in given))
+    """Return the consecutive years of a yearly table, and the table with one row for each of them.
+
+    A year that the file skips gets an empty row.
+    """
+    stated_years = table.whole_numbers("year")
+    require_distinct(table, (f"year {year}" for year in stated_years))
     # With more years missing than given, a mistyped year is likelier than a gap.
-    if given.min() < 0 or np.ptp(given) >= 2 * given.size:
-        labels(table, "year")
-    require_within_limit("years", int(np.ptp(given)) + 1)
-    years, rows = np.arange(given.min(), given.max() + 1), dict(zip(given.tolist(), table.rows, strict=True))
-    table = replace(table, rows=[rows.get(year, Row(0, [])) for year in years], warnings=list(table.warnings))
-    if years.size > given.size:
-        table.warnings.append(
-            f"there is no row for {year_ranges(np.setdiff1d(years, given))}, so its values are missing"
-        )
+    if stated_years.min() < 0 or np.ptp(stated_years) >= 2 * stated_years.size:
+        labels(table, "year")  # raises an error that names the negative year or the first gap
+    require_within_limit("years", int(np.ptp(stated_years)) + 1)
+
+    years = np.arange(stated_years.min(), stated_years.max() + 1)
+    rows_by_year = dict(zip(stated_years.tolist(), table.rows, strict=True))
+    rows = [rows_by_year.get(year, Row(line=0, cells=[])) for year in years]
+    table = replace(table, rows=rows, warnings=list(table.warnings))
+    note_skipped_years(table, years, stated_years)
     return years, table
 
 
-def in_one_unit(table: Table, names: Iterable[str], wanted: str) -> dict[str, Floats]:
-    """Those of these columns that exist, converted to the unit `wanted` if their headings' units differ.
+def note_skipped_years(table: Table, years: Ints, stated_years: Ints) -> None:
+    """Warn of any `years` for which the file has no row."""
+    skipped = np.setdiff1d(years, stated_years)
+    if skipped.size:
+        table.warnings.append(f"there is no row for {year_ranges(skipped)}, so its values are missing")
 
-    `wanted` is "t", "kg" or "thousands". A warning names any unit that cannot be converted.
+
+def in_one_unit(table: Table, names: Iterable[str], wanted: str) -> dict[str, Floats]:
+    """Return those of these columns that exist, converted to the unit `wanted` if their own units differ.
+
+    `wanted` is "t", "kg" or "thousands". Columns that share one unit stay in it. A warning names any unit
+    that cannot be converted.
     """
-    found = {name: amounts(table, name) for name in names if name in table}
+    values = {name: amounts(table, name) for name in names if name in table}
     size_of = tonnes_in if tonnes_in(wanted) else fish_in
-    scales = {
-        name: size_of(table.unit(name)) / size_of(wanted) for name in found if size_of(table.unit(name))
-    }
-    converting = len(set(scales.values())) > 1
-    for name in [name for name, scale in scales.items() if converting and scale != 1]:
-        found[name] = found[name] * scales[name]
-        table.warnings.append(f"{table.heading(name)!r} is converted to {wanted}")
-    common = wanted if converting or not scales else table.unit(next(iter(scales)))
-    for name in [name for name in found if scales and name not in scales]:
-        unit = table.unit(name)
-        handled = is_count(unit) or (RELATIVE.search(unit) and name not in CATCHES)  # by the caller
-        if (unit or size_of(common) != size_of(wanted)) and not handled:
+    factors = {}
+    for name in values:
+        size = size_of(table.unit(name))
+        if size:
+            factors[name] = size / size_of(wanted)
+    if not factors:
+        return values
+
+    if len(set(factors.values())) > 1:
+        common_unit = wanted
+        for name, factor in factors.items():
+            if factor != 1:
+                values[name] = values[name] * factor
+                table.warnings.append(f"{table.heading(name)!r} is converted to {wanted}")
+    else:
+        common_unit = table.unit(next(iter(factors)))
+
+    is_as_wanted = size_of(common_unit) == size_of(wanted)
+    for name in values:
+        if name not in factors and _unit_is_a_guess(name, table.unit(name), is_as_wanted):
             table.warnings.append(
-                f"{table.heading(name)!r} states no known unit, and is taken to be in {common}"
+                f"{table.heading(name)!r} states no known unit, and is taken to be in {common_unit}"
             )
-    if size_of(common) != size_of(wanted):
-        table.warnings.append(f"values stay in {common}, and so do results, though labels assume {wanted}")
-    return found
+    if not is_as_wanted:
+        table.warnings.append(
+            f"values stay in {common_unit}, and so do results, though labels assume {wanted}"
+        )
+    return values
+
+
+def _unit_is_a_guess(name: str, unit: str, others_are_as_wanted: bool) -> bool:
+    """Return whether a column with no known unit needs a warning that it takes the other columns' unit."""
+    is_index = RELATIVE.search(unit) and name not in CATCHES
+    if is_count(unit) or is_index:
+        return False  # These have warnings of their own.
+    return bool(unit) or not others_are_as_wanted
 
 
 def total_catch(table: Table, masses: Mapping[str, Floats]) -> Floats:
-    """The catch where it is stated, or else landings plus any discards."""
+    """Return the yearly catch where it is stated, or else landings plus any discards."""
     unknown = np.full(len(table.rows), np.nan)
-    catch, landings, discards = (masses.get(name, unknown) for name in CATCHES)
-    summed = (np.isnan(catch) & ~np.isnan(landings)) | ((catch == 0) & (landings > 0))
-    if summed.any():
-        alone = np.isnan(discards[summed]).sum()
-        detail = f", and discards are unknown in {alone} of them" if alone else ""
-        table.warnings.append(f"catch is landings plus discards in {summed.sum()} years{detail}")
-    return np.where(summed, landings + np.nan_to_num(discards), catch)
+    catch = masses.get("catch", unknown)
+    landings = masses.get("landings", unknown)
+    discards = masses.get("discards", unknown)
+
+    is_blank = np.isnan(catch) & ~np.isnan(landings)
+    is_false_zero = (catch == 0) & (landings > 0)
+    is_summed = is_blank | is_false_zero
+    if is_summed.any():
+        warning = f"catch is landings plus discards in {is_summed.sum()} years"
+        years_without_discards = np.isnan(discards[is_summed]).sum()
+        if years_without_discards:
+            warning += f", and discards are unknown in {years_without_discards} of them"
+        table.warnings.append(warning)
+    return np.where(is_summed, landings + np.nan_to_num(discards), catch)
 
 
 def age_range(text: str) -> tuple[int, int] | None:
-    """The ages in text such as "2-6" or "Fbar (ages 5 to 12+)"."""
-    found = re.search(r"(?<!\d)(\d{1,2}) ?(?:[-–_.:]|to|a) ?(\d{1,2})(?!\d)", text)
-    return (int(found[1]), int(found[2])) if found and int(found[1]) <= int(found[2]) else None
+    """Return the first and last age in text such as "2-6" or "Fbar (ages 5 to 12+)", if it has them."""
+    match = re.search(r"(?<!\d)(\d{1,2}) ?(?:[-–_.:]|to|a) ?(\d{1,2})(?!\d)", text)
+    if not match:
+        return None
+    first, last = int(match[1]), int(match[2])
+    return (first, last) if first <= last else None

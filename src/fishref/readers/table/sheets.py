@@ -19,6 +19,10 @@ from fishref.readers.source import MB, ZIP, Source
 from fishref.readers.table.numerals import Stored, stored
 
 DELIMITERS = (",", ";", "\t", "|", " ")
+# Decimal commas are as regular as the separators between them, so a comma loses a tie to all but a blank.
+_TIE_RANKS = {" ": 0, ",": 1, "|": 2, "\t": 3, ";": 4}
+HEADER_ROWS = 100  # the header and the delimiter are looked for in this many rows
+_LONGEST_SAMPLED_LINE = 20_000  # characters
 MAX_TABLE_BYTES = 100 * MB
 MAX_CELLS = 20_000_000
 MAX_ROWS = 2_000_000
@@ -30,18 +34,56 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        """Return the cell in a column, or an empty string if the row ends before it."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def every_sheet(source: Source) -> dict[str, list[Row]]:
+    """Return the rows of each sheet of a workbook or R file.
+
+    Text is split at its most regular delimiter, and gives one sheet whose name is empty.
+    """
+    if has_sheets(source):
+        return sheet_rows(source)
+    require_table_size(source)
+    delimiter = max(DELIMITERS, key=lambda mark: (_rows_of_equal_width(source, mark), _TIE_RANKS[mark]))
+    return {"": list(text_rows(source.text, delimiter))}
+
+
+def _rows_of_equal_width(source: Source, delimiter: str) -> int:
+    """Count the most of the first rows that a delimiter splits into the same number of cells, two or more."""
+    widths = [len(row.cells) for row in first_rows(source, delimiter)]
+    rows_by_width = Counter(width for width in widths if width > 1)
+    return max(rows_by_width.values(), default=0)
+
+
+def first_rows(source: Source, delimiter: str) -> list[Row]:
+    """Return the first rows of a text, to try a delimiter on.
+
+    Each line is split alone, so that a wrong delimiter cannot open a quotation that swallows the rest.
+    """
+    filled_lines = (line for line in source.text[:MB].split("\n") if line.strip())
+    rows: list[Row] = []
+    for line in islice(filled_lines, HEADER_ROWS):
+        rows.extend(text_rows(line[:_LONGEST_SAMPLED_LINE], delimiter))
+    return rows
+
 
 def text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that are not empty. A space as the delimiter stands for any run of blanks."""
+    """Yield the rows that are not empty. A space as the delimiter stands for any run of blanks."""
     lines: Iterable[str] = io.StringIO(text)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line, has_odd_quote = 1, text.count('"') % 2
+    has_unpaired_quote = text.count('"') % 2 == 1
+    line = 1
     try:
         for cells in reader:
-            if has_odd_quote and reader.line_num > line:
+            spans_several_lines = reader.line_num > line
+            if has_unpaired_quote and spans_several_lines:
                 raise InputError(f"line {line}: a quotation mark is never closed")
+            # Zero-width spaces and byte-order marks cannot be seen, but would spoil a number.
             row = Row(line, [cell.strip().strip("\u200b\ufeff") for cell in cells])
             line = reader.line_num + 1
             if any(row.cells):
@@ -51,51 +93,58 @@ def text_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def has_sheets(source: Source) -> bool:
-    """Whether a file holds its tables as named sheets of cells, and not as text."""
+    """Return whether a file holds its tables as named sheets of cells, and not as text."""
     return source.is_workbook or HEADER.match(source.data) is not None
 
 
 def require_table_size(source: Source) -> None:
     """Refuse a table beyond the limits before parsing it."""
     if source.data.startswith(ZIP):
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(source.data)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(source.data))
+        size = sum(member.file_size for member in archive.infolist())
     else:
         size = len(source.data)
     if size > MAX_TABLE_BYTES:
         raise InputError(f"the table is larger than the limit of {MAX_TABLE_BYTES // MB} MB")
     if not source.is_workbook:
-        _require_counts(source.text.count("\n"), sum(map(source.text.count, ",;\t|")))
+        separators = sum(source.text.count(delimiter) for delimiter in ",;\t|")
+        _require_counts(rows=source.text.count("\n"), cells=separators)
 
 
 def _require_counts(rows: int, cells: int) -> None:
+    """Refuse more rows or cells than the limits."""
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(f"the table is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
 
 
 def sheet_rows(source: Source) -> dict[str, list[Row]]:
-    """The rows that are not empty in each sheet or R table. A formula gives the value that was last saved."""
+    """Return the rows that are not empty in each sheet or R table. A formula gives its last saved value."""
     if "sheets" not in source.parsed:
-        source.parsed["sheets"] = _sheet_rows(source)
+        source.parsed["sheets"] = _parse_sheets(source)
     return source.parsed["sheets"]
 
 
-def _sheet_rows(source: Source) -> dict[str, list[Row]]:
+def _parse_sheets(source: Source) -> dict[str, list[Row]]:
+    """Parse an R file or a workbook with the library that its format needs."""
     if not source.is_workbook:
         return {name: _rows(table) for name, table in frames(source.data, source.stem).items()}
     require_table_size(source)
     try:
         with warnings.catch_warnings(action="ignore"):
             if not source.data.startswith(ZIP):
-                return _xls(source.data)
+                return _xls_sheets(source.data)
             archive = zipfile.ZipFile(io.BytesIO(source.data))
-            return _ods(source.data, archive) if "content.xml" in archive.namelist() else _xlsx(source.data)
+            if "content.xml" in archive.namelist():
+                return _ods_sheets(source.data, archive)
+            return _xlsx_sheets(source.data)
     except InputError:
         raise
     except Exception as error:  # these libraries pass on whatever a damaged part raises
         raise InputError(f"the workbook is damaged or password-protected ({str(error)[:200]})") from None
 
 
-def _xlsx(data: bytes) -> dict[str, list[Row]]:
+def _xlsx_sheets(data: bytes) -> dict[str, list[Row]]:
+    """Read an Excel workbook."""
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -104,80 +153,97 @@ def _xlsx(data: bytes) -> dict[str, list[Row]]:
     return {sheet.title: _rows(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
 
 
-def _xls(data: bytes) -> dict[str, list[Row]]:
+def _xls_sheets(data: bytes) -> dict[str, list[Row]]:
+    """Read a workbook in Excel's old binary format."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
 
     def value(cell: Any) -> object:
+        """Return a cell's value. The file holds dates and errors as numbers, which they must not pass for."""
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return xlrd.error_text_from_code.get(cell.value) if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value)
+        return cell.value
 
     return {sheet.name: _rows(map(value, row) for row in sheet.get_rows()) for sheet in book.sheets()}
 
 
-def _ods(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
+def _ods_sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
+    """Read an OpenDocument workbook."""
     from python_calamine import CalamineWorkbook
 
     _require_ods_size(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    return {name: _rows(book.get_sheet_by_name(name).to_python(False)) for name in book.sheet_names}
+    sheets = {}
+    for name in book.sheet_names:
+        sheets[name] = _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+    return sheets
 
 
 def _require_ods_size(archive: zipfile.ZipFile) -> None:
-    """A few bytes of OpenDocument can repeat a cell a billion times, and calamine would store each."""
-    row = column = height = width = cells = 0
-    filled = False
+    """Refuse an OpenDocument workbook with too many cells.
+
+    A few bytes can repeat a cell a billion times, and calamine would store each. A sheet's height and width
+    reach as far as its last filled row and column.
+    """
+    cells_in_earlier_sheets = 0
+    row = column = 0
+    height = width = 0
+    row_is_filled = False
     with archive.open("content.xml") as content:
+        # An element is met at its end: first a row's cells, then the row, and last the sheet.
         for _, element in ElementTree.iterparse(content):
             tag = element.tag.rpartition("}")[2]
-            stated = [text for key, text in element.attrib.items() if key.endswith("-repeated")]
-            repeats = abs(int(stated[0])) if stated else 1
+            repeats = _repeats(element)
             if tag.endswith("table-cell"):
                 column += repeats
                 if len(element) or any("value" in key for key in element.attrib):
-                    width, filled = max(width, column), True
+                    width = max(width, column)
+                    row_is_filled = True
             elif tag == "table-row":
                 row += repeats
-                height, column, filled = row if filled else height, 0, False
-                _require_counts(height, cells + height * width)
+                if row_is_filled:
+                    height = row
+                column = 0
+                row_is_filled = False
+                _require_counts(height, cells_in_earlier_sheets + height * width)
                 element.clear()
             elif tag == "table":
-                cells, row, height, width = cells + height * width, 0, 0, 0
+                cells_in_earlier_sheets += height * width
+                row = height = width = 0
+
+
+def _repeats(element: ElementTree.Element) -> int:
+    """Return how many cells or rows an OpenDocument element stands for."""
+    for key, text in element.attrib.items():
+        if key.endswith("-repeated"):
+            return abs(int(text))
+    return 1
 
 
 def _rows(sheet: Iterable[Iterable[object]]) -> list[Row]:
-    rows, count = [], 0
+    """Turn a sheet's values into rows of text, without the empty rows."""
+    rows = []
+    cell_count = 0
     for line, values in enumerate(sheet, start=1):
-        cells = [_cell(value) for value in values]
-        _require_counts(line, count := count + len(cells))
+        cells = [_as_text(value) for value in values]
+        cell_count += len(cells)
+        _require_counts(line, cell_count)
         if any(cells):
             rows.append(Row(line, cells))
     return rows
 
 
-def _cell(value: object) -> str:
+def _as_text(value: object) -> str:
+    """Return a spreadsheet's value as a cell of text."""
+    if value is None:
+        return ""
     if isinstance(value, Stored):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return stored(value)
     if isinstance(value, datetime):
         return re.sub("T00:00:00$", "", value.isoformat())
-    return "" if value is None else str(value).strip()
-
-
-def every_sheet(source: Source) -> dict[str, list[Row]]:
-    """The sheets of a workbook or R file, or else the text split at its most regular delimiter."""
-    if has_sheets(source):
-        return sheet_rows(source)
-    require_table_size(source)
-    lines = list(islice(filter(str.strip, source.text[:MB].split("\n")), 100))
-
-    def evenness(mark: str) -> tuple[int, int]:
-        widths = Counter(len(row.cells) for line in lines for row in text_rows(line[:20_000], mark))
-        # Decimal commas are as regular as the separators between them, so commas lose a tie.
-        rank = [" ", ",", "|", "\t", ";"].index(mark)
-        return max((count for width, count in widths.items() if width > 1), default=0), rank
-
-    return {"": list(text_rows(source.text, max(DELIMITERS, key=evenness)))}
+    return str(value).strip()

@@ -7,14 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from fishref.core.arrays import Floats
-from fishref.core.wording import only_if
+from fishref.core.arrays import Floats, Ints
 from fishref.errors import InputError
 from fishref.readers.checks import BROOD_LAG
 from fishref.readers.flr.long_table import long_table_stock
 from fishref.readers.sag import downloads as sag
 from fishref.readers.source import Catalogue, Source
-from fishref.readers.table.cells import Table, first_headings, read_tables
+from fishref.readers.table.cells import Table, read_tables
 from fishref.readers.table.columns import (
     CATCHES,
     SYNONYMS,
@@ -27,6 +26,7 @@ from fishref.readers.table.columns import (
     total_catch,
 )
 from fishref.readers.table.headings import Vocabulary, plain, words
+from fishref.readers.table.layout import first_headings
 from fishref.readers.table.limits import limit_columns, stated_error
 from fishref.readers.table.numerals import readings
 from fishref.readers.table.sheets import every_sheet
@@ -36,74 +36,116 @@ from fishref.stock import AT_AGE, YEARLY, Stock
 
 NUMBERS = tuple(name for name in AT_AGE if name.endswith("numbers"))
 WEIGHTS = tuple(name for name in AT_AGE if name.endswith("_weight"))
+_RELATIVE_F = re.compile("rel|msy|lim", re.IGNORECASE)  # as in "F (relative to Fmsy)"
+_HARVEST_RATE = re.compile(r"\bhr\b|%|harvest.?rate", re.IGNORECASE)
+# The age in "age 1" or in "1 year olds".
+_RECRUITS_AGE = re.compile(r"(?:age|edad) ?(\d\d?)(?!\d)|(?<!\d)(\d\d?) ?(?:years?|yrs?|yo|anos?)\b")
 
 
 def catalogue(source: Source) -> Catalogue:
-    """The stocks in a table, named by its stock column, or else by its sheet or file."""
+    """Return the stocks in a file of tables, named by a stock column, or else by their sheet or file."""
     vocabulary = Vocabulary(SYNONYMS, source.columns)
-    found = read_tables(source, vocabulary)
-    if not found:
-        raise InputError(_not_a_table(source))
+    all_tables = read_tables(source, vocabulary)
+    if not all_tables:
+        raise InputError(_why_not_a_table(source))
     needed = {"year", *source.columns}
-    tables = [table for table in found if needed <= table.columns.keys() and table.rows] or found[:1]
-    parts = [_stocks(table, source, table.sheet if tables[1:] else source.stem) for table in tables]
-    counts = Counter(name for part in parts for name in part)
-    return {
-        name if counts[name] == 1 else f"{table.sheet}: {name}": build
-        for table, part in zip(tables, parts, strict=True)
-        for name, build in part.items()
-    }
+    tables = [table for table in all_tables if needed <= table.columns.keys() and table.rows]
+    if not tables:
+        tables = all_tables[:1]  # Reading it will say what it lacks.
+
+    catalogues = []
+    for table in tables:
+        default_name = table.sheet if len(tables) > 1 else source.stem
+        catalogues.append(_stocks_in(table, source, default_name))
+
+    sheets_with_name = Counter(name for sheet_stocks in catalogues for name in sheet_stocks)
+    stocks = {}
+    for table, sheet_stocks in zip(tables, catalogues, strict=True):
+        for name, build in sheet_stocks.items():
+            unique_name = name if sheets_with_name[name] == 1 else f"{table.sheet}: {name}"
+            stocks[unique_name] = build
+    return stocks
 
 
-def _stocks(table: Table, source: Source, name: str) -> Catalogue:
+def _why_not_a_table(source: Source) -> str:
+    """Say what to do with a file in which no table was found."""
+    if any(is_wide(rows) for rows in every_sheet(source).values()):
+        return (
+            "this is one table of years by ages; name it after its quantity, such as natage.csv or "
+            "fatage.csv, and give the folder or workbook that holds them all"
+        )
+    message = (
+        "not a format that fishref knows: as a table, it needs a header with year and a quantity such as "
+        "ssb, catch or numbers"
+    )
+    headings = first_headings(source)
+    if headings:
+        listing = ", ".join(repr(heading) for heading in headings[:20])
+        message += f"; its headings are {listing[:400]}"
+    return f"{message}; map other headings with `columns`"
+
+
+def _stocks_in(table: Table, source: Source, default_name: str) -> Catalogue:
+    """Return the stocks in one table."""
     if not table.rows:
         raise InputError("the table has a header but no rows of data")
     Vocabulary(SYNONYMS, source.columns).require_mapped(table.headings)
     if sag.recognises(table):
-        return sag.catalogue(table, name, source.columns)
-    build: Callable[[Table, str], Stock] = _at_age if "age" in table else yearly_stock
+        return sag.catalogue(table, default_name, source.columns)
+
+    build: Callable[[Table, str], Stock]
     if "slot" in table and "data" in table:
         build = long_table_stock
-    groups = {name: table}
+    elif "age" in table:
+        build = _at_age_stock
+    else:
+        build = yearly_stock
+
     if _has_stock_names(table):
-        table.refuse([not cell for cell in table.cells("stock")], "stock", "is missing")
-        groups = table.groups(table.cells("stock"))
-    return {label: partial(_built, build, rows, label) for label, rows in groups.items()}
+        names = table.cells("stock")
+        table.refuse([not name for name in names], "stock", "is missing")
+        tables = table.groups(names)
+    else:
+        tables = {default_name: table}
+    return {name: partial(_build_from_copy, build, rows, name) for name, rows in tables.items()}
 
 
-def _built(build: Callable[[Table, str], Stock], table: Table, name: str) -> Stock:
+def _build_from_copy(build: Callable[[Table, str], Stock], table: Table, name: str) -> Stock:
+    """Build a stock from a copy of its table, so that building it twice does not add to its warnings."""
     table.require_aligned()
-    return build(table.take(range(len(table.rows))), name)
+    copy = table.take(range(len(table.rows)))
+    return build(copy, name)
 
 
 def _has_stock_names(table: Table) -> bool:
-    """FLR calls total biomass "stock", so a column of numbers names stocks only if they keep recurring."""
-    cells = set(table.cells("stock")) - {""} if "stock" in table else set()
-    return bool(cells) and (not all(map(readings, cells)) or 2 * len(cells) <= len(table.rows))
+    """Return whether the table has a column that names stocks.
+
+    FLR calls total biomass "stock", so a column of numbers names stocks only if they keep recurring.
+    """
+    if "stock" not in table:
+        return False
+    names = set(table.cells("stock")) - {""}
+    if not names:
+        return False
+    are_numbers = all(readings(name) for name in names)
+    keep_recurring = 2 * len(names) <= len(table.rows)
+    return not are_numbers or keep_recurring
 
 
-def _at_age(table: Table, name: str) -> Stock:
-    (years, rows), (ages, columns) = labels(table, "year"), labels(table, "age")
-    require_distinct(table, (f"year {y}, age {a}" for y, a in zip(years[rows], ages[columns], strict=True)))
-    if short := np.flatnonzero(np.bincount(rows) < ages.size).tolist():
-        absent = np.setdiff1d(ages, ages[columns[rows == short[0]]])[0]
-        raise InputError(f"the row for year {years[short[0]]}, age {absent} is missing")
-    plus = np.array(["+" in cell for cell in table.cells("age")])
-    table.refuse(plus & (columns < ages.size - 1), "age", "is a plus group, but there are older ages")
-    order = np.lexsort((columns, rows)).reshape(years.size, ages.size)
+def _at_age_stock(table: Table, name: str) -> Stock:
+    """Return the stock in a table with a row for each year and age."""
+    years, ages, row_grid = _year_age_grid(table)
+    tables = {quantity: values[row_grid] for quantity, values in _quantities_at_age(table).items()}
 
-    found = {key: amounts(table, key) for key in AT_AGE if key in table and key not in (*WEIGHTS, *NUMBERS)}
-    for key in [key for key in NUMBERS if key in table and tonnes_in(table.unit(key))]:
-        raise InputError(f"column {table.heading(key)!r} holds a weight, but {key} must count fish")
-    found |= in_one_unit(table, NUMBERS, "thousands") | in_one_unit(table, WEIGHTS, "kg")
-    if not found:
-        raise InputError(f"no quantity at age among {', '.join(table.headings)}; map one with `columns`")
-    if "fishing_mortality" in table:
-        _refuse_harvest_rate(table, "fishing_mortality")
-    tables = {key: values[order] for key, values in found.items()}
-    yearly = {key: amounts(table, key)[order] for key in YEARLY if key in table}
-    series = {key: values[:, 0] for key, values in yearly.items() if not np.any(np.diff(values) ** 2 > 0)}
-    warnings = _warnings(table, "year", "age", *tables, *series)
+    # A column such as SSB is a yearly series only if it is the same at every age of a year.
+    series = {}
+    for quantity in YEARLY:
+        if quantity in table:
+            values = amounts(table, quantity)[row_grid]
+            varies_with_age = np.any(np.diff(values) ** 2 > 0)
+            if not varies_with_age:
+                series[quantity] = values[:, 0]
+
     return Stock(
         name=name,
         years=years,
@@ -111,81 +153,140 @@ def _at_age(table: Table, name: str) -> Stock:
         tables=tables,
         series=series,
         origin="at-age table",
-        warnings=warnings,
+        warnings=_warnings(table, ["year", "age", *tables, *series]),
     )
 
 
+def _year_age_grid(table: Table) -> tuple[Ints, Ints, Ints]:
+    """Return the years, the ages, and a (year, age) array of the row that holds each year and age."""
+    years, year_index = labels(table, "year")
+    ages, age_index = labels(table, "age")
+    year_and_age = zip(years[year_index], ages[age_index], strict=True)
+    require_distinct(table, (f"year {year}, age {age}" for year, age in year_and_age))
+
+    lacks_an_age = np.bincount(year_index) < ages.size
+    if lacks_an_age.any():
+        short_year = lacks_an_age.argmax()
+        stated_ages = ages[age_index[year_index == short_year]]
+        absent_age = np.setdiff1d(ages, stated_ages)[0]
+        raise InputError(f"the row for year {years[short_year]}, age {absent_age} is missing")
+
+    is_plus_group = np.array(["+" in cell for cell in table.cells("age")])
+    is_oldest = age_index == ages.size - 1
+    table.refuse(is_plus_group & ~is_oldest, "age", "is a plus group, but there are older ages")
+
+    by_year_then_age = np.lexsort((age_index, year_index))
+    return years, ages, by_year_then_age.reshape(years.size, ages.size)
+
+
+def _quantities_at_age(table: Table) -> dict[str, Floats]:
+    """Return each quantity at age that the table has, with a value for each row."""
+    unitless = [quantity for quantity in AT_AGE if quantity not in (*WEIGHTS, *NUMBERS)]
+    values = {quantity: amounts(table, quantity) for quantity in unitless if quantity in table}
+    for quantity in NUMBERS:
+        if quantity in table and tonnes_in(table.unit(quantity)):
+            raise InputError(
+                f"column {table.heading(quantity)!r} holds a weight, but {quantity} must count fish"
+            )
+    values.update(in_one_unit(table, NUMBERS, "thousands"))
+    values.update(in_one_unit(table, WEIGHTS, "kg"))
+    if not values:
+        raise InputError(f"no quantity at age among {', '.join(table.headings)}; map one with `columns`")
+    if "fishing_mortality" in table:
+        _refuse_harvest_rate(table, "fishing_mortality")
+    return values
+
+
 def yearly_stock(table: Table, name: str) -> Stock:
-    """The stock in a table with a row for each year."""
+    """Return the stock in a table with a row for each year."""
     years, table = in_year_order(table)
     masses = in_one_unit(table, ("ssb", "biomass", *CATCHES), "t")
-    series: dict[str, Floats] = {"catch": total_catch(table, _commensurate(table, masses))}
-    series |= {key: amounts(table, key) for key in ("recruitment", "biomass_index") if key in table}
-    # Data frames are often saved with their row numbers under the heading "index".
-    if "biomass_index" in series and np.all(np.diff(np.sort(series["biomass_index"])) == 1):
-        del series["biomass_index"]
-    for key in [key for key in ("ssb", "biomass") if key in masses]:
-        if RELATIVE.search(table.unit(key)):
-            table.warnings.append(f"{table.heading(key)!r} is an index, not a biomass")
-            series.setdefault("biomass_index", masses[key])
-        else:
-            series[key] = masses[key]
-    fbar_ages, f = None, "fbar" if "fbar" in table else "fishing_mortality"
-    if f in table and not re.search("rel|msy|lim", table.unit(f), re.IGNORECASE):
-        _refuse_harvest_rate(table, f)
-        series["fbar"], fbar_ages = amounts(table, f), age_range(table.heading(f))
-    series = {key: values for key, values in series.items() if not np.isnan(values).all()}
+    series = _catch_and_abundance(table, masses)
+
+    fbar_ages = None
+    f_column = "fbar" if "fbar" in table else "fishing_mortality"
+    if f_column in table and not _RELATIVE_F.search(table.unit(f_column)):
+        _refuse_harvest_rate(table, f_column)
+        series["fbar"] = amounts(table, f_column)
+        fbar_ages = age_range(table.heading(f_column))
+
+    series = {quantity: values for quantity, values in series.items() if not np.isnan(values).all()}
     if not series:
         raise InputError(f"no yearly values under {', '.join(table.headings)}; map a column with `columns`")
-    columns = {key: f if key == "fbar" else key for key in series if key in table or key == "fbar"}
+
+    estimate_columns = {}
+    for quantity in series:
+        if quantity == "fbar":
+            estimate_columns[quantity] = f_column
+        elif quantity in table:
+            estimate_columns[quantity] = quantity
+    recruitment_age = _recruitment_age(table)
+    error = stated_error(table, years, estimate_columns)
     return Stock(
         name=name,
         years=years,
         series=series,
         fbar_ages=fbar_ages,
-        recruitment_age=_recruitment_age(table),
-        error=stated_error(table, years, columns),
+        recruitment_age=recruitment_age,
+        error=error,
         origin="yearly table",
-        warnings=_warnings(table, "year", *only_if("fbar" in series, f), *masses, *series),
+        warnings=_warnings(table, ["year", *masses, *estimate_columns.values()]),
     )
 
 
-def _not_a_table(source: Source) -> str:
-    if any(is_wide(rows) for rows in every_sheet(source).values()):
-        return (
-            "this is one table of years by ages; name it after its quantity, such as natage.csv or "
-            "fatage.csv, "
-            "and give the folder or workbook that holds them all"
-        )
-    headings = first_headings(source)
-    seen = f"; its headings are {', '.join(map(repr, headings[:20]))[:400]}" if headings else ""
-    return (
-        "not a format that fishref knows: as a table, it needs a header with year and a quantity such as "
-        f"ssb, catch or numbers{seen}; map other headings with `columns`"
-    )
-
-
-def _commensurate(table: Table, masses: dict[str, Floats]) -> dict[str, Floats]:
-    """The catches that are in the same kind of unit as the stock's size: both weighed, or both counted."""
-    sizes = [key for key in ("biomass", "ssb") if key in masses]
-    counted = {key: is_count(table.unit(key)) for key in masses}
-    catches = {}
-    for key in [key for key in CATCHES if key in masses]:
-        if not sizes or counted[key] == counted[sizes[0]]:
-            catches[key] = masses[key]
+def _catch_and_abundance(table: Table, masses: dict[str, Floats]) -> dict[str, Floats]:
+    """Return the yearly catch and recruitment, and the stock's size as SSB, biomass or an index."""
+    series = {"catch": total_catch(table, _comparable_catches(table, masses))}
+    if "recruitment" in table:
+        series["recruitment"] = amounts(table, "recruitment")
+    if "biomass_index" in table:
+        index = amounts(table, "biomass_index")
+        # Data frames are often saved with their row numbers under the heading "index".
+        holds_row_numbers = np.all(np.diff(np.sort(index)) == 1)
+        if not holds_row_numbers:
+            series["biomass_index"] = index
+    for size in ("ssb", "biomass"):
+        if size not in masses:
+            continue
+        if RELATIVE.search(table.unit(size)):
+            table.warnings.append(f"{table.heading(size)!r} is an index, not a biomass")
+            series.setdefault("biomass_index", masses[size])
         else:
-            numbers, weight = map(table.heading, (key, sizes[0]) if counted[key] else (sizes[0], key))
-            table.warnings.append(f"catch is left out: {numbers!r} is in numbers, not weight like {weight!r}")
-    table.warnings.extend(
-        f"{table.heading(key)!r} is in numbers, not weight, and so are results that labels give in t"
-        for key in (*sizes, *catches)
-        if counted[key]
-    )
+            series[size] = masses[size]
+    return series
+
+
+def _comparable_catches(table: Table, masses: dict[str, Floats]) -> dict[str, Floats]:
+    """Return the catches that are measured as the stock's size is: both weighed, or both counted."""
+    sizes = [quantity for quantity in ("biomass", "ssb") if quantity in masses]
+    is_counted = {quantity: is_count(table.unit(quantity)) for quantity in masses}
+    catches = {}
+    for kind in CATCHES:
+        if kind not in masses:
+            continue
+        if not sizes or is_counted[kind] == is_counted[sizes[0]]:
+            catches[kind] = masses[kind]
+        elif is_counted[kind]:
+            table.warnings.append(_catch_left_out(table, counted=kind, weighed=sizes[0]))
+        else:
+            table.warnings.append(_catch_left_out(table, counted=sizes[0], weighed=kind))
+    for quantity in (*sizes, *catches):
+        if is_counted[quantity]:
+            heading = table.heading(quantity)
+            table.warnings.append(
+                f"{heading!r} is in numbers, not weight, and so are results that labels give in t"
+            )
     return catches
 
 
+def _catch_left_out(table: Table, counted: str, weighed: str) -> str:
+    """Return the warning that a catch cannot be compared with the stock's size."""
+    reason = f"{table.heading(counted)!r} is in numbers, not weight like {table.heading(weighed)!r}"
+    return f"catch is left out: {reason}"
+
+
 def _recruitment_age(table: Table) -> int | None:
-    """The age in a heading such as "Recruitment (age 1)", or 0 if rows are the years of spawning."""
+    """Return the age in a heading such as "Recruitment (age 1)", or 0 if rows are the years of spawning."""
     if "recruitment" not in table:
         return None
     if plain(table.heading("year")) in ("broodyear", "yearclass"):
@@ -194,21 +295,28 @@ def _recruitment_age(table: Table) -> int | None:
         )
         return 0
     heading = " ".join(words(table.heading("recruitment")))
-    age = re.search(r"(?:age|edad) ?(\d\d?)(?!\d)|(?<!\d)(\d\d?) ?(?:years?|yrs?|yo|anos?)\b", heading)
+    age = _RECRUITS_AGE.search(heading)
     return int(age[1] or age[2]) if age else None
 
 
 def _refuse_harvest_rate(table: Table, name: str) -> None:
-    if re.search(r"\bhr\b|%|harvest.?rate", table.unit(name), re.IGNORECASE):
+    """Refuse a column of F whose heading says that it holds harvest rates."""
+    if _HARVEST_RATE.search(table.unit(name)):
         raise InputError(f"column {table.heading(name)!r} holds harvest rates, not fishing mortality")
 
 
-def _warnings(table: Table, *read: str) -> tuple[str, ...]:
-    used = {column for name in read for column in table.columns.get(name, [])}
-    used |= limit_columns(table, (name for name in read if name in table and "age" not in table))
-    used |= set(table.columns["stock"]) if _has_stock_names(table) else set()
+def _warnings(table: Table, names_read: list[str]) -> tuple[str, ...]:
+    """Return the table's warnings, each once, and then one that lists any columns that were not read."""
+    used: set[int] = set()
+    for name in names_read:
+        used.update(table.columns.get(name, []))
+    if "age" not in table:
+        used.update(limit_columns(table, [name for name in names_read if name in table]))
+    if _has_stock_names(table):
+        used.update(table.columns["stock"])
+
+    warnings = list(dict.fromkeys(table.warnings))
     unread = [heading for column, heading in enumerate(table.headings) if heading and column not in used]
-    return (
-        *dict.fromkeys(table.warnings),
-        *only_if(unread, f"these columns are not read: {', '.join(unread)}"),
-    )
+    if unread:
+        warnings.append(f"these columns are not read: {', '.join(unread)}")
+    return tuple(warnings)

@@ -1,30 +1,40 @@
 """A wide table: one quantity, with years down the side and ages along the top, or the other way round."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import dropwhile, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
-from fishref.core.wording import year_ranges
 from fishref.errors import InputError
 from fishref.readers.sizes import require_within_limit
 from fishref.readers.strays import mend_strays
-from fishref.readers.table.cells import HEADER_ROWS, YEAR, Table, is_footer
-from fishref.readers.table.columns import MISSING_CODES, require_distinct
+from fishref.readers.table.cells import Table
+from fishref.readers.table.columns import MISSING_CODES, note_skipped_years, require_distinct
 from fishref.readers.table.headings import plain
-from fishref.readers.table.sheets import Row
+from fishref.readers.table.layout import YEAR, is_footer
+from fishref.readers.table.sheets import HEADER_ROWS, Row
 from fishref.stock import FRACTIONS, LARGEST_FRACTION, consecutive
 
-AGE = re.compile(r"(?:ages?|edad|a|x)?[ ._]?(\d{1,3})(?:\.0+)?[ ._]?(\+|plus|p|gp|\.)?|(\+gp)", re.IGNORECASE)
-STEPS = ("step", "season", "quarter", "half")
+# An age's label, such as "3", "age 3", "X10." or "10+". Lowestoft's "+gp" has no number.
+AGE = re.compile(
+    r"(?:ages?|edad|a|x)?[ ._]?(?P<age>\d{1,3})(?:\.0+)?[ ._]?(?P<plus>\+|plus|p|gp|\.)?|(?P<bare_plus>\+gp)",
+    re.IGNORECASE,
+)
+STEP_HEADINGS = ("step", "season", "quarter", "half")
+MOST_STEPS = 12  # in a year
+_MOST_TABLE_WARNINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Wide:
-    """`values` is (year, age, step), with NaN for a year or step that has no row."""
+    """The content of a wide table.
+
+    `values` is (year, age, step), where a step is a part of the year. A year or step with no row is NaN.
+    """
 
     years: Ints
     ages: Ints
@@ -33,118 +43,210 @@ class Wide:
     warnings: tuple[str, ...]
 
     def on(self, years: Ints) -> Floats:
-        """The values in these consecutive `years`."""
+        """Return the values in these consecutive `years`, with NaN in those that the table lacks."""
         values = np.full((years.size, *self.values.shape[1:]), np.nan)
         values[np.isin(years, self.years)] = self.values[np.isin(self.years, years)]
         return values
 
 
+class _Header(NamedTuple):
+    """Which row is the header, and whether it holds the years and not the ages."""
+
+    position: int
+    holds_years: bool
+
+
 def is_wide(rows: list[Row]) -> bool:
-    """Whether a sheet is a table of years by ages."""
-    return _header(rows) is not None
+    """Return whether a sheet is a table of years by ages."""
+    return _find_header(rows) is not None
 
 
 def read_wide(rows: list[Row], name: str, sheet: str = "") -> Wide:
-    """The table in a sheet. `name` is its quantity, which says what values are possible."""
-    if (found := _header(rows)) is None:
+    """Read the wide table in a sheet. `name` is its quantity, which says what values are possible."""
+    header = _find_header(rows)
+    if header is None:
         raise InputError("expected years down the side and ages along the top, or the other way round")
-    index, across = found
-    headings, body = rows[index].cells, [row for row in rows[index + 1 :] if not row.cells[0].startswith("#")]
-    body = list(dropwhile(_is_units, body))
+    headings = rows[header.position].cells
+    body = _data_rows(rows[header.position + 1 :])
+    if all(len(row.cells) == len(headings) + 1 for row in body):  # R leaves out the heading of its row names
+        headings = ["", *headings]
+    require_within_limit("years", len(headings) if header.holds_years else len(body) / MOST_STEPS)
+
+    table = Table(headings, body, columns={}, delimiter="" if sheet else ",", sheet=sheet)
+    table.require_aligned()
+    if header.holds_years:
+        table = _turned(table)
+    else:
+        table.columns["year"] = [_side_column(table, YEAR)]
+    steps = [column for column, heading in enumerate(table.headings) if plain(heading) in STEP_HEADINGS]
+    if steps:
+        table.columns["step"] = steps[:1]
+    return _read_values(table, name)
+
+
+def numbered_ages(headings: list[str]) -> dict[int, str]:
+    """Return, by column, the digits of the age in each heading that is an age with a number."""
+    ages = {}
+    for column, heading in enumerate(headings):
+        label = AGE.fullmatch(heading)
+        if label and label["age"]:
+            ages[column] = label["age"]
+    return ages
+
+
+def _find_header(rows: list[Row]) -> _Header | None:
+    """Find the first row of ages over a row that starts with a year, or of years over one with an age."""
+    for position, row in enumerate(rows[:-1][:HEADER_ROWS]):
+        data_below = [below for below in rows[position + 1 : position + 3] if not _is_units(below)]
+        starts = data_below[0].cells[:2] if data_below else [""]
+
+        ages = [int(age) for age in numbered_ages(row.cells).values()]
+        has_consecutive_ages = len(ages) > 1 and np.all(np.diff(ages) == 1)
+        if has_consecutive_ages and any(YEAR.fullmatch(cell) for cell in starts):
+            is_data = any(YEAR.fullmatch(cell) for cell in row.cells[:2])
+            return None if is_data else _Header(position, holds_years=False)
+
+        years = [cell for cell in row.cells if _year(cell)]
+        if len(years) > max(2, len(row.cells) / 2) and AGE.fullmatch(starts[0]):
+            return _Header(position, holds_years=True)
+    return None
+
+
+def _data_rows(rows: list[Row]) -> list[Row]:
+    """Return the rows under a header without their comments, units and footer."""
+    uncommented = [row for row in rows if not row.cells[0].startswith("#")]
+    body = list(dropwhile(_is_units, uncommented))
     while body and is_footer(body[-1]) and not AGE.fullmatch(body[-1].cells[0]):
         body.pop()
     if not body:
         raise InputError("the table has a header but no rows of data")
-    if all(len(row.cells) == len(headings) + 1 for row in body):  # R leaves out the heading of its row names
-        headings = ["", *headings]
-    require_within_limit("years", len(headings) if across else len(body) / 12)
-    Table(headings, body, {}, delimiter="" if sheet else ",").require_aligned()
-    side = _side_column(body[0], AGE if across else YEAR, headings)
-    if across:
-        require_within_limit("ages", len(body))
-        columns = enumerate(zip_longest(headings, *(row.cells for row in body), fillvalue=""), 1)
-        turned = [Row(number, list(cells)) for number, cells in columns]
-        headings, body = ["year", *turned[side].cells[1:]], [row for row in turned if _year(row.cells[0])]
-        body, side = [Row(line, [_year(cells[0]), *cells[1:]]) for line, cells in body], 0
-    steps = [i for i, heading in enumerate(headings) if plain(heading) in STEPS]
-    table = Table(headings, body, {"year": [side]}, "" if sheet or across else ",", sheet, across=across)
-    return _values(replace(table, columns=table.columns | ({"step": steps[:1]} if steps else {})), name)
+    return body
 
 
 def _is_units(row: Row) -> bool:
+    """Return whether a row has no digits, and does not start with an age such as "+gp"."""
     return not re.search(r"\d", "".join(row.cells)) and not AGE.fullmatch(row.cells[0])
 
 
 def _year(heading: str) -> str:
-    """The year in a heading, before which R puts an X."""
-    return heading.lstrip("Xx") if YEAR.fullmatch(heading.lstrip("Xx")) else ""
+    """Return the year in a heading, without the X that R puts before it, or else an empty string."""
+    year = heading.lstrip("Xx")
+    return year if YEAR.fullmatch(year) else ""
 
 
-def _side_column(row: Row, pattern: re.Pattern[str], headings: list[str]) -> int:
-    """The column of years or ages, which may follow one of row numbers."""
-    named = [i for i, heading in enumerate(headings[:2]) if plain(heading) in ("year", "age", "yr", "ages")]
-    return next((i for i in (*named, 0, 1) if pattern.fullmatch("".join(row.cells[i : i + 1]))), 0)
+def _side_column(table: Table, label: re.Pattern[str]) -> int:
+    """Return the column of years or ages, which is the first unless one of row numbers comes before it."""
+    first_two = enumerate(table.headings[:2])
+    named = [column for column, heading in first_two if plain(heading) in ("year", "age", "yr", "ages")]
+    for column in (*named, 0, 1):
+        if label.fullmatch(table.rows[0].cell(column)):
+            return column
+    return 0
 
 
-def _header(rows: list[Row]) -> tuple[int, bool] | None:
-    """The header's index, and whether it holds the years."""
-    for index, row in enumerate(rows[: min(HEADER_ROWS, len(rows) - 1)]):
-        starts = next(
-            (below.cells[:2] for below in rows[index + 1 : index + 3] if not _is_units(below)), [""]
-        )
-        ages = [int(age[1]) for cell in row.cells if (age := AGE.fullmatch(cell)) and age[1]]
-        if len(ages) > 1 and np.all(np.diff(ages) == 1) and any(map(YEAR.fullmatch, starts)):
-            return None if any(map(YEAR.fullmatch, row.cells[:2])) else (index, False)
-        if sum(map(bool, map(_year, row.cells))) > max(2, len(row.cells) / 2) and AGE.fullmatch(starts[0]):
-            return index, True
-    return None
+def _turned(table: Table) -> Table:
+    """Turn a table with years along the top into one with a row for each year."""
+    require_within_limit("ages", len(table.rows))
+    body = [row.cells for row in table.rows]
+    file_columns = list(zip_longest(table.headings, *body, fillvalue=""))
+    _, *age_labels = file_columns[_side_column(table, AGE)]
+    rows = []
+    for number, (heading, *cells) in enumerate(file_columns, start=1):
+        year = _year(heading)
+        if year:
+            rows.append(Row(number, [year, *cells]))
+    return Table(["year", *age_labels], rows, {"year": [0]}, sheet=table.sheet, across=True)
 
 
-def _values(table: Table, name: str) -> Wide:
-    labelled = {i: age for i, heading in enumerate(table.headings) if (age := AGE.fullmatch(heading))}
-    labelled.pop(table.columns["year"][0], None)
-    ages = consecutive("age", np.array(list(_ages(labelled.values())), dtype=np.int64))
+def _read_values(table: Table, name: str) -> Wide:
+    """Read a table with a row for each year, or each year and step, and a column for each age."""
+    age_labels = _age_labels(table)
+    ages = _ages(age_labels.values())
+    _note_unread_columns(table, age_labels.keys())
+
+    row_years, row_steps = _years_and_steps(table)
+    years = np.arange(row_years.min(), row_years.max() + 1)
+    note_skipped_years(table, years, row_years)
+
+    # A table reads a column by its name, so each age's column is named after its position.
+    by_position = replace(table, columns={str(column): [column] for column in age_labels})
+    by_age = [by_position.numbers(position, MISSING_CODES) for position in by_position.columns]
+    values = np.full((years.size, ages.size, row_steps.max()), np.nan)
+    values[row_years - years[0], :, row_steps - 1] = np.column_stack(by_age)
+    values, stray_warnings = _possible_values(values, name, years, ages)
+
+    oldest = list(age_labels.values())[-1]
+    plus_group = bool(oldest["plus"] or oldest["bare_plus"])
+    warnings = (*table.warnings[:_MOST_TABLE_WARNINGS], *stray_warnings)
+    return Wide(years, ages, values, plus_group, warnings)
+
+
+def _age_labels(table: Table) -> dict[int, re.Match[str]]:
+    """Return the headings that are ages, by column."""
+    labels = {}
+    for column, heading in enumerate(table.headings):
+        label = AGE.fullmatch(heading)
+        if label and column not in table.columns["year"]:
+            labels[column] = label
+    return labels
+
+
+def _ages(labels: Iterable[re.Match[str]]) -> Ints:
+    """Return the labels' ages, which must be consecutive. Lowestoft's "+gp" follows the age before it."""
+    stated_ages = []
+    age = 0
+    for label in labels:
+        age = int(label["age"]) if label["age"] else age + 1
+        stated_ages.append(age)
+    ages = consecutive("age", np.array(stated_ages, dtype=np.int64))
     require_within_limit("ages", ages.size)
     if not ages.size:
         raise InputError("the table has no ages")
-    used = {*labelled, *(columns[0] for columns in table.columns.values())}
-    if unread := [heading for i, heading in enumerate(table.headings) if i not in used and (heading or i)]:
-        table.warnings.append(f"these are not ages, and are not read: {', '.join(map(repr, unread[:10]))}")
-    given = table.whole_numbers("year")
-    step = table.whole_numbers("step") if "step" in table else np.ones_like(given)
-    if "step" in table:
-        table.refuse((step < 1) | (step > 12), "step", "is not a step of the year, from 1 to 12")
-    require_distinct(
-        table,
-        (f"year {y}, step {s}" if "step" in table else f"year {y}" for y, s in zip(given, step, strict=True)),
-    )
-    table.refuse(
-        np.abs(given - np.median(given)) > 2 * given.size + 20, "year", "is far from the other years"
-    )
-    require_within_limit("years", int(np.ptp(given)) + 1)
-    years = np.arange(given.min(), given.max() + 1)
-    if (absent := np.setdiff1d(years, given)).size:
-        table.warnings.append(f"there is no row for {year_ranges(absent)}, so its values are missing")
-    table = replace(table, columns=table.columns | {str(i): [i] for i in labelled})
-    values = np.full((years.size, ages.size, step.max()), np.nan)
-    values[given - years[0], :, step - 1] = np.column_stack(
-        [table.numbers(str(i), MISSING_CODES) for i in labelled]
-    )
+    return ages
 
-    def place(year: int, age: int, _: int) -> str:
+
+def _note_unread_columns(table: Table, age_columns: Iterable[int]) -> None:
+    """Warn of columns that hold no age, year or step. A first column with no heading holds row names."""
+    used = {*age_columns, *table.columns["year"], *table.columns.get("step", [])}
+    if not table.headings[0]:
+        used.add(0)
+    unread = [repr(heading) for column, heading in enumerate(table.headings) if column not in used]
+    if unread:
+        table.warnings.append(f"these are not ages, and are not read: {', '.join(unread[:10])}")
+
+
+def _years_and_steps(table: Table) -> tuple[Ints, Ints]:
+    """Return each row's year, and its step of the year, which is 1 in a table with no steps."""
+    years = table.whole_numbers("year")
+    if "step" in table:
+        steps = table.whole_numbers("step")
+        table.refuse((steps < 1) | (steps > MOST_STEPS), "step", "is not a step of the year, from 1 to 12")
+        keys = [f"year {year}, step {step}" for year, step in zip(years, steps, strict=True)]
+    else:
+        steps = np.ones_like(years)
+        keys = [f"year {year}" for year in years]
+    require_distinct(table, keys)
+
+    farthest_plausible = 2 * years.size + 20
+    table.refuse(np.abs(years - np.median(years)) > farthest_plausible, "year", "is far from the other years")
+    require_within_limit("years", int(np.ptp(years)) + 1)
+    return years, steps
+
+
+def _possible_values(values: Floats, name: str, years: Ints, ages: Ints) -> tuple[Floats, list[str]]:
+    """Return (year, age, step) values with a few stray cells mended, and the warnings. Refuse any more."""
+
+    def place(year: int, age: int, _step: int) -> str:
+        """Name a cell, given its indices."""
         return f"year {years[year]}, age {ages[age]}"
 
-    values, strays = mend_strays(values, name, place, name in FRACTIONS)
-    if (wrong := (values < 0) | ((values > LARGEST_FRACTION) & (name in FRACTIONS))).any():
-        at = np.argwhere(wrong)[0]
-        fault = "negative" if values[*at] < 0 else "above 1; give a proportion, not a percentage"
-        raise InputError(f"{name} in {place(*at)} ({values[*at]:g}) is {fault}")
-    last = list(labelled.values())[-1]
-    return Wide(years, ages, values, bool(last[2] or last[3]), (*table.warnings[:3], *strays))
-
-
-def _ages(labels: Iterable[re.Match[str]]) -> Iterator[int]:
-    """Each label's age. Lowestoft's "+gp" is the age after the one before."""
-    age = 0
-    for label in labels:
-        yield (age := int(label[1]) if label[1] else age + 1)
+    is_proportion = name in FRACTIONS
+    values, warnings = mend_strays(values, name, place, is_proportion)
+    impossible = values < 0
+    if is_proportion:
+        impossible |= values > LARGEST_FRACTION
+    if impossible.any():
+        first = tuple(np.argwhere(impossible)[0])
+        fault = "negative" if values[first] < 0 else "above 1; give a proportion, not a percentage"
+        raise InputError(f"{name} in {place(*first)} ({values[first]:g}) is {fault}")
+    return values, warnings
