@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.output.atomic import replacing, write_text
-from fishref.readers.native import FORMAT, VERSION
+from fishref.readers.native import FORMAT, VERSION, caution_records
 from fishref.stock import Stock
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -57,7 +57,13 @@ def read_table(path: str | Path) -> pd.DataFrame:
 
 def write_stock(stock: Stock, path: str | Path) -> None:
     """Save a stock so that `read_stock` gives it back exactly."""
-    document = {"format": FORMAT, "version": VERSION, **_plain(stock)}
+
+    def record(part: Stock) -> dict[str, Any]:
+        """Return the fields of the stock or of one of its groups, with the codes of its warnings."""
+        groups = [record(group) for group in part.groups]
+        return {**_plain(part), "groups": groups, "cautions": caution_records(part.warnings)}
+
+    document = {"format": FORMAT, "version": VERSION, **record(stock)}
     write_text(json.dumps(document, default=_plain, allow_nan=False) + "\n", path)
 
 

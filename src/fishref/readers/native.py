@@ -1,15 +1,49 @@
-"""fishref's own stock file: JSON that holds a Stock whole."""
+"""fishref's own stock file: JSON that holds a Stock whole.
+
+Version 2 added `error`, `agreed` and `groups`. Version 3 added `cautions`, the codes of the warnings.
+"""
 
 import json
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from fishref.assessment_error import AssessmentError
+from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError
-from fishref.stock import Stock, span
+from fishref.stock import AT_AGE, YEARLY, Stock, span
 
 FORMAT = "fishref-stock"
-VERSION = 2  # version 1 lacks `error`, `agreed` and `groups`
+VERSION = 3
+_VERSIONS_WITHOUT_CODES = (1, 2)
+
+# A phrase from each kind of warning in files of versions 1 and 2, with its code and weight. The first that
+# matches is taken. These are the words of saved files, so they must not follow edits to the readers' words.
+_OLD_PHRASES = {
+    "the Fbar ages are not stated": ("assumed-fbar-ages", Weight.MODERATE),
+    "the age of recruitment is not stated": ("assumed-recruitment-age", Weight.MODERATE),
+    "the rows are brood years": ("assumed-recruitment-age", Weight.NOTE),
+    "recruits are aged in winter rings": ("assumed-recruitment-age", Weight.NOTE),
+    "they may be in different units": ("mixed-units", Weight.SERIOUS),
+    "it may be a percentage": ("fbar-percentage", Weight.SERIOUS),
+    "it may be a copy": ("spawning-time-copies-f", Weight.MODERATE),
+    "values stay in": ("unconverted-unit", Weight.MODERATE),
+    "in numbers, not weight": ("in-numbers", Weight.MODERATE),
+    "an index, not a biomass": ("index-not-biomass", Weight.MODERATE),
+    "spawning output is not a biomass": ("ssb-not-biomass", Weight.MODERATE),
+    "did not converge": ("not-converged", Weight.SERIOUS),
+    "unfished SSB per recruit is": ("unfished-ssb-mismatch", Weight.MODERATE),
+    "reference points will be off": ("ssb-mismatch", Weight.MODERATE),
+    "no plus group is declared": ("undeclared-plus-group", Weight.MODERATE),
+    "Fbar is no plain mean": ("fbar-mismatch", Weight.MODERATE),
+    "Fbar is a weighted mean": ("weighted-fbar", Weight.MODERATE),
+    "F is weighted by numbers": ("weighted-fbar", Weight.MODERATE),
+    "yields are of all dead catch": ("yield-includes-discards", Weight.MODERATE),
+    "the replicates are not centred": ("replicates-off-centre", Weight.MODERATE),
+}
+# A warning about one of a folder's tables starts with the table's name and a colon.
+_OLD_LEFT_OUT = re.compile(rf"(?:^|: )(?P<quantity>{'|'.join((*AT_AGE, *YEARLY))}) is (?:left out|missing:)")
 
 
 def parse_stock(text: str) -> Stock:
@@ -19,9 +53,9 @@ def parse_stock(text: str) -> Stock:
         if document.pop("format", None) != FORMAT:
             raise InputError("this JSON file is not a fishref stock")
         version = document.pop("version")
-        if version not in (1, VERSION):
+        if version not in (*_VERSIONS_WITHOUT_CODES, VERSION):
             raise InputError(f"the stock file has format version {version}; upgrade fishref to read it")
-        return _stock(document)
+        return _stock(document, version)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
@@ -33,13 +67,58 @@ def load_stock(path: str | Path) -> Stock:
     return parse_stock(Path(path).read_text(encoding="utf-8"))
 
 
-def _stock(fields: dict[str, Any]) -> Stock:
+def caution_records(warnings: Iterable[str]) -> list[dict[str, str] | None]:
+    """Return a file's `cautions`: each warning's code, weight and subject, or None for a plain warning."""
+    records: list[dict[str, str] | None] = []
+    for warning in warnings:
+        if isinstance(warning, Caution):
+            weight = warning.weight.name.lower()
+            records.append({"code": warning.code, "weight": weight, "subject": warning.subject})
+        else:
+            records.append(None)
+    return records
+
+
+def _stock(fields: dict[str, Any], version: int) -> Stock:
     """Build a stock, or one of its groups, from its JSON object."""
     fields["name"] = str(fields["name"])
-    fields["warnings"] = tuple(str(warning) for warning in fields.get("warnings", ()))
+    texts = [str(text) for text in fields.get("warnings", ())]
+    if version in _VERSIONS_WITHOUT_CODES:
+        fields["warnings"] = tuple(_coded_by_wording(text) for text in texts)
+    else:
+        fields["warnings"] = _coded_by_records(texts, fields.pop("cautions", []))
     if fields.get("fbar_ages") is not None:
         fields["fbar_ages"] = span("fbar_ages", fields["fbar_ages"])
     if fields.get("error") is not None:
         fields["error"] = AssessmentError(**fields["error"])
-    fields["groups"] = tuple(_stock(group) for group in fields.get("groups", ()))
+    fields["groups"] = tuple(_stock(group, version) for group in fields.get("groups", ()))
     return Stock(**fields)
+
+
+def _coded_by_records(texts: list[str], records: list[dict[str, str] | None]) -> tuple[str, ...]:
+    """Give warnings back the codes that `caution_records` saved."""
+    if len(records) != len(texts):
+        raise InputError(
+            f"the stock file has {len(texts)} warnings but {len(records)} cautions; "
+            "give one for each, or null for a warning with no code"
+        )
+    warnings = []
+    for text, record in zip(texts, records, strict=True):
+        if record is None:
+            warnings.append(text)
+        else:
+            weight = Weight[record["weight"].upper()]
+            warnings.append(Caution(text, str(record["code"]), weight, str(record["subject"])))
+    return tuple(warnings)
+
+
+def _coded_by_wording(text: str) -> str:
+    """Return a warning from a file of version 1 or 2 as a Caution, or unchanged if its words are unknown."""
+    kinds = [kind for phrase, kind in _OLD_PHRASES.items() if phrase in text]
+    code, weight = kinds[0] if kinds else (None, Weight.NOTE)
+    left_out = _OLD_LEFT_OUT.search(text)
+    if left_out:
+        return Caution(text, "left-out", weight, subject=left_out["quantity"])
+    if code is not None:
+        return Caution(text, code, weight)
+    return text
