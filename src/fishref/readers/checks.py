@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishref.core.arrays import Floats
+from fishref.core.cautions import Caution, Weight
 from fishref.core.population import caught_fraction
 from fishref.errors import InputError
 from fishref.stock import Stock
@@ -36,17 +37,19 @@ def checked(stock: Stock) -> Stock:
     series = {name: summary[name].to_numpy() for name in summary}
     notes = [*stock.warnings, *_unit_warnings(stock, series)]
     if "fbar" in series and np.nanmedian(series["fbar"]) > MAX_PLAUSIBLE_F:
-        notes.append(f"Fbar is mostly above {MAX_PLAUSIBLE_F} a year: it may be a percentage, not an F")
+        text = f"Fbar is mostly above {MAX_PLAUSIBLE_F} a year: it may be a percentage, not an F"
+        notes.append(Caution(text, "fbar-percentage", Weight.SERIOUS))
     if _spawning_time_copies_f(stock):
-        notes.append(
-            "f_before_spawning mostly equals fishing_mortality: it may be a copy, which would bias SSB"
-        )
+        text = "f_before_spawning mostly equals fishing_mortality: it may be a copy, which would bias SSB"
+        notes.append(Caution(text, "spawning-time-copies-f", Weight.MODERATE))
     if stock.fbar_ages is None and "fishing_mortality" in stock.tables:
         first, last = stock.fbar_range
         stock = replace(stock, fbar_ages=(first, last))
-        notes.append(f"{ASSUMED_FBAR}, so {first}-{last} is assumed; set fbar_ages")
+        text = f"{ASSUMED_FBAR}, so {first}-{last} is assumed; set fbar_ages"
+        notes.append(Caution(text, "assumed-fbar-ages", Weight.MODERATE))
     if "recruitment" in series and stock.recruitment_age is None and not stock.ages.size:
-        notes.append(f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set recruitment_age")
+        text = f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set recruitment_age"
+        notes.append(Caution(text, "assumed-recruitment-age", Weight.MODERATE))
     return replace(stock, warnings=tuple(dict.fromkeys(notes)))
 
 
@@ -74,7 +77,8 @@ def _unit_warnings(stock: Stock, series: dict[str, Floats]) -> list[str]:
             continue
         ratio = typical_ratio(values[top], values[bottom])
         if ratio < lowest or ratio > highest:
-            warnings.append(f"{top} is typically {ratio:.3g} times {bottom}: they may be in different units")
+            text = f"{top} is typically {ratio:.3g} times {bottom}: they may be in different units"
+            warnings.append(Caution(text, "mixed-units", Weight.SERIOUS))
     return warnings
 
 

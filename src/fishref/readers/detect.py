@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from fishref.core.cautions import as_caution
 from fishref.errors import InputError, suggestion
 from fishref.readers import workspace
-from fishref.readers.checks import ASSUMED_FBAR, ASSUMED_LAG, BROOD_LAG, RINGS_LAG, checked
+from fishref.readers.checks import checked
 from fishref.readers.lowestoft import sets as lowestoft
 from fishref.readers.native import parse_stock
 from fishref.readers.rdat import stock as rdat
@@ -74,7 +75,7 @@ def read_stock(
         if plus_group is not None:
             stock = replace(stock, plus_group=plus_group)
         if recruitment_age is not None:
-            stock = _without_note(stock, ASSUMED_LAG, BROOD_LAG, RINGS_LAG)
+            stock = _without_note(stock, "assumed-recruitment-age")
             stock = replace(stock, recruitment_age=recruitment_age)
         return checked(stock)
 
@@ -160,7 +161,7 @@ def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
             return replace(stock, warnings=(*stock.warnings, note))
         return replace(stock, fbar_ages=ages)
 
-    were_assumed = ASSUMED_FBAR in " ".join(stock.warnings)
+    were_assumed = any(as_caution(note).code == "assumed-fbar-ages" for note in stock.warnings)
     if ages == stock.fbar_ages and not were_assumed:
         return stock
     # The file's error of Fbar, and its agreed Fs, hold only for its own ages.
@@ -169,11 +170,11 @@ def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
         error = stock.error.without("fbar") if stock.error else None
         stock = replace(stock, error=error, agreed=biomass_points)
     series = {name: values for name, values in stock.series.items() if name != "fbar"}
-    stock = _without_note(stock, ASSUMED_FBAR)
+    stock = _without_note(stock, "assumed-fbar-ages")
     return replace(stock, fbar_ages=ages, series=series)
 
 
-def _without_note(stock: Stock, *openings: str) -> Stock:
+def _without_note(stock: Stock, code: str) -> Stock:
     """Drop the note of an assumption that the user has now settled. Even a saved stock remembers them."""
-    warnings = tuple(note for note in stock.warnings if not note.startswith(openings))
+    warnings = tuple(note for note in stock.warnings if as_caution(note).code != code)
     return replace(stock, warnings=warnings)

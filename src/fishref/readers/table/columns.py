@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight
 from fishref.core.wording import year_ranges
 from fishref.errors import InputError
 from fishref.readers.sizes import require_within_limit
@@ -150,9 +151,8 @@ def in_one_unit(table: Table, names: Iterable[str], wanted: str) -> dict[str, Fl
                 f"{table.heading(name)!r} states no known unit, and is taken to be in {common_unit}"
             )
     if not is_as_wanted:
-        table.warnings.append(
-            f"values stay in {common_unit}, and so do results, though labels assume {wanted}"
-        )
+        text = f"values stay in {common_unit}, and so do results, though labels assume {wanted}"
+        table.warnings.append(Caution(text, "unconverted-unit", Weight.MODERATE))
     return values
 
 

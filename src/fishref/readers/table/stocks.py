@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError
 from fishref.readers.checks import BROOD_LAG
 from fishref.readers.flr.long_table import long_table_stock
@@ -249,7 +250,8 @@ def _catch_and_abundance(table: Table, masses: dict[str, Floats]) -> dict[str, F
         if size not in masses:
             continue
         if RELATIVE.search(table.unit(size)):
-            table.warnings.append(f"{table.heading(size)!r} is an index, not a biomass")
+            text = f"{table.heading(size)!r} is an index, not a biomass"
+            table.warnings.append(Caution(text, "index-not-biomass", Weight.MODERATE))
             series.setdefault("biomass_index", masses[size])
         else:
             series[size] = masses[size]
@@ -273,16 +275,15 @@ def _comparable_catches(table: Table, masses: dict[str, Floats]) -> dict[str, Fl
     for quantity in (*sizes, *catches):
         if is_counted[quantity]:
             heading = table.heading(quantity)
-            table.warnings.append(
-                f"{heading!r} is in numbers, not weight, and so are results that labels give in t"
-            )
+            text = f"{heading!r} is in numbers, not weight, and so are results that labels give in t"
+            table.warnings.append(Caution(text, "in-numbers", Weight.MODERATE))
     return catches
 
 
-def _catch_left_out(table: Table, counted: str, weighed: str) -> str:
+def _catch_left_out(table: Table, counted: str, weighed: str) -> Caution:
     """Return the warning that a catch cannot be compared with the stock's size."""
     reason = f"{table.heading(counted)!r} is in numbers, not weight like {table.heading(weighed)!r}"
-    return f"catch is left out: {reason}"
+    return Caution(f"catch is left out: {reason}", "left-out", Weight.MODERATE, subject="catch")
 
 
 def _recruitment_age(table: Table) -> int | None:
@@ -290,9 +291,8 @@ def _recruitment_age(table: Table) -> int | None:
     if "recruitment" not in table:
         return None
     if plain(table.heading("year")) in ("broodyear", "yearclass"):
-        table.warnings.append(
-            f"{BROOD_LAG}, so recruits are paired with their own row; set recruitment_age if not"
-        )
+        text = f"{BROOD_LAG}, so recruits are paired with their own row; set recruitment_age if not"
+        table.warnings.append(Caution(text, "assumed-recruitment-age", Weight.NOTE))
         return 0
     heading = " ".join(words(table.heading("recruitment")))
     age = _RECRUITS_AGE.search(heading)
