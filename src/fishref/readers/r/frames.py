@@ -2,12 +2,14 @@
 
 from collections import Counter
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from fishref.core.arrays import Floats
 from fishref.errors import InputError
 from fishref.readers.r.objects import (
+    NUMERIC_KINDS,
     Node,
     array,
     attributes,
@@ -22,59 +24,99 @@ from fishref.readers.r.objects import (
 )
 from fishref.readers.table.numerals import stored
 
-_EPOCH = date(1970, 1, 1)
+_EPOCH = date(1970, 1, 1)  # R counts dates in days from here, and times in seconds
+_SECONDS_A_DAY = 86_400
+_MOST_DAYS = 500_000  # to either side of the epoch, which keeps a date within Python's calendar
 _MOST_CELLS = 5_000_000
 
 
+class _Column(NamedTuple):
+    """One column of a table, as text."""
+
+    heading: str
+    cells: list[str]
+
+
 def frames(data: bytes, default_name: str) -> dict[str, list[list[str]]]:
-    """Each table in an R file by its name, with its headings as the first row."""
-    found = search(saved_objects(data), _is_table)
-    return dict(zip(short_names(found, default_name), map(_rows, found.values()), strict=True))
+    """Return each table in an R file by its name, with its headings as the first row."""
+    tables = search(saved_objects(data), _is_table)
+    names = short_names(tables, default_name)
+    return {name: _rows(node) for name, node in zip(names, tables.values(), strict=True)}
 
 
 def _is_table(node: Node) -> bool:
+    """Return whether an R object is a data frame, or a numeric matrix with labels."""
     if kind(node) == "VEC":
         return "data.frame" in classes(node)
-    labels: Node = attributes(node).get("dimnames") if kind(node) in ("REAL", "INT") else None
-    return kind(labels) == "VEC" and len(labels.value) == 2 and array(node).ndim == 2
+    if kind(node) not in ("REAL", "INT"):
+        return False
+    dimnames: Node = attributes(node).get("dimnames")
+    return kind(dimnames) == "VEC" and len(dimnames.value) == 2 and array(node).ndim == 2
 
 
 def _rows(node: Node) -> list[list[str]]:
-    about = attributes(node)
-    if kind(node) == "VEC":
-        row_names = about.get("row.names")
-        size = sum(np.size(column.value) for column in node.value if kind(column) in ("REAL", "INT", "LGL"))
-        _require_size(size)
-        columns = [("", strings(row_names) or _cells(row_names))]
-        columns += [(name, _cells(column)) for name, column in elements(node).items()]
-    else:
-        _require_size(numbers(node).size)
-        down, across = map(strings, about["dimnames"].value)
-        columns = [("", down), *zip(across, map(_stored, array(node).T), strict=False)]
+    """Return a table's headings and then its rows. Any row names make the first column."""
+    columns = _frame_columns(node) if kind(node) == "VEC" else _matrix_columns(node)
+    lengths = Counter(len(column.cells) for column in columns[1:])
+    if not lengths:
+        return []
     # Automatic row names are stored as two numbers, and a column may itself be a list or a matrix.
-    length = Counter(len(cells) for _, cells in columns[1:]).most_common(1)
-    kept = [[name, *cells] for name, cells in columns if length and len(cells) == length[0][0]]
-    return [list(row) for row in zip(*kept, strict=True)]
+    # Neither has the usual length, and both are left out.
+    usual_length, _ = lengths.most_common(1)[0]
+    headed = [[column.heading, *column.cells] for column in columns if len(column.cells) == usual_length]
+    return [list(row) for row in zip(*headed, strict=True)]
+
+
+def _frame_columns(frame: Node) -> list[_Column]:
+    """Return a data frame's row names, and then its columns."""
+    numeric_columns = [column for column in frame.value if kind(column) in NUMERIC_KINDS]
+    _require_size(sum(np.size(column.value) for column in numeric_columns))
+    row_names = attributes(frame).get("row.names")
+    columns = [_Column("", strings(row_names) or _cells(row_names))]
+    for heading, column in elements(frame).items():
+        columns.append(_Column(heading, _cells(column)))
+    return columns
+
+
+def _matrix_columns(matrix: Node) -> list[_Column]:
+    """Return a matrix's row names, and then its columns."""
+    _require_size(numbers(matrix).size)
+    row_names, headings = attributes(matrix)["dimnames"].value
+    columns = [_Column("", strings(row_names))]
+    for heading, values in zip(strings(headings), array(matrix).T, strict=False):
+        columns.append(_Column(heading, _number_cells(values)))
+    return columns
 
 
 def _require_size(cells: int) -> None:
+    """Refuse a table that has too many cells."""
     if cells > _MOST_CELLS:
         raise InputError(f"an R table is larger than the limit of {_MOST_CELLS:,} cells")
 
 
 def _cells(column: Node) -> list[str]:
+    """Return a column of strings, factor levels, dates, times or numbers as text."""
     if kind(column) == "STR":
         return [text.strip() for text in strings(column)]
-    values, kinds = numbers(column), classes(column) if kind(column) in ("REAL", "INT") else []
-    if "factor" in kinds:
-        levels = dict(enumerate(strings(attributes(column).get("levels")), start=1))
+    values = numbers(column)
+    column_classes = classes(column) if kind(column) in ("REAL", "INT") else []
+    if "factor" in column_classes:
+        level_names = strings(attributes(column).get("levels"))
+        levels = dict(enumerate(level_names, start=1))
         return [levels.get(code, "") for code in values.tolist()]
-    if "Date" in kinds or "POSIXct" in kinds:
+    if "Date" in column_classes:
+        return _date_cells(values)
+    if "POSIXct" in column_classes:
         # Local midnight may fall on the day before in universal time, so times go to the nearest day.
-        days = values if "Date" in kinds else np.round(values / 86_400)
-        return [str(_EPOCH + timedelta(day)) if abs(day) < 500_000 else "" for day in days.tolist()]
-    return _stored(values)
+        return _date_cells(np.round(values / _SECONDS_A_DAY))
+    return _number_cells(values)
 
 
-def _stored(values: Floats) -> list[str]:
+def _date_cells(days: Floats) -> list[str]:
+    """Write days since 1970 as dates such as 2020-01-31, and a missing or absurd day as ""."""
+    return [str(_EPOCH + timedelta(day)) if abs(day) < _MOST_DAYS else "" for day in days.tolist()]
+
+
+def _number_cells(values: Floats) -> list[str]:
+    """Write numbers as text, and a missing one as ""."""
     return ["" if np.isnan(value) else stored(value) for value in values.tolist()]

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,37 +13,34 @@ from fishref.core.arrays import Floats
 from fishref.errors import InputError
 
 Node: TypeAlias = Any  # an rdata.parser.RObject
+ObjectPath: TypeAlias = tuple[str, ...]  # the names that lead to an object: ("runs", "base") for runs$base
 
+# The first bytes of an .RData or .rds file, in R's XDR (X), text (A) or native binary (B) form.
 HEADER = re.compile(rb"(RD[XAB][23]\r?\n)?(X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d+\r?\n|B\n[\2\3]\0\0\0)")
+NUMERIC_KINDS = ("REAL", "INT", "LGL")
 LONGEST_SEQUENCE = 10_000_000
+MOST_DIMENSIONS = 8
 
 
 def parse(data: bytes) -> Node:
-    """The object in an .rds file, or the pairlist of named objects in an .RData file."""
+    """Return the object in an .rds file, or the pairlist of named objects in an .RData file."""
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
     from fishref.readers.r.parser import WorkspaceParser
 
-    def bounded(expand: Any) -> Any:
-        """R stores 1:n as three numbers, so a few damaged bytes could ask for any amount of memory."""
+    # R stores some vectors in a short form, and rdata has a function to expand each form.
+    expanders = dict(DEFAULT_ALTREP_MAP)
+    for name, expand in DEFAULT_ALTREP_MAP.items():
+        if name.startswith(b"compact"):
+            expanders[name] = partial(_expand_within_limit, expand)
 
-        def within_limit(state: Node) -> Any:
-            if state.value[0] > LONGEST_SEQUENCE:
-                raise InputError(f"the R file holds a sequence of more than {LONGEST_SEQUENCE:,} numbers")
-            return expand(state)
-
-        return within_limit
-
-    expanders = {
-        name: bounded(expand) if name.startswith(b"compact") else expand
-        for name, expand in DEFAULT_ALTREP_MAP.items()
-    }
     extension = ".rda" if data.startswith(b"RD") else ".rds"
+    xdr_header = re.match(rb"(RDX[23]\n)?X\n", data)
     advice = "save the stock alone with saveRDS()"
     try:
         with warnings.catch_warnings(action="ignore"):
-            if xdr := re.match(rb"(RDX[23]\n)?X\n", data):
-                body = memoryview(data)[xdr.end() :]
+            if xdr_header:
+                body = memoryview(data)[xdr_header.end() :]
                 parser = WorkspaceParser(body, expand_altrep=True, altrep_constructor_dict=expanders)
                 return parser.parse_all().object
             return parse_data(data, altrep_constructor_dict=expanders, extension=extension).object
@@ -56,32 +54,47 @@ def parse(data: bytes) -> Node:
         raise InputError("the R file is damaged or cut short") from None
 
 
+def _expand_within_limit(expand: Callable[[Node], Any], sequence: Node) -> Any:
+    """Expand a sequence such as 1:n, unless it is too long.
+
+    R stores it as three numbers, so a few damaged bytes could ask for any amount of memory.
+    """
+    length = sequence.value[0]
+    if length > LONGEST_SEQUENCE:
+        raise InputError(f"the R file holds a sequence of more than {LONGEST_SEQUENCE:,} numbers")
+    return expand(sequence)
+
+
 def kind(node: Node) -> str:
-    """R's storage type: VEC (a list), LIST (a pairlist), S4, REAL, INT, LGL, STR, ..."""
+    """Return R's storage type: VEC (a list), LIST (a pairlist), S4, REAL, INT, LGL, STR, ..."""
     return "NILVALUE" if node is None else node.info.type.name
 
 
 def pairs(node: Node) -> Iterator[tuple[str, Node]]:
-    """The names and values of a pairlist."""
+    """Yield the names and values of a pairlist, in which each cell holds a value and the next cell."""
     while kind(node) == "LIST":
         tag = node.tag.referenced_object if kind(node.tag) == "REF" else node.tag
-        value, node = node.value
-        yield (_text(tag.value) if kind(tag) == "SYM" else ""), value
+        name = _text(tag.value) if kind(tag) == "SYM" else ""
+        value, next_cell = node.value
+        yield name, value
+        node = next_cell
 
 
 def attributes(node: Node) -> dict[str, Node]:
-    """An object's attributes, which for an S4 object are its slots."""
+    """Return an object's attributes, which for an S4 object are its slots."""
     return dict(pairs(node.attributes))
 
 
 def strings(node: Node) -> list[str]:
-    """A character vector; anything else is empty."""
-    return [_text(item) for item in node.value] if kind(node) == "STR" else []
+    """Return the strings of a character vector. Any other object has none."""
+    if kind(node) != "STR":
+        return []
+    return [_text(item) for item in node.value]
 
 
 def numbers(node: Node) -> Floats:
-    """A numeric or logical vector, with NaN for NA; anything else is empty."""
-    if kind(node) not in ("REAL", "INT", "LGL"):
+    """Return the values of a numeric or logical vector, with NaN for NA. Any other object has none."""
+    if kind(node) not in NUMERIC_KINDS:
         return np.empty(0)
     values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
     # R's NA is a signalling NaN, which would make all later arithmetic warn.
@@ -89,6 +102,7 @@ def numbers(node: Node) -> Floats:
 
 
 def _text(node: Node) -> str:
+    """Decode one string, as UTF-8 or else as Windows text. NA gives ""."""
     if kind(node) != "CHAR" or node.value is None:
         return ""
     try:
@@ -98,58 +112,85 @@ def _text(node: Node) -> str:
 
 
 def elements(node: Node) -> dict[str, Node]:
-    """A list's elements by name; anything else has none."""
+    """Return a list's elements by name. Any other object has none."""
     if kind(node) != "VEC":
         return {}
-    return dict(zip(strings(attributes(node).get("names")), node.value, strict=False))
+    names = strings(attributes(node).get("names"))
+    return dict(zip(names, node.value, strict=False))
 
 
 def classes(node: Node) -> list[str]:
-    """An object's classes."""
-    return strings(attributes(node).get("class")) if node is not None else []
+    """Return an object's classes."""
+    if node is None:
+        return []
+    return strings(attributes(node).get("class"))
 
 
 def array(node: Node) -> Floats:
-    """A numeric vector, in the shape of its `dim` if it has one."""
+    """Return a numeric vector, in the shape of its `dim` if it has one that fits."""
     values = numbers(node)
-    shape = numbers(attributes(node).get("dim")) if values.size else np.empty(0)
-    fits = 0 < shape.size <= 8 and (shape > 0).all() and np.prod(shape) == values.size
-    return values.reshape(shape.astype(int), order="F") if fits else values
+    if not values.size:
+        return values
+    shape = numbers(attributes(node).get("dim"))
+    if 0 < shape.size <= MOST_DIMENSIONS and (shape > 0).all() and np.prod(shape) == values.size:
+        return values.reshape(shape.astype(int), order="F")
+    return values
 
 
 def saved_objects(data: bytes) -> list[tuple[str, Node]]:
-    """The objects of an .RData file by name, or the one of an .rds file, which has no name."""
+    """Return the objects of an .RData file by name, or the one of an .rds file, which has no name."""
     root = parse(data)
-    return list(pairs(root)) if data.startswith(b"RD") else [("", root)]
+    if data.startswith(b"RD"):
+        return list(pairs(root))
+    return [("", root)]
 
 
-def search(objects: list[tuple[str, Node]], wanted: Callable[[Node], bool]) -> dict[tuple[str, ...], Node]:
-    """The `wanted` ones among `objects`, their elements and their slots, by the names that lead there."""
-    found: dict[tuple[str, ...], Node] = {}
-    pending = [((name,) if name else (), node) for name, node in reversed(objects)]
+def search(objects: list[tuple[str, Node]], wanted: Callable[[Node], bool]) -> dict[ObjectPath, Node]:
+    """Find the `wanted` ones among `objects`, their elements and their slots, and return them by path."""
+    matches: dict[ObjectPath, Node] = {}
+    # The last entry is taken first, so entries go on in reverse to come off in the file's order.
+    pending: list[tuple[ObjectPath, Node]] = []
+    for name, node in reversed(objects):
+        pending.append(((name,) if name else (), node))
+
     while pending:
         path, node = pending.pop()
         if node is not None and kind(node) != "REF" and wanted(node):
-            while path in found:
-                path = (*path[:-1], "".join(path[-1:]) + "'")
-            found[path] = node
+            while path in matches:  # an R list may use one name twice
+                path = (*path[:-1], last_name(path) + "'")
+            matches[path] = node
         elif kind(node) in ("S4", "VEC"):
-            slots = attributes(node)
-            names = strings(slots.get("names"))
-            items = enumerate(node.value if kind(node) == "VEC" else ())
-            inside = [("".join(names[i : i + 1]) or str(i + 1), item) for i, item in items] + list(
-                slots.items()
-            )
-            pending += [((*path, name), item) for name, item in reversed(inside)]
-    return found
+            for name, child in reversed(_children(node)):
+                pending.append(((*path, name), child))
+    return matches
 
 
-def short_names(paths: Iterable[tuple[str, ...]], default: str) -> list[str]:
-    """The shortest names that tell objects apart: `stk`, or `runs$base` where `base` alone would not."""
+def _children(node: Node) -> list[tuple[str, Node]]:
+    """Return an object's elements and then its slots, by name. An unnamed element is numbered from 1."""
+    slots = attributes(node)
+    children = []
+    if kind(node) == "VEC":
+        names = strings(slots.get("names"))
+        for index, element in enumerate(node.value):
+            name = names[index] if index < len(names) else ""
+            children.append((name or str(index + 1), element))
+    children.extend(slots.items())
+    return children
+
+
+def last_name(path: ObjectPath) -> str:
+    """Return the name at the end of a path, or "" for the empty path of an .rds file's object."""
+    return path[-1] if path else ""
+
+
+def short_names(paths: Iterable[ObjectPath], default: str) -> list[str]:
+    """Return the shortest names that tell objects apart: `stk`, or `runs$base` if `base` would not do."""
     paths = list(paths)
-    uses = Counter(path[-1:] for path in paths)
-    return [
-        "$".join(path[-1:] if uses[path[-1:]] == 1 and not "".join(path[-1:]).isdecimal() else path)
-        or default
-        for path in paths
-    ]
+    uses = Counter(last_name(path) for path in paths)
+    names = []
+    for path in paths:
+        name = last_name(path)
+        if uses[name] > 1 or name.isdecimal():
+            name = "$".join(path)
+        names.append(name or default)
+    return names

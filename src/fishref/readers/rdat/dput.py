@@ -6,43 +6,55 @@ from typing import Any
 
 import numpy as np
 
+from fishref.core.arrays import Floats
 from fishref.errors import InputError
 
-DEEPEST, MOST_CHARACTERS, MOST_VALUES = 50, 50_000_000, 5_000_000
+DEEPEST = 50  # levels of objects within objects
+MOST_CHARACTERS = 50_000_000
+MOST_VALUES = 5_000_000
+MOST_DIMENSIONS = 8
+OBJECT_COST = 20  # an object costs as much time and memory as this many bare numbers
 
+# The repeats *+, ++ and ?+ never give back what they have matched, so a damaged file is quick to refuse.
 _BLANK = re.compile(r"(?:\s+|#[^\n]*)*+")
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 _NUMBER = r"[-+]?(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?+L?|(?:Inf|inf|NaN|nan|NA(?:_\w+)?)(?![\w.]))"
 _NAME = re.compile(rf"({_STRING}|`[^`]*+`|[\w.]++)\s*+=")
 _CALL = re.compile(r"([A-Za-z.][\w.]*+)\s*+\(")
-_LITERAL = re.compile(rf"(?P<text>{_STRING})|(?P<word>NULL|TRUE|FALSE)|({_NUMBER})(?:\s*:\s*({_NUMBER}))?")
+_LITERAL = re.compile(
+    rf"(?P<text>{_STRING})|(?P<word>NULL|TRUE|FALSE)|(?P<first>{_NUMBER})(?:\s*:\s*(?P<last>{_NUMBER}))?"
+)
 _ONLY_NUMBERS = re.compile(rf"(?:\s*+{_NUMBER}\s*+,)*+\s*+{_NUMBER}\s*+\)")
+_END_OF_TEXT = re.compile(r"\Z")
 _EMPTY_VECTORS = ("numeric", "integer", "character", "logical")
-_ATTRIBUTES = {".Names": "names", ".Dim": "dim", ".Dimnames": "dimnames"}
+_OLD_ATTRIBUTE_NAMES = {".Names": "names", ".Dim": "dim", ".Dimnames": "dimnames"}
 
 
 @dataclass
 class RValue:
-    """`data` is an array of numbers, a list of strings, or a list of RValues."""
+    """An R object. Its `data` is an array of numbers, a list of strings, or a list of RValues."""
 
     data: Any
     attributes: dict[str, "RValue"] = field(default_factory=dict)
 
     def plain(self) -> Any:
-        """Return a named list or vector as a dict, and a matrix as a 2-D array."""
-        data = self.data
-        if isinstance(data, list):
-            data = [item.plain() if isinstance(item, RValue) else item for item in data]
-        elif "dim" in self.attributes:
-            shape = self.attributes["dim"].data
-            if not isinstance(shape, np.ndarray) or not np.isin(shape, range(10_000)).all():
-                raise InputError("a matrix has dimensions that are not counts")
-            if np.prod(shape) != data.size or shape.size > 8:
-                raise InputError(f"a matrix has {data.size} values, which do not fill its dimensions")
-            return data.reshape(shape.astype(int), order="F")
+        """Return the object in Python's types: a named list as a dict, and a matrix as a 2-D array."""
+        if not isinstance(self.data, list):
+            return self._matrix() if "dim" in self.attributes else self.data
+        items = [item.plain() if isinstance(item, RValue) else item for item in self.data]
         names = self.attributes["names"].data if "names" in self.attributes else []
-        is_named = isinstance(names, list) and names and all(isinstance(name, str) for name in names)
-        return dict(zip(names, data, strict=False)) if is_named and isinstance(data, list) else data
+        if isinstance(names, list) and names and all(isinstance(name, str) for name in names):
+            return dict(zip(names, items, strict=False))
+        return items
+
+    def _matrix(self) -> Floats:
+        """Return the numbers in the shape of their `dim`. R fills a matrix column by column."""
+        shape = self.attributes["dim"].data
+        if not isinstance(shape, np.ndarray) or not np.isin(shape, range(10_000)).all():
+            raise InputError("a matrix has dimensions that are not counts")
+        if np.prod(shape) != self.data.size or shape.size > MOST_DIMENSIONS:
+            raise InputError(f"a matrix has {self.data.size} values, which do not fill its dimensions")
+        return self.data.reshape(shape.astype(int), order="F")
 
 
 def parse_dput(text: str) -> Any:
@@ -50,88 +62,132 @@ def parse_dput(text: str) -> Any:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"an .rdat file may hold at most {MOST_CHARACTERS:,} characters")
     parser = _Parser(text)
-    value = parser.value(depth=0)
-    if parser.match(re.compile(r"\Z")) is None:
+    value = parser.read_value(depth=0)
+    if parser.take(_END_OF_TEXT) is None:
         raise parser.fault("expected the end of the file")
     return value.plain()
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text, self.position, self.values = text, 0, 0
+    """Reads the text from left to right. `position` is how far it has come."""
 
-    def match(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.position = 0
+        self.values_read = 0
+
+    def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
         """Skip blanks and comments, and then take `pattern` if it comes next."""
         blank = _BLANK.match(self.text, self.position)
-        self.position = blank.end() if blank else self.position
-        if found := re.compile(pattern).match(self.text, self.position):
-            self.position = found.end()
-        return found
+        if blank:
+            self.position = blank.end()
+        match = re.compile(pattern).match(self.text, self.position)
+        if match:
+            self.position = match.end()
+        return match
 
     def fault(self, problem: str) -> InputError:
+        """Return an error that points to the current line."""
         if self.position >= len(self.text):
             return InputError("the file is cut short")
-        return InputError(f"line {self.text.count(chr(10), 0, self.position) + 1}: {problem}")
+        line_number = self.text.count("\n", 0, self.position) + 1
+        return InputError(f"line {line_number}: {problem}")
 
     def count(self, values: float) -> None:
-        self.values += int(min(values, MOST_VALUES + 1))
-        if self.values > MOST_VALUES:
+        """Add to the count of values, and refuse a file that has too many."""
+        self.values_read += int(min(values, MOST_VALUES + 1))
+        if self.values_read > MOST_VALUES:
             raise InputError(f"an .rdat file may hold at most {MOST_VALUES:,} values")
 
-    def value(self, depth: int) -> RValue:
+    def read_value(self, depth: int) -> RValue:
+        """Read the next object, which lies within `depth` others."""
         if depth > DEEPEST:
             raise self.fault(f"objects are nested more than {DEEPEST} deep")
-        self.count(20)  # an object costs as much time and memory as this many bare numbers
-        if call := self.match(_CALL):
-            return self.call(call[1], depth + 1)
-        if not (literal := self.match(_LITERAL)):
+        self.count(OBJECT_COST)
+        call = self.take(_CALL)
+        if call:
+            return self.read_call(call[1], depth + 1)
+        return self.read_literal()
+
+    def read_literal(self) -> RValue:
+        """Read a string, NULL, TRUE, FALSE, a number or a sequence such as 1:10."""
+        literal = self.take(_LITERAL)
+        if not literal:
             raise self.fault("expected a number, a string, c(), list() or structure()")
         if literal["text"]:
-            return RValue([literal["text"][1:-1]])
+            unquoted = literal["text"][1:-1]
+            return RValue([unquoted])
+        if literal["word"] == "NULL":
+            return RValue([])
         if literal["word"]:
-            return RValue([] if literal["word"] == "NULL" else np.array([float(literal["word"] == "TRUE")]))
-        first, last = _number(literal[3]), _number(literal[4] or literal[3])
-        if not literal[4]:
+            return RValue(np.array([1.0 if literal["word"] == "TRUE" else 0.0]))
+
+        first = _number(literal["first"])
+        if not literal["last"]:
             return RValue(np.array([first]))
+        last = _number(literal["last"])
         if not np.isfinite([first, last]).all():
             raise self.fault("a sequence has no finite ends")
-        self.count(abs(last - first))
-        return RValue(first + np.sign(last - first) * np.arange(int(abs(last - first)) + 1))
+        steps = abs(last - first)
+        self.count(steps)
+        return RValue(first + np.sign(last - first) * np.arange(int(steps) + 1))
 
-    def call(self, function: str, depth: int) -> RValue:
+    def read_call(self, function: str, depth: int) -> RValue:
+        """Read a call from after its opening bracket, and return the object that it would make."""
         if function not in ("c", "list", "structure", *_EMPTY_VECTORS):
             raise self.fault(f"{function[:40]}() is R code, which fishref never runs")
         # Nearly all of a file is long vectors of numbers, which are worth taking in one step.
-        if function == "c" and (run := self.match(_ONLY_NUMBERS)):
-            self.count(run[0].count(",") + 1)
-            return RValue(np.array([_number(word) for word in run[0][:-1].split(",")]))
-        names, items = self.arguments(depth)
+        only_numbers = self.take(_ONLY_NUMBERS) if function == "c" else None
+        if only_numbers:
+            listing = only_numbers[0].removesuffix(")")
+            self.count(listing.count(",") + 1)
+            return RValue(np.array([_number(word) for word in listing.split(",")]))
+
+        names, items = self.read_arguments(depth)
         if function == "structure":
-            if not items:
-                raise self.fault("structure() is empty")
-            named = {_ATTRIBUTES.get(n, n): item for n, item in zip(names[1:], items[1:], strict=True)}
-            return RValue(items[0].data, items[0].attributes | named)
+            return self.structure(names, items)
+        if function in _EMPTY_VECTORS:
+            return RValue(np.empty(0))
         attributes = {"names": RValue(names)} if any(names) else {}
         if function == "list":
             return RValue(items, attributes)
-        if function in _EMPTY_VECTORS:
-            return RValue(np.empty(0))
-        if items and all(isinstance(item.data, np.ndarray) for item in items):
-            joined = np.concatenate([item.data for item in items])
-            self.count(joined.size)
-            return RValue(joined, attributes)
-        return RValue([element for item in items for element in item.data], attributes)
+        return RValue(self.concatenate(items), attributes)
 
-    def arguments(self, depth: int) -> tuple[list[str], list[RValue]]:
-        names, items = list[str](), list[RValue]()
-        while not self.match(r"\)"):
-            if items and not self.match(","):
+    def read_arguments(self, depth: int) -> tuple[list[str], list[RValue]]:
+        """Read a call's arguments up to its closing bracket, and return their names and their values."""
+        names: list[str] = []
+        items: list[RValue] = []
+        while not self.take(r"\)"):
+            if items and not self.take(","):
                 raise self.fault("expected a comma or a closing bracket")
-            name = self.match(_NAME)
+            name = self.take(_NAME)
             names.append(name[1].strip("\"'`") if name else "")
-            items.append(self.value(depth))
+            items.append(self.read_value(depth))
         return names, items
+
+    def structure(self, names: list[str], items: list[RValue]) -> RValue:
+        """Return the first item with the others as its attributes, as R's `structure` does."""
+        if not items:
+            raise self.fault("structure() is empty")
+        attributes = dict(items[0].attributes)
+        for name, item in zip(names[1:], items[1:], strict=True):
+            attributes[_OLD_ATTRIBUTE_NAMES.get(name, name)] = item
+        return RValue(items[0].data, attributes)
+
+    def concatenate(self, items: list[RValue]) -> Floats | list[Any]:
+        """Join the items' data, as R's `c` does: into an array if they are all numbers, or else a list."""
+        if items and all(isinstance(item.data, np.ndarray) for item in items):
+            numbers = np.concatenate([item.data for item in items])
+            self.count(numbers.size)
+            return numbers
+        elements: list[Any] = []
+        for item in items:
+            elements.extend(item.data)
+        return elements
 
 
 def _number(word: str) -> float:
-    return np.nan if "NA" in word else float(word.strip().removesuffix("L"))
+    """Read a number. R marks an integer with L, and writes a missing value as NA or the like."""
+    if "NA" in word:
+        return np.nan
+    return float(word.strip().removesuffix("L"))
