@@ -1,4 +1,4 @@
-"""Which quantity each file of a Lowestoft set holds.
+"""Which quantity each file of a Lowestoft set holds, which is called its role.
 
 Programs disagree on file-type codes and people on the order of an index, so no one clue is trusted:
 a file's name, code, title and place in the index each cast a vote.
@@ -24,6 +24,7 @@ STANDARD = (
     "starting_f",
     "starting_f",
 )
+# The role of each file-type code.
 CODES: dict[float | None, str] = {
     **dict(enumerate(STANDARD, start=1)),
     11: "fishing_mortality",
@@ -38,6 +39,7 @@ CODES: dict[float | None, str] = {
     27: "fishing_mortality",
     28: "numbers",
 }
+# The names of SAM's input files.
 SAM = {
     "cn": "catch_numbers",
     "cw": "catch_weight",
@@ -50,7 +52,7 @@ SAM = {
     "pf": "f_before_spawning",
     "pm": "m_before_spawning",
 }
-# The first pattern that matches counts.
+# Patterns in a file's name. The first that matches counts.
 NAMES = {
     "landings_tonnes": r"laton",
     "landings_numbers": r"lanum",
@@ -69,6 +71,7 @@ NAMES = {
     "numbers": r"(^|[-_])n$|stock[._]?n$",
     "fishing_mortality": r"(^|[-_])f$|harvest$",
 }
+# The last two letters of a file's name.
 ENDINGS = SAM | {
     "la": "landings_tonnes",
     "ln": "landings_numbers",
@@ -76,6 +79,7 @@ ENDINGS = SAM | {
     "dn": "discards_numbers",
     "ca": "catch_tonnes",
 }
+# Patterns in a file's title. The first that matches counts.
 TITLES = {
     "f_before_spawning": r"\b(f|fishing mortality) before|\bprop\w*[. ]+(of )?f\b|harvest.spwn",
     "m_before_spawning": r"\b(m|natural mortality) before|\bprop\w*[. ]+(of )?m\b|m.spwn",
@@ -89,68 +93,106 @@ TITLES = {
     "catch_numbers": r"numbers|thousands",
     "catch_tonnes": r"tonnes",
 }
-FLEETS = ("landings", "discards", "catch")
-MAX_F = 20
+CATCH_PARTS = ("landings", "discards", "catch")
+MAX_F = 20  # a file with larger values holds numbers, not F
 UNUSED = "starting_f"
+
+# The votes that each clue casts.
+NAME_VOTES = 12
+CODE_VOTES = 10
+TITLE_VOTES = 8
+PLACE_VOTES = 5
+ENDING_VOTES = 4
 
 
 def stem(name: str) -> str:
-    """A file's name in lower case, without its suffix or that of its compression."""
+    """Return a file's name in lower case, without its suffix or that of its compression."""
     return re.sub(r"(\.\w{1,4})?(\.(gz|bz2|xz))?$", "", name.lower(), count=1)
 
 
-def _match(patterns: Mapping[str, str], text: str) -> str:
-    return next((role for role, pattern in patterns.items() if re.search(pattern, text.lower())), "")
+def _first_match(patterns: Mapping[str, str], text: str) -> str:
+    """Return the first role whose pattern occurs in the text, or "" if none does."""
+    for role, pattern in patterns.items():
+        if re.search(pattern, text.lower()):
+            return role
+    return ""
 
 
-def _measure(role: str) -> str:
-    """The role without regard to whether it concerns landings, discards or both."""
+def _as_catch(role: str) -> str:
+    """Return the role with "catch" for "landings" or "discards", which many clues do not tell apart."""
     return re.sub(r"^(landings|discards)_", "catch_", role)
 
 
-def _coded(file: File) -> str:
-    """The role that the file-type code gives. FLR writes F and N as 12 and 13; others use 11 and 12."""
-    body = file.head[(file.years_at or 0) + 3 :]
-    if file.code == 12 and any(value > MAX_F for line in body for value in line.values[1:-1]):
-        return "numbers"
+def _role_by_code(file: File) -> str:
+    """Return the role that the file-type code gives. FLR writes F and N as 12 and 13; others as 11 and 12."""
+    if file.code == 12:
+        values_at = (file.years_at or 0) + 3
+        for line in file.head[values_at:]:
+            inner_values = line.values[1:-1]  # either end may be a year
+            if any(value > MAX_F for value in inner_values):
+                return "numbers"
     return CODES.get(file.code, "")
 
 
 def role_of(file: File, place: int | None = None, trust_code: bool = True) -> str:
-    """The quantity that most clues point to, or "" if there is no clue."""
-    coded = _coded(file) if trust_code else ""
-    named, ending = _match(NAMES, stem(file.name)), ENDINGS.get(stem(file.name)[-2:], "")
-    placed = STANDARD[place] if place is not None and place < len(STANDARD) else ""
+    """Return the role that gets the most votes, or "" if there is no clue.
+
+    `place` is the file's position in its index, counted from 0.
+    """
+    name = stem(file.name)
+    by_name = _first_match(NAMES, name) or ENDINGS.get(name, "")
+    by_code = _role_by_code(file) if trust_code else ""
+    by_title = _first_match(TITLES, file.title)
+    by_ending = ENDINGS.get(name[-2:], "")
+    by_place = STANDARD[place] if place is not None and place < len(STANDARD) else ""
+
+    # A tie goes to the clue that comes first here.
+    clues = [
+        (by_name, NAME_VOTES),
+        (by_code, CODE_VOTES),
+        (by_title, TITLE_VOTES),
+        (by_ending, ENDING_VOTES),
+        (by_place, PLACE_VOTES),
+    ]
     votes: Counter[str] = Counter()
-    exact = named or ENDINGS.get(stem(file.name), "")
-    for role, weight in [(exact, 12), (coded, 10), (_match(TITLES, file.title), 8), (ending, 4), (placed, 5)]:
-        votes[_measure(role)] += weight if role else 0
-    measure = votes.most_common(1)[0][0]
-    if not measure.startswith("catch_"):
-        return measure
-    fleets = [role.split("_")[0] for role in (coded, exact, ending) if _measure(role) == measure]
-    titled = [fleet for fleet in FLEETS if fleet[:4] in file.title.lower()]
-    return measure.replace("catch", [*fleets, *(titled if len(titled) == 1 else []), "landings"][0])
+    for role, count in clues:
+        if role:
+            votes[_as_catch(role)] += count
+    if not votes:
+        return ""
+    winner, _ = votes.most_common(1)[0]
+    if not winner.startswith("catch_"):
+        return winner
+
+    # It remains to say whether the file is of the landings, the discards or the whole catch.
+    for role in (by_code, by_name, by_ending):
+        if _as_catch(role) == winner:
+            return role
+    parts_in_title = [part for part in CATCH_PARTS if part[:4] in file.title.lower()]
+    part = parts_in_title[0] if len(parts_in_title) == 1 else "landings"
+    return winner.replace("catch", part)
 
 
 def assign_roles(files: list[tuple[int | None, File]]) -> tuple[dict[str, File], list[str]]:
-    """The files by quantity, from (place in the index, file) pairs, and any doubts about them."""
-    codes = Counter(file.code for _, file in files)
-    roles: dict[str, File] = {}
-    doubted, warnings = [], []
+    """Return the files by role, and any warnings about them. Each comes with its place in the index."""
+    code_counts = Counter(file.code for _, file in files)
+    files_by_role: dict[str, File] = {}
+    read_against_code = []
+    warnings = []
     for place, file in files:
-        role = role_of(file, place, trust_code=codes[file.code] == 1)
+        has_unique_code = code_counts[file.code] == 1
+        role = role_of(file, place, trust_code=has_unique_code)
         if not role:
             warnings.append(f"{file.name} was left out: nothing says which quantity it holds")
-        elif role in roles and roles[role].text != file.text:
+        elif role in files_by_role and files_by_role[role].text != file.text:
             raise InputError(
-                f"{roles[role].name} and {file.name} both seem to hold {role}; list one of them in an index "
-                "file, or correct the file-type code on line 2"
+                f"{files_by_role[role].name} and {file.name} both seem to hold {role}; list one of them in "
+                "an index file, or correct the file-type code on line 2"
             )
         elif role != UNUSED:
-            roles[role] = file
-            if _measure(_coded(file)) != _measure(role):
-                doubted.append(f"{file.name} as {role}")
-    if doubted:
-        warnings.append(f"file-type codes are missing or unusual; read {', '.join(doubted)}")
-    return roles, warnings
+            files_by_role[role] = file
+            if _as_catch(_role_by_code(file)) != _as_catch(role):
+                read_against_code.append(f"{file.name} as {role}")
+    if read_against_code:
+        warnings.append(f"file-type codes are missing or unusual; read {', '.join(read_against_code)}")
+    return files_by_role, warnings

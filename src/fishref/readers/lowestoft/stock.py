@@ -9,123 +9,159 @@ from fishref.errors import InputError
 from fishref.readers.lowestoft.file import File, Grid
 from fishref.stock import AT_AGE, FRACTIONS, Stock
 
-COUNTS = ("catch_numbers", "landings_numbers", "discards_numbers", "numbers", "fishing_mortality")
+# The files that settle the stock's years and ages. The others are made to fit them.
+LEADING_ROLES = ("catch_numbers", "landings_numbers", "discards_numbers", "numbers", "fishing_mortality")
+# The sum of products (SOP) is catch numbers x weights, summed over ages. It should equal the stated tonnage.
 SOP_TOLERANCE = 0.1
+SOP_RATIOS_IN_SAME_UNITS = (0.2, 5)
 
 
 def build_stock(name: str, origin: str, files: Mapping[str, File], warnings: list[str]) -> Stock:
-    """Put the files, given by quantity, on common years and ages, and add up the catch."""
-    grids = {
-        role: file.grid(yearly=role.endswith("tonnes"), fraction=role in (*FRACTIONS, "landed_fraction"))
-        for role, file in files.items()
-    }
+    """Put the files, given by role, on common years and ages, and add up the catch."""
+    grids = {}
+    for role, file in files.items():
+        is_fraction = role in (*FRACTIONS, "landed_fraction")
+        grids[role] = file.grid(yearly=role.endswith("tonnes"), fraction=is_fraction)
     if not grids.keys() & {"catch_numbers", "landings_numbers", "numbers"}:
         raise InputError("; ".join(["the set has no file of catch numbers at age", *warnings]))
-    years, ages = _axes(grids)
-    notes = [*warnings]
+
+    leading_grids = [grids[role] for role in LEADING_ROLES if role in grids]
+    years = _stock_years(leading_grids, grids.get("stock_weight"))
+    all_ages = np.concatenate([grid.ages for grid in leading_grids])
+    ages = np.arange(all_ages.min(), all_ages.max() + 1)
+    catch_years = leading_grids[0].years
+
+    notes = list(warnings)
+    tables = {}
     for role, grid in grids.items():
-        notes += grid.warnings + _coverage(files[role].name, grid, grids, ages)
-    data = {role: grid.on(years, ages) for role, grid in grids.items()}
-    data = {role: values for role, values in data.items() if not np.isnan(values).all()}
-    notes += _add_catch(data, years)
-    stated = data.get("catch_tonnes")
-    notes += _sum_of_products(data, years) if stated is not None else []
+        notes.extend(grid.warnings)
+        _check_coverage(files[role].name, grid, catch_years, ages, notes)
+        values = grid.on(years, ages)
+        if not np.isnan(values).all():
+            tables[role] = values
+    _complete_catch(tables, years, notes)
+
+    series = {}
+    if "catch_tonnes" in tables:
+        stated_catch = tables["catch_tonnes"][:, 0]  # every age holds the year's total
+        _check_sum_of_products(tables, stated_catch, years, notes)
+        if np.any(stated_catch > 0):
+            series["catch"] = stated_catch
+
     return Stock(
         name=name,
         years=years,
         ages=ages,
-        tables={role: data[role] for role in AT_AGE if role in data},
-        series={"catch": stated[:, 0]} if stated is not None and np.any(stated > 0) else {},
+        tables={role: tables[role] for role in AT_AGE if role in tables},
+        series=series,
         origin=origin,
         warnings=tuple(notes),
     )
 
 
-def _axes(grids: Mapping[str, Grid]) -> tuple[Ints, Ints]:
-    """The years and ages of the catch and the estimates, and the year after if stock weights reach it."""
-    counts = [grids[role] for role in COUNTS if role in grids]
-    first, last = min(grid.years[0] for grid in counts), max(grid.years[-1] for grid in counts)
-    if (weights := grids.get("stock_weight")) and weights.by_year and weights.years[-1] > last:
+def _stock_years(leading_grids: list[Grid], stock_weights: Grid | None) -> Ints:
+    """Return the years of the catch and the estimates, and the year after if the stock weights reach it."""
+    first = min(grid.years[0] for grid in leading_grids)
+    last = max(grid.years[-1] for grid in leading_grids)
+    if stock_weights and stock_weights.by_year and stock_weights.years[-1] > last:
         last += 1
-    ages = np.concatenate([grid.ages for grid in counts])
-    return np.arange(first, last + 1), np.arange(ages.min(), ages.max() + 1)
+    return np.arange(first, last + 1)
 
 
-def _coverage(name: str, grid: Grid, grids: Mapping[str, Grid], ages: Ints) -> list[str]:
-    """What to say of a file that lacks some years of the catch, or has other ages."""
-    years = next(grids[role].years for role in COUNTS if role in grids)
-    notes = []
-    if grid.by_year and not np.isin(years, grid.years).all():
-        notes.append(f"{name} covers {_range(grid.years)}, but the catch covers {_range(years)}")
+def _check_coverage(name: str, grid: Grid, catch_years: Ints, ages: Ints, notes: list[str]) -> None:
+    """Warn of a file that lacks some years of the catch, or has other ages than the stock."""
+    if grid.by_year and not np.isin(catch_years, grid.years).all():
+        notes.append(f"{name} covers {_range(grid.years)}, but the catch covers {_range(catch_years)}")
     if grid.by_age and not np.array_equal(grid.ages, ages):
         notes.append(f"{name} has ages {_range(grid.ages)}, but the stock has ages {_range(ages)}")
-    return notes
 
 
 def _range(labels: Ints) -> str:
+    """Write years or ages as "first-last"."""
     return f"{labels[0]}-{labels[-1]}"
 
 
 def _mass(numbers: Floats, weights: Floats | float) -> Floats:
-    """Numbers x weight; no fish need no weight."""
+    """Return numbers x weights. Where there are no fish, the weight may be missing."""
     return np.where(numbers == 0, 0, numbers * weights)
 
 
-def _add_catch(data: dict[str, Floats], years: Ints) -> list[str]:
+def _complete_catch(tables: dict[str, Floats], years: Ints, notes: list[str]) -> None:
     """Complete the catch from landings and discards, or split it by SAM's landed fraction."""
-    if "landed_fraction" in data and "catch_numbers" in data:
-        data["landings_numbers"] = data["catch_numbers"] * np.minimum(data["landed_fraction"], 1)
-        data["discards_numbers"] = data["catch_numbers"] - data["landings_numbers"]
-    notes = []
-    if "catch_numbers" not in data and {"landings_numbers", "discards_numbers"} <= data.keys():
-        landed, discarded = data["landings_numbers"], np.nan_to_num(data["discards_numbers"])
-        if (unknown := np.isnan(data["discards_numbers"]) & (landed > 0)).any():
-            affected = years[unknown.any(axis=1)]
-            notes.append(
-                f"missing discards were taken as zero in {affected.size} years of {_range(affected)}"
-            )
-        data["catch_numbers"] = landed + discarded
-    if {"landings_numbers", "discards_numbers", "landings_weight"} <= data.keys():
-        _add_catch_weight(data)
-    if not data.keys() & {"discards_numbers", "catch_numbers"}:
-        # Without discards, the format's "landings" are whatever the assessment took as the catch.
-        for role in [role for role in data if role.startswith("landings")]:
-            data.setdefault(role.replace("landings", "catch"), data.pop(role))
-    elif not data.keys() & {"discards_numbers", "landings_numbers"}:
+    if "landed_fraction" in tables and "catch_numbers" in tables:
+        tables["landings_numbers"] = tables["catch_numbers"] * np.minimum(tables["landed_fraction"], 1)
+        tables["discards_numbers"] = tables["catch_numbers"] - tables["landings_numbers"]
+
+    if "landings_numbers" in tables and "discards_numbers" in tables:
+        if "catch_numbers" not in tables:
+            tables["catch_numbers"] = _catch_numbers(tables, years, notes)
+        if "landings_weight" in tables:
+            tables.setdefault("catch_weight", _catch_weight(tables))
+    elif "discards_numbers" not in tables:
+        _take_landings_for_catch(tables)
+
+    if "catch_tonnes" not in tables and "landings_tonnes" in tables and "discards_tonnes" in tables:
+        tables["catch_tonnes"] = tables["landings_tonnes"] + np.nan_to_num(tables["discards_tonnes"])
+
+
+def _take_landings_for_catch(tables: dict[str, Floats]) -> None:
+    """Fill in the catch of a set without discards, whose "landings" are whatever was taken as the catch."""
+    if "catch_numbers" not in tables:
+        landings_roles = [role for role in tables if role.startswith("landings")]
+        for role in landings_roles:
+            values = tables.pop(role)
+            tables.setdefault(role.replace("landings", "catch"), values)
+    elif "landings_numbers" not in tables:
         for measure in ("weight", "tonnes"):
-            if f"landings_{measure}" in data:
-                data.setdefault(f"catch_{measure}", data[f"landings_{measure}"])
-    if "catch_tonnes" not in data and {"landings_tonnes", "discards_tonnes"} <= data.keys():
-        data["catch_tonnes"] = data["landings_tonnes"] + np.nan_to_num(data["discards_tonnes"])
-    return notes
+            if f"landings_{measure}" in tables:
+                tables.setdefault(f"catch_{measure}", tables[f"landings_{measure}"])
 
 
-def _add_catch_weight(data: dict[str, Floats]) -> None:
-    """The mean of landed and discarded weights, weighted by numbers; without discards, the landed weight."""
-    landed, discarded = data["landings_numbers"], np.nan_to_num(data["discards_numbers"])
-    mass = _mass(landed, data["landings_weight"]) + _mass(discarded, data.get("discards_weight", np.nan))
-    mean = np.divide(mass, landed + discarded, out=data["landings_weight"].copy(), where=discarded > 0)
-    data.setdefault("catch_weight", mean)
+def _catch_numbers(tables: Mapping[str, Floats], years: Ints, notes: list[str]) -> Floats:
+    """Return landings plus discards in numbers, and warn where missing discards count as zero."""
+    landed = tables["landings_numbers"]
+    discarded = tables["discards_numbers"]
+    lacks_discards = np.isnan(discarded) & (landed > 0)
+    if lacks_discards.any():
+        affected = years[lacks_discards.any(axis=1)]
+        notes.append(f"missing discards were taken as zero in {affected.size} years of {_range(affected)}")
+    return landed + np.nan_to_num(discarded)
 
 
-def _sum_of_products(data: Mapping[str, Floats], years: Ints) -> list[str]:
-    """A warning if numbers x weights are far from the stated tonnage."""
-    if not {"catch_numbers", "catch_weight"} <= data.keys():
-        return []
-    products = _mass(data["catch_numbers"], data["catch_weight"]).sum(axis=1)
-    stated = data["catch_tonnes"][:, 0]
-    known = (products > 0) & (stated > 0)
-    ratios = products[known] / stated[known]
-    off = np.abs(ratios - 1) > SOP_TOLERANCE
-    if not off.any():
-        return []
-    if not 0.2 < (typical := np.median(ratios)) < 5:
-        return [
-            f"catch numbers x weights are about {typical:.3g} times the stated tonnage, which suggests "
+def _catch_weight(tables: Mapping[str, Floats]) -> Floats:
+    """Return the mean weight of all fish landed or discarded. Without discards, it is the landed weight."""
+    landed = tables["landings_numbers"]
+    discarded = np.nan_to_num(tables["discards_numbers"])
+    landed_weight = tables["landings_weight"]
+    mass = _mass(landed, landed_weight) + _mass(discarded, tables.get("discards_weight", np.nan))
+    return np.divide(mass, landed + discarded, out=landed_weight.copy(), where=discarded > 0)
+
+
+def _check_sum_of_products(
+    tables: Mapping[str, Floats], stated_catch: Floats, years: Ints, notes: list[str]
+) -> None:
+    """Warn if numbers x weights are far from the stated tonnage."""
+    if "catch_numbers" not in tables or "catch_weight" not in tables:
+        return
+    sum_of_products = _mass(tables["catch_numbers"], tables["catch_weight"]).sum(axis=1)
+    comparable = (sum_of_products > 0) & (stated_catch > 0)
+    ratios = sum_of_products[comparable] / stated_catch[comparable]
+    gaps = np.abs(ratios - 1)
+    is_far = gaps > SOP_TOLERANCE
+    if not is_far.any():
+        return
+
+    typical_ratio = np.median(ratios)
+    lowest, highest = SOP_RATIOS_IN_SAME_UNITS
+    if not lowest < typical_ratio < highest:
+        notes.append(
+            f"catch numbers x weights are about {typical_ratio:.3g} times the stated tonnage, which suggests "
             "units other than thousands, kg and tonnes"
-        ]
-    worst = np.argmax(np.abs(ratios - 1))
-    return [
+        )
+        return
+    worst = np.argmax(gaps)
+    worst_year = years[comparable][worst]
+    notes.append(
         f"the sum of products (catch numbers x weights) is over {SOP_TOLERANCE:.0%} from the stated tonnage "
-        f"in {off.sum()} of {off.size} years, most in {years[known][worst]} ({ratios[worst] - 1:+.0%})"
-    ]
+        f"in {is_far.sum()} of {is_far.size} years, most in {worst_year} ({ratios[worst] - 1:+.0%})"
+    )
