@@ -11,10 +11,16 @@ from fishref.errors import InputError
 from fishref.methods.recruitment.deviations import log_sd
 from fishref.readers.collapse import ratio
 from fishref.readers.source import Source
-from fishref.readers.stock_synthesis.report import Report
+from fishref.readers.stock_synthesis.report import Report, standard_label
 from fishref.stock import Stock
 
 COVAR_NAME = re.compile(r"covar\.sso(\.(gz|bz2|xz))?", re.IGNORECASE)
+# How each series' labels start among the report's derived quantities, as in "recr_2020".
+LABEL_PREFIXES = {"ssb": "ssb", "recruitment": "recr", "fbar": "f"}
+SAME_VALUE = 0.02  # the relative gap within which a derived quantity is taken for the stock's own value
+LARGEST_CORRELATION = 1.001  # which allows for rounding
+
+# A line of covar.sso gives either two labels and their correlation, or one label and its SD.
 _LABEL = r"((?:SSB|SPB|Recr)_\d+)"
 _ENTRY = re.compile(
     rf"Der +(?:Der +{_LABEL} +{_LABEL}|Std +{_LABEL} +_) +([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s"
@@ -25,24 +31,17 @@ def assessment_error(
     report: Report, source: Source, stock: Stock, notes: list[str]
 ) -> AssessmentError | None:
     """Return lognormal errors with the report's CVs, or None if the run estimated none."""
-    summary, limits, labels = stock.summary(), {}, {}
-    for name, prefix in (("ssb", "ssb"), ("recruitment", "recr"), ("fbar", "f")):
-        # Recruits that settle after New Year are labelled with the year before. F need not be Fbar at all.
-        for shift in (0, 1) if name in summary else ():
-            labels[name] = [f"{prefix}_{year - shift}" for year in stock.years]
-            value, sd = report.derived.reindex(labels[name]).to_numpy().T
-            same = np.isclose(value, summary[name], rtol=0.02) & (sd > 0)
-            if same.mean() > 0.5:
-                limits[name] = lognormal_limits(log_sd(np.where(same, ratio(sd, value), np.nan)))
-                break
+    limits, labels = _limits_and_labels(report, stock)
     if not limits:
         return None
     error = AssessmentError(source="the SDs in Report.sso", years=stock.years, limits=limits)
-    covar = next((file for name, file in source.neighbours().items() if is_covar(name)), None)
-    if covar is None or not {"ssb", "recruitment"} <= limits.keys():
+
+    covar_openers = [opener for name, opener in source.neighbours().items() if is_covar(name)]
+    if not covar_openers or "ssb" not in limits or "recruitment" not in limits:
         return error
     try:
-        correlation = _correlation(covar().text, report, labels["ssb"] + labels["recruitment"])
+        covar = covar_openers[0]()
+        correlation = _correlation(covar.text, report, labels["ssb"] + labels["recruitment"])
     except InputError as fault:
         notes.append(f"covar.sso is left out: {fault}")
         return error
@@ -54,21 +53,59 @@ def is_covar(name: str) -> bool:
     return COVAR_NAME.fullmatch(name.rsplit("/", 1)[-1]) is not None
 
 
-def _correlation(text: str, report: Report, labels: list[str]) -> Floats:
-    """The correlations among `labels`. A quantity with no SD in the report is independent of the rest."""
-    place = {label: index for index, label in enumerate(labels)}
-    matrix, sds = np.full((len(labels),) * 2, np.nan), np.full(len(labels), np.nan)
-    for *names, value in _ENTRY.findall(text):
-        row, column, single = (place.get(name.lower().replace("spb_", "ssb_")) for name in names)
-        if single is not None:
-            sds[single] = float(value)
+def _limits_and_labels(report: Report, stock: Stock) -> tuple[dict[str, Floats], dict[str, list[str]]]:
+    """Return the (2, year) limits of each series that has SDs, and the report's label for each of its years.
+
+    The report's values must match the stock's in most years, since its F need not be Fbar at all.
+    """
+    summary = stock.summary()
+    limits = {}
+    labels = {}
+    for name, prefix in LABEL_PREFIXES.items():
+        if name not in summary:
+            continue
+        # Recruits that settle after New Year are labelled with the year before.
+        for shift in (0, 1):
+            yearly_labels = [f"{prefix}_{year - shift}" for year in stock.years]
+            value, sd = report.derived.reindex(yearly_labels).to_numpy().T
+            matches = np.isclose(value, summary[name], rtol=SAME_VALUE) & (sd > 0)
+            if matches.mean() > 0.5:
+                cv = np.where(matches, ratio(sd, value), np.nan)
+                limits[name] = lognormal_limits(log_sd(cv))
+                labels[name] = yearly_labels
+                break
+    return limits, labels
+
+
+def _read_covar(text: str, labels: list[str]) -> tuple[Floats, Floats]:
+    """Return the correlations among `labels`, and their SDs, with NaN for any that covar.sso lacks."""
+    position_of = {label: position for position, label in enumerate(labels)}
+    correlations = np.full((len(labels), len(labels)), np.nan)
+    sds = np.full(len(labels), np.nan)
+    for row_label, column_label, sd_label, value in _ENTRY.findall(text):
+        row = position_of.get(standard_label(row_label))
+        column = position_of.get(standard_label(column_label))
+        sd_position = position_of.get(standard_label(sd_label))
+        if sd_position is not None:
+            sds[sd_position] = float(value)
         elif row is not None and column is not None:
-            matrix[row, column] = matrix[column, row] = float(value)
-    np.fill_diagonal(matrix, 1)
-    reported = report.derived["sd"].reindex(labels).to_numpy()
-    estimated = reported > 0
-    if np.isnan(sds[estimated]).any() or not np.all(np.abs(matrix[np.ix_(estimated, estimated)]) < 1.001):
+            correlations[row, column] = float(value)
+            correlations[column, row] = float(value)
+    np.fill_diagonal(correlations, 1)
+    return correlations, sds
+
+
+def _correlation(text: str, report: Report, labels: list[str]) -> Floats:
+    """Return the correlations among `labels`. One with no SD in the report is independent of the rest."""
+    correlations, sds = _read_covar(text, labels)
+    reported_sds = report.derived["sd"].reindex(labels).to_numpy()
+    estimated = reported_sds > 0
+    both_estimated = np.outer(estimated, estimated)
+
+    has_every_sd = not np.isnan(sds[estimated]).any()
+    has_every_correlation = np.all(np.abs(correlations[both_estimated]) < LARGEST_CORRELATION)
+    if not (has_every_sd and has_every_correlation):
         raise InputError("it is cut short, or lacks the correlations of SSB and recruitment")
-    if not np.allclose(sds[estimated], reported[estimated], rtol=1e-3):
+    if not np.allclose(sds[estimated], reported_sds[estimated], rtol=1e-3):
         raise InputError("its SDs are not those of the report, so it is from another run")
-    return np.where(np.outer(estimated, estimated), matrix, np.eye(len(labels)))
+    return np.where(both_estimated, correlations, np.eye(len(labels)))

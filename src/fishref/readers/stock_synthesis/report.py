@@ -3,20 +3,25 @@
 import csv
 import io
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Floats
 from fishref.errors import InputError
 
+# The column names that differ between versions, and the one that fishref uses for each.
 RENAMED = {"year": "yr", "gender": "sex", "int_age": "age", "mat_bio": "mat_f_wtatage"}
-WORDS = ("era", "beg/mid", "type", "factor", "label")
+TEXT_COLUMNS = ("era", "beg/mid", "type", "factor", "label")
 NOT_A_NUMBERED_ROW = re.compile(r"\n(?![ \t]*\d)")
 BLANK_LINE = re.compile(r"\n[ \t]*\n")
+# A label such as SSB_2020, its value and any SD.
+DERIVED_ROW = re.compile(r"(?im)^ *((?:SSB|SPB|Recr|F)_\w+) +([-+.\de]+)(?: +([-+.\de]+))?\s")
+
+# How many characters are searched after a section's title.
+HEADER_REACH = 8000
+DERIVED_REACH = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -26,66 +31,86 @@ class Report:
     text: str
 
     def start(self, section: str) -> int | None:
-        """Where a section's title is, if the report has one. Its list of contents does not count."""
-        title = re.compile(
-            re.escape(section) + (r"(?=\s)" if section.isupper() and section[-1] != "(" else "")
-        )
-        for match in title.finditer(self.text):
-            if not self.text[self.text.rfind("\n", 0, match.start()) + 1 : match.start()].strip():
+        """Find a section's title, if the report has one. Its list of contents does not count."""
+        title = re.escape(section)
+        # A name in capitals is a whole title, unless it ends in a bracket. Any other is only the opening.
+        if section.isupper() and not section.endswith("("):
+            title += r"(?=\s)"
+        for match in re.finditer(title, self.text):
+            line_start = self.text.rfind("\n", 0, match.start()) + 1
+            text_before = self.text[line_start : match.start()]
+            if not text_before.strip():
                 return match.start()
         return None
 
     def setting(self, pattern: str) -> str:
-        """The first group in the first match of `pattern`, or nothing."""
+        """Return the first group in the first match of `pattern`, or "" if there is no match."""
         match = re.search(pattern, self.text)
         return match[1] if match else ""
 
     @cached_property
     def derived(self) -> pd.DataFrame:
-        """The `value` and `sd` of each of DERIVED_QUANTITIES, by its label in lower case."""
+        """Return the `value` and `sd` of each of DERIVED_QUANTITIES, by its standard label."""
         start = self.start("DERIVED_QUANTITIES")
-        text = "" if start is None else self.text[start : start + 1_000_000]
-        rows = re.findall(r"(?im)^ *((?:SSB|SPB|Recr|F)_\w+) +([-+.\de]+)(?: +([-+.\de]+))?\s", text)
-        table = pd.DataFrame(rows, columns=["label", "value", "sd"])
-        labels = [label.lower().replace("spb_", "ssb_") for label in table.pop("label")]
+        text = "" if start is None else self.text[start : start + DERIVED_REACH]
+        table = pd.DataFrame(DERIVED_ROW.findall(text), columns=["label", "value", "sd"])
+        labels = [standard_label(label) for label in table.pop("label")]
         table = table.apply(pd.to_numeric, errors="coerce").astype(float).set_axis(labels)
         return table[~table.index.duplicated()]
 
     def whole_table(self, section: str, first_column: str) -> pd.DataFrame:
-        """A table that must be there, and have rows."""
-        if (table := self.table(section, first_column)) is None:
+        """Return a table that must be there, and have rows."""
+        table = self.table(section, first_column)
+        if table is None:
             raise InputError(f"the report is damaged or cut short in {section}")
         return table
 
     def table(self, section: str, first_column: str, rows: str | None = None) -> pd.DataFrame | None:
-        """The table whose header starts with `first_column`; `rows` picks among rows that start with a word.
+        """Return the table whose header starts with `first_column`, or None if it is absent or empty.
 
-        Column names are in lower case, and whatever is not a number in a numeric column is NaN.
+        If its rows start with words, `rows` is the word of those to read. Column names are in lower case, and
+        whatever is not a number in a numeric column is NaN.
         """
-        if (start := self.start(section)) is None:
+        start = self.start(section)
+        if start is None:
             return None
-        pattern = re.compile(rf"\n[ \t]*({first_column}[ \t].*)", re.IGNORECASE)
-        header = pattern.search(self.text, start, start + 8000)
-        end = header and (BLANK_LINE if rows else NOT_A_NUMBERED_ROW).search(self.text, header.end())
-        if not header or not end or not self.text[end.start() : end.end() + 200].strip():
-            raise InputError(f"the report is damaged or cut short in {section.rstrip('(')}")
+        section_name = section.rstrip("(")
+        damaged = InputError(f"the report is damaged or cut short in {section_name}")
+
+        header_pattern = re.compile(rf"\n[ \t]*({first_column}[ \t].*)", re.IGNORECASE)
+        header = header_pattern.search(self.text, start, start + HEADER_REACH)
+        if not header:
+            raise damaged
+        end_pattern = BLANK_LINE if rows else NOT_A_NUMBERED_ROW
+        end = end_pattern.search(self.text, header.end())
+        if not end:
+            raise damaged
+        text_after = self.text[end.start() : end.end() + 200]
+        if not text_after.strip():  # the report may have been cut within the table
+            raise damaged
+
         body = self.text[header.end() : end.start()]
         if rows:
             body = "".join(re.findall(rf"\n[ \t]*{rows}[ \t].*", body))
-        return _parsed(section, header[1].lower().split(), body) if body else None
+        if not body:
+            return None
+        return _parse_table(section_name, header[1].lower().split(), body)
 
 
-def _parsed(section: str, header: list[str], body: str) -> pd.DataFrame:
-    width = len(body.lstrip().partition("\n")[0].split())
-    if header[-1].isdecimal() and width != len(header):
-        raise InputError(f"the rows of {section.rstrip('(')} do not fit its header")
-    columns = {RENAMED.get(name, name): index for index, name in enumerate(header[:width])}
-    if "sex_ratio" in columns:
-        # Some versions run this value into the one before, or give one for each area: count from the right.
-        after = header[columns["sex_ratio"] + 1 :]
-        columns |= {name: index for index, name in enumerate(after, width - len(after))}
+def standard_label(label: str) -> str:
+    """Return the label of a derived quantity in lower case, with "ssb" for the older "spb"."""
+    return label.lower().replace("spb_", "ssb_")
+
+
+def _parse_table(section: str, header: list[str], body: str) -> pd.DataFrame:
+    """Parse the rows in `body`, taking as many columns as the first row has."""
+    first_row = body.lstrip().partition("\n")[0]
+    width = len(first_row.split())
+    ends_with_ages = header[-1].isdecimal()
+    if ends_with_ages and width != len(header):
+        raise InputError(f"the rows of {section} do not fit its header")
     try:
-        table = pd.read_csv(
+        cells = pd.read_csv(
             io.StringIO(body),
             sep=r"\s+",
             header=None,
@@ -96,13 +121,24 @@ def _parsed(section: str, header: list[str], body: str) -> pd.DataFrame:
             low_memory=False,
         )
     except ValueError:
-        raise InputError(f"the rows of {section.rstrip('(')} do not fit its header") from None
-    return pd.DataFrame(
-        {
-            name: table[index] if name in WORDS else pd.to_numeric(table[index], errors="coerce")
-            for name, index in columns.items()
-        }
-    )
+        raise InputError(f"the rows of {section} do not fit its header") from None
+
+    columns = {}
+    for name, position in _column_positions(header, width).items():
+        column = cells[position]
+        columns[name] = column if name in TEXT_COLUMNS else pd.to_numeric(column, errors="coerce")
+    return pd.DataFrame(columns)
+
+
+def _column_positions(header: list[str], width: int) -> dict[str, int]:
+    """Return where each column lies in a row of `width` cells."""
+    positions = {RENAMED.get(name, name): position for position, name in enumerate(header[:width])}
+    if "sex_ratio" in positions:
+        # Some versions run this value into the one before, or give one for each area: count from the right.
+        later_names = header[positions["sex_ratio"] + 1 :]
+        for position, name in enumerate(later_names, start=width - len(later_names)):
+            positions[name] = position
+    return positions
 
 
 def require(table: pd.DataFrame, section: str, *columns: str) -> None:
@@ -111,50 +147,9 @@ def require(table: pd.DataFrame, section: str, *columns: str) -> None:
         if column not in table:
             raise InputError(f"{section} has no column {column}")
         values = table[column]
-        if (wrong := (values.isna() if column in WORDS else ~np.isfinite(values))).any():
-            year = f", year {table['yr'][wrong].iloc[0]:g}" if "yr" in table else ""
+        invalid = values.isna() if column in TEXT_COLUMNS else ~np.isfinite(values)
+        if invalid.any():
+            year = f", year {table['yr'][invalid].iloc[0]:g}" if "yr" in table else ""
             raise InputError(
                 f"{section} has no valid value in column {column}{year}: a failed run or a damaged file"
             )
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The model's labels for yr, age, morph, seas and area, in the order of an array's axes."""
-
-    labels: Mapping[str, pd.Index]
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The shape of an array over the whole model."""
-        return tuple(map(len, self.labels.values()))
-
-    @property
-    def age_columns(self) -> list[str]:
-        """The names of the columns that hold values at age."""
-        return [str(age) for age in self.labels["age"]]
-
-    def spread(self, table: pd.DataFrame | None, column: str | None = None, over: str = "") -> Floats:
-        """A table's values at age, or one `column`, on the grid, with NaN where it has no row.
-
-        Values are repeated along the axis named `over`, and along those for which the table has no column.
-        """
-        if table is None or (column and column not in table):
-            return np.full(self.shape, np.nan)
-        keys = [key for key in self.labels if key in table and key != over]
-        index = {key: self.labels[key].get_indexer(table[key]) for key in keys}
-        inside = np.all([places >= 0 for places in index.values()], axis=0)
-        values = table.reindex(columns=[column] if column else self.age_columns).to_numpy(float)[inside]
-        places = {key: found[inside, None] for key, found in index.items()}
-        places.setdefault("age", np.arange(values.shape[1]))
-        array = np.full([len(self.labels[key]) if key in places else 1 for key in self.labels], np.nan)
-        array[tuple(places.get(key, 0) for key in self.labels)] = np.where(np.isinf(values), np.nan, values)
-        return np.broadcast_to(array, self.shape)
-
-    def lasting(self, table: pd.DataFrame | None, default: Floats, over: str = "") -> Floats:
-        """Like `spread`, for a table that lists only the years in which its values change."""
-        values = self.spread(table, over=over)
-        years = np.arange(self.shape[0]).reshape(-1, 1, 1, 1, 1)
-        latest = np.maximum.accumulate(np.where(np.isnan(values), 0, years), axis=0)
-        values = np.take_along_axis(values, latest, axis=0)
-        return np.where(np.isnan(values), default, values)

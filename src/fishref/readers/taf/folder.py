@@ -1,4 +1,7 @@
-"""Which file of a folder, or sheet of a workbook, holds which quantity."""
+"""Which file of a folder, or sheet of a workbook, holds which quantity, which is called its role.
+
+A "wide" table has a row for each year and a column for each age.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -7,7 +10,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from fishref.core.wording import only_if
 from fishref.errors import InputError
 from fishref.readers.source import Catalogue, Source, open_source
 from fishref.readers.table.cells import read_tables
@@ -16,10 +18,11 @@ from fishref.readers.table.headings import Vocabulary, plain, split_unit, words
 from fishref.readers.table.sheets import Row, every_sheet, has_sheets, sheet_rows
 from fishref.readers.table.stocks import yearly_stock
 from fishref.readers.table.wide import is_wide, read_wide
-from fishref.readers.taf.stock import TAF_NAMES, Found, assembled
+from fishref.readers.taf.alignment import NamedTable
+from fishref.readers.taf.stock import TAF_NAMES, assemble_stock
 from fishref.stock import Stock
 
-# In order of precedence: `report` holds rounded copies.
+# In order of precedence: `report` holds rounded copies. "" is the folder itself.
 SUBFOLDERS = ("output", "", "data", "input", "model", "report")
 TABLE_FILE = re.compile(r"\.(csv|tsv|txt|xlsx?|ods)(\.gz)?$", re.IGNORECASE)
 OTHER_NAMES = {
@@ -32,119 +35,160 @@ OTHER_NAMES = {
     "maturity": "propmat maturity_ogive",
     "summary": "summary_table stock_summary sag sag_summary resumen",
 }
-ROLES = {
-    plain(spelling): role
-    for role, name in TAF_NAMES.items()
-    for spelling in (role, name, *SYNONYMS.get(role, "").split(), *OTHER_NAMES.get(role, "").split())
-}
+FILLER_WORDS = ("at", "by", "age", "mean")
+MOST_NAMES_LISTED = 30
+
 Opener = Callable[[], Source]
 
 
+def _roles_by_spelling() -> dict[str, str]:
+    """Map each name that a table may have to its role."""
+    roles = {}
+    for role, taf_name in TAF_NAMES.items():
+        spellings = [role, taf_name, *SYNONYMS.get(role, "").split(), *OTHER_NAMES.get(role, "").split()]
+        for spelling in spellings:
+            roles[plain(spelling)] = role
+    return roles
+
+
+ROLES = _roles_by_spelling()
+
+
 def recognises(source: Source) -> bool:
-    """Whether a folder, archive or workbook holds a wide table named after a quantity."""
+    """Return whether a folder, archive or workbook holds a wide table named after a quantity."""
     if source.data and not has_sheets(source):
         return False
-    for role, (name, opener) in _roles(source, _candidates(source)).items():
-        with suppress(
-            InputError
-        ):  # reading the set will name the fault, if another table shows that it is one
-            if role != "summary" and is_wide(_rows(name, opener)[1]):
+    openers = _table_openers(source)
+    for role, name in _names_by_role(source, list(openers)).items():
+        if role == "summary":
+            continue
+        # If another table shows that this is a set, then reading the set will name this one's fault.
+        with suppress(InputError):
+            _, rows = _read_sheet(name, openers[name])
+            if is_wide(rows):
                 return True
     return False
 
 
 def catalogue(source: Source) -> Catalogue:
-    """The set's one stock, named after its folder or workbook."""
+    """List the set's one stock, named after its folder or workbook."""
     return {source.stem: partial(_stock, source)}
 
 
 def _stock(source: Source) -> Stock:
-    candidates = _candidates(source)
-    roles, found, summary = _roles(source, candidates), {}, None
-    for role, (name, opener) in roles.items():
+    """Read each table that has a role, and build the stock from them."""
+    openers = _table_openers(source)
+    names_by_role = _names_by_role(source, list(openers))
+    tables = {}
+    summary = None
+    for role, name in names_by_role.items():
         try:
             if role == "summary":
-                summary = _summary(name, opener(), source.columns)
+                summary = _read_summary(name, openers[name](), source.columns)
                 continue
-            sheet, rows = _rows(name, opener)
+            sheet, rows = _read_sheet(name, openers[name])
             # A name such as "catch" may head a yearly table too.
             if is_wide(rows) or _stem(name) == TAF_NAMES[role] or role in source.columns:
-                found[role] = Found(name, split_unit(_stem(name))[1], read_wide(rows, role, sheet))
+                _, unit = split_unit(_stem(name))
+                tables[role] = NamedTable(name, unit, read_wide(rows, role, sheet))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    used = {_stem(table.name) for table in found.values()} | {_stem(name) for name, _ in roles.values()}
-    unread = list(dict.fromkeys(name for name in candidates if _stem(name) not in used))
-    stock = assembled(source.stem, found, summary)
-    listing = ", ".join(unread[:30]) + (", ..." if unread[30:] else "")
-    return replace(
-        stock, warnings=(*stock.warnings, *only_if(unread, f"these tables are not read: {listing}"))
-    )
+    stock = assemble_stock(source.stem, tables, summary)
+
+    used_stems = {_stem(name) for name in names_by_role.values()}
+    unread = [name for name in openers if _stem(name) not in used_stems]
+    if not unread:
+        return stock
+    listing = ", ".join(unread[:MOST_NAMES_LISTED])
+    if len(unread) > MOST_NAMES_LISTED:
+        listing += ", ..."
+    return replace(stock, warnings=(*stock.warnings, f"these tables are not read: {listing}"))
 
 
-def _candidates(source: Source) -> dict[str, Opener]:
-    """Each table by its path or its sheet's name, the most authoritative first."""
+def _table_openers(source: Source) -> dict[str, Opener]:
+    """Return a function to open each table, by its path or its sheet's name, the most authoritative first."""
     if source.data:
         return {name: lambda: source for name in sheet_rows(source)}
-    files = dict(source.neighbours())
-    for folder in filter(None, SUBFOLDERS if source.path.is_dir() else ()):
-        if (source.path / folder).is_dir():
-            inside = open_source(source.path / folder).neighbours()
-            files |= {f"{folder}/{name}": opener for name, opener in inside.items()}
+    openers = dict(source.neighbours())
+    if source.path.is_dir():
+        for folder in SUBFOLDERS:
+            if folder and (source.path / folder).is_dir():
+                for name, opener in open_source(source.path / folder).neighbours().items():
+                    openers[f"{folder}/{name}"] = opener
+    table_names = [name for name in openers if TABLE_FILE.search(name)]
+    return {name: openers[name] for name in sorted(table_names, key=_precedence)}
 
-    def rank(name: str) -> int:
-        folder = PurePosixPath(name).parent.name
-        return SUBFOLDERS.index(folder if folder in SUBFOLDERS else "")
 
-    return {name: files[name] for name in sorted(filter(TABLE_FILE.search, files), key=rank)}
+def _precedence(path: str) -> int:
+    """Return the rank of a file's folder. An unknown folder ranks with the set's own."""
+    folder = PurePosixPath(path).parent.name
+    return SUBFOLDERS.index(folder if folder in SUBFOLDERS else "")
 
 
 def _stem(name: str) -> str:
-    return TABLE_FILE.sub("", name.rpartition("/")[2]) if TABLE_FILE.search(name) else name
+    """Return a file's name without its folder and suffix. A sheet's name stays as it is."""
+    if not TABLE_FILE.search(name):
+        return name
+    file_name = name.rpartition("/")[2]
+    return TABLE_FILE.sub("", file_name)
 
 
-def _roles(source: Source, candidates: Mapping[str, Opener]) -> dict[str, tuple[str, Opener]]:
-    """The table of each quantity: the one that the user names, or TAF's own, or one with a known name."""
+def _names_by_role(source: Source, table_names: list[str]) -> dict[str, str]:
+    """Choose each role's table: the one that the user names, or TAF's own, or one with a known name."""
     names = {}
-    for role in [role for role in source.columns if role in TAF_NAMES]:
-        wanted = plain(_stem(source.columns[role]))
-        names[role] = next((name for name in candidates if plain(_stem(name)) == wanted), "")
-    guessed = [(name, _role(_stem(name))) for name in candidates]
-    for name, role in sorted(guessed, key=lambda pair: plain(_stem(pair[0])) != TAF_NAMES.get(pair[1])):
+    for role, users_name in source.columns.items():
+        if role in TAF_NAMES:
+            matches = [name for name in table_names if plain(_stem(name)) == plain(_stem(users_name))]
+            names[role] = matches[0] if matches else ""
+
+    guessed_roles = {name: _guess_role(_stem(name)) for name in table_names}
+    for name, role in guessed_roles.items():
+        if role and plain(_stem(name)) == TAF_NAMES[role]:
+            names.setdefault(role, name)
+    for name, role in guessed_roles.items():
         if role:
             names.setdefault(role, name)
-    if any(names.values()) and not source.data and (absent := [role for role in names if not names[role]]):
-        raise InputError(
-            f"no table is called {source.columns[absent[0]]!r}; the tables are {', '.join(candidates)}"
-        )
-    return {role: (name, candidates[name]) for role, name in names.items() if name}
+
+    # In a workbook, or where no table has a role, the user may have meant a column and not a table.
+    unmatched = [source.columns[role] for role, name in names.items() if not name]
+    if unmatched and any(names.values()) and not source.data:
+        raise InputError(f"no table is called {unmatched[0]!r}; the tables are {', '.join(table_names)}")
+    return {role: name for role, name in names.items() if name}
 
 
-def _role(stem: str) -> str:
-    name = [
-        word for word in words(re.sub(r"[(\[].*[)\]]", "", stem)) if word not in ("at", "by", "age", "mean")
-    ]
-    return (
-        ROLES.get(split_unit(stem)[0]) or ROLES.get("".join(name)) or ROLES.get("".join(name).rstrip("s"), "")
-    )
+def _guess_role(stem: str) -> str:
+    """Return the role that a table's name suggests, or "" if it suggests none."""
+    without_unit, _ = split_unit(stem)
+    without_brackets = re.sub(r"[(\[].*[)\]]", "", stem)
+    main_words = "".join(word for word in words(without_brackets) if word not in FILLER_WORDS)
+    singular = main_words.rstrip("s")
+    for spelling in (without_unit, main_words, singular):
+        if spelling in ROLES:
+            return ROLES[spelling]
+    return ""
 
 
-def _rows(name: str, opener: Opener) -> tuple[str, list[Row]]:
-    """The sheet called `name`, or else the file's first."""
+def _read_sheet(name: str, opener: Opener) -> tuple[str, list[Row]]:
+    """Return the name and the rows of the sheet called `name`, or else of the file's first."""
     sheets = every_sheet(opener())
     sheet = name if name in sheets else next(iter(sheets), "")
     return sheet, sheets.get(sheet, [])
 
 
-def _summary(name: str, source: Source, columns: Mapping[str, str]) -> Stock:
-    synonyms = SYNONYMS | {
-        "catch": f"{SYNONYMS['catch']} removals total_removals",
-        "fbar": f"{SYNONYMS['fbar']} ffull",
-    }
-    vocabulary = Vocabulary(synonyms, {key: columns[key] for key in columns if key not in TAF_NAMES})
+def _read_summary(name: str, source: Source, columns: Mapping[str, str]) -> Stock:
+    """Read the table of yearly values, such as SSB, recruitment and Fbar, as a stock of its own."""
+    synonyms = dict(SYNONYMS)
+    synonyms["catch"] += " removals total_removals"
+    synonyms["fbar"] += " ffull"
+    users_headings = {key: heading for key, heading in columns.items() if key not in TAF_NAMES}
+    vocabulary = Vocabulary(synonyms, users_headings)
+
     tables = [table for table in read_tables(source, vocabulary) if table.rows]
-    table = next((table for table in tables if table.sheet == name or TABLE_FILE.search(name)), None)
-    if table is None:
+    if not TABLE_FILE.search(name):
+        tables = [table for table in tables if table.sheet == name]
+    if not tables:
         raise InputError("expected a column of years, and others such as SSB, Rec and Fbar")
+    table = tables[0]
     vocabulary.require_mapped(table.headings)
     table.require_aligned()
     return yearly_stock(table, name)
