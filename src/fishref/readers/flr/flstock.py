@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError
 from fishref.readers.agreed import agreed_points
 from fishref.readers.flr.quants import DIMENSIONS, ITERATION_AXIS, QUANTITIES, TOTALS, Slot
@@ -106,8 +107,12 @@ def _check_centring(estimate: Stock, median_stock: Stock, notes: list[str]) -> N
     if offset.abs().max() > CENTRING_TOLERANCE:
         year = offset.abs().idxmax()
         notes.append(
-            f"the replicates are not centred on the estimate: their median SSB is {offset[year]:+.0%} "
-            f"from it in {year}, so an interval may not hold its estimate"
+            Caution(
+                f"the replicates are not centred on the estimate: their median SSB is {offset[year]:+.0%} "
+                f"from it in {year}, so an interval may not hold its estimate",
+                code="replicates-off-centre",
+                weight=Weight.MODERATE,
+            )
         )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishref.assessment_error import AssessmentError
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight
 from fishref.core.population import survival
 from fishref.errors import InputError
 from fishref.methods.error_draws import last_assessed
@@ -250,7 +251,13 @@ def _check_last_age(stock: Stock, notes: list[str]) -> None:
     excess = ratio(numbers[1:, -1], survivors[:-1, -2])
     years_in_excess = (excess > PLUS_GROUP_EXCESS).sum()
     if years_in_excess > PLUS_GROUP_SHARE_OF_YEARS * max(excess.size, 1):
-        notes.append(f"no plus group is declared, but the numbers at age {stock.ages[-1]} look like one")
+        notes.append(
+            Caution(
+                f"no plus group is declared, but the numbers at age {stock.ages[-1]} look like one",
+                code="undeclared-plus-group",
+                weight=Weight.MODERATE,
+            )
+        )
 
 
 def _trim_fbar_ages(

@@ -15,8 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import as_caution
 from fishref.errors import InputError
 from fishref.readers.lowestoft.text import (
+    EXTRA_AGES,
     MAX_AGES,
     MAX_YEARS,
     Block,
@@ -182,14 +184,15 @@ class File:
         warnings = block.warnings
         if layout.by_age and not layout.by_year:
             # A single row often keeps the ages of an older, longer table.
-            warnings = [warning for warning in warnings if "rows" in warning]
+            warnings = [warning for warning in warnings if warning.code != EXTRA_AGES]
+        warnings = warnings + [as_caution(warning) for warning in stray_warnings]
         return Grid(
             years=years,
             ages=ages,
             values=values,
             by_year=layout.by_year,
             by_age=layout.by_age and not yearly,
-            warnings=[f"{self.name}, {warning}" for warning in warnings + stray_warnings],
+            warnings=[warning.reworded(f"{self.name}, {warning}") for warning in warnings],
         )
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution
 from fishref.errors import InputError
 from fishref.readers.sizes import MOST
 
@@ -25,6 +26,10 @@ LONGEST_NUMBER = 49  # characters
 MAX_YEARS = MOST["years"]
 MAX_AGES = MOST["ages"]
 MAX_CHARACTERS = 5_000_000
+
+# The codes of a block's warnings.
+EXTRA_AGES = "extra-ages"
+EXTRA_ROWS = "extra-rows"
 
 
 @dataclass(frozen=True)
@@ -147,7 +152,7 @@ class Block:
     values: Floats
     starts: list[Line]
     rest: list[Line]
-    warnings: list[str]
+    warnings: list[Caution]
 
 
 class _Row(NamedTuple):
@@ -181,19 +186,29 @@ def read_block(lines: list[Line], years: Ints, width: int) -> Block:
     )
 
 
-def _surplus_warnings(rows: list[_Row], later_lines: list[Line], width: int) -> list[str]:
+def _surplus_warnings(rows: list[_Row], later_lines: list[Line], width: int) -> list[Caution]:
     """Warn of values beyond the header's ages, and of rows beyond its years."""
     warnings = []
     long_rows = [row for row in rows if np.any(row.values[width:])]
     if long_rows:
-        warnings.append(f"line {long_rows[0].start.number}: values beyond the header's ages were left out")
+        warnings.append(
+            Caution(
+                f"line {long_rows[0].start.number}: values beyond the header's ages were left out",
+                code=EXTRA_AGES,
+            )
+        )
 
     extra_rows = list(takewhile(lambda line: not line.word and len(line.values) >= width, later_lines))
     if len(rows) == 1:  # copies of the only row add nothing to it
         extra_rows = [line for line in extra_rows if line.values != rows[0].start.values]
     if extra_rows:
         line_number = later_lines[0].number
-        warnings.append(f"line {line_number}: rows beyond those that the header promises were left out")
+        warnings.append(
+            Caution(
+                f"line {line_number}: rows beyond those that the header promises were left out",
+                code=EXTRA_ROWS,
+            )
+        )
     return warnings
 
 

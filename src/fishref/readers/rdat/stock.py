@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight
 from fishref.core.population import caught_fraction
 from fishref.errors import InputError
 from fishref.readers.collapse import cap_maturity, fill_catch, ratio
@@ -128,7 +129,13 @@ def _asap_stock(run: Run, name: str) -> Stock:
         tables[quantity] = _array(run, path, *shape)
     tables["maturity"] = ratio(_array(run, "fecundity", *shape), tables["stock_weight"], 0)
     if _number(run, "options$isfecund"):
-        notes.append("spawning output is not a biomass: SSB is in the model's unit of fecundity")
+        notes.append(
+            Caution(
+                "spawning output is not a biomass: SSB is in the model's unit of fecundity",
+                code="ssb-not-biomass",
+                weight=Weight.MODERATE,
+            )
+        )
     cap_maturity(tables, [])
     _add_asap_catches(run, tables)
 
@@ -138,7 +145,13 @@ def _asap_stock(run: Run, name: str) -> Stock:
     series["catch"] = np.maximum(np.vstack([landings_by_fleet, discards_by_fleet]), 0).sum(axis=0)
 
     if _whole_number(run, "options$Freport.wtopt") != 1:
-        notes.append("the run's Fbar is a weighted mean over ages, but reference points use the plain mean")
+        notes.append(
+            Caution(
+                "the run's Fbar is a weighted mean over ages, but reference points use the plain mean",
+                code="weighted-fbar",
+                weight=Weight.MODERATE,
+            )
+        )
     first_fbar_age = _whole_number(run, "options$Freport.agemin")
     last_fbar_age = _whole_number(run, "options$Freport.agemax")
     return Stock(
@@ -190,7 +203,13 @@ def _bam_stock(run: Run, name: str) -> Stock:
     if catch is not None:
         series["catch"] = catch
     if _has_numbers(run, "t.series$total.D.knum") and "discards_numbers" not in tables:
-        notes.append("the file does not give its discards at age, so yields are of all dead catch")
+        notes.append(
+            Caution(
+                "the file does not give its discards at age, so yields are of all dead catch",
+                code="yield-includes-discards",
+                weight=Weight.MODERATE,
+            )
+        )
 
     (first_age, last_age), gap = matching_fbar_ages(f, ages, f.max(axis=1))
     notes.append(
@@ -216,7 +235,13 @@ def _check_bam_ssb_unit(run: Run, notes: list[str]) -> None:
         return
     unit = str(stated_units[0])
     if not tonnes_in(unit):
-        notes.append(f"spawning output is not a biomass: SSB and its reference points are in {unit[:40]!r}")
+        notes.append(
+            Caution(
+                f"spawning output is not a biomass: SSB and its reference points are in {unit[:40]!r}",
+                code="ssb-not-biomass",
+                weight=Weight.MODERATE,
+            )
+        )
 
 
 def _add_bam_catches(run: Run, tables: dict[str, Floats], default_weight: Floats) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fishref.core.arrays import Floats
+from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError
 from fishref.readers.agreed import NAMES as AGREED_NAMES
 from fishref.readers.agreed import agreed_points
@@ -105,7 +106,7 @@ def _series(table: Table, columns: Mapping[str, Floats]) -> dict[str, Floats]:
             continue
         reason = why_unusable(table, size_is_index)
         if reason:
-            table.warnings.append(f"{name} is left out: {reason}")
+            table.warnings.append(Caution(f"{name} is left out: {reason}", code="left-out", subject=name))
         else:
             series[name] = columns[name]
     return series
@@ -136,7 +137,11 @@ def _catch(table: Table, columns: Mapping[str, Floats]) -> Floats:
     catch = total_catch(table, columns)
     unit = _label(table, "CatchesLandingsUnits")
     if is_count(unit):
-        table.warnings.append(f"catch is left out: it is in numbers ({unit}), not weight")
+        table.warnings.append(
+            Caution(
+                f"catch is left out: it is in numbers ({unit}), not weight", code="left-out", subject="catch"
+            )
+        )
         return np.full_like(catch, np.nan)
 
     other_removals = np.zeros_like(catch)
@@ -164,7 +169,13 @@ def _stock_size(table: Table, columns: Mapping[str, Floats], catch: Floats | Non
 
     reason = _why_an_index(table, columns, size, catch)
     if reason:
-        table.warnings.append(f"stock size is read as an index, not a biomass: {reason}")
+        table.warnings.append(
+            Caution(
+                f"stock size is read as an index, not a biomass: {reason}",
+                code="index-not-biomass",
+                weight=Weight.MODERATE,
+            )
+        )
         return {"biomass_index": size / scale}
 
     if "ssb" in sizes and not SPAWNERS.search(description):
@@ -220,7 +231,10 @@ def _recruitment_lag(table: Table) -> int | None:
         return age
     lag = age + 1
     table.warnings.append(
-        f"{RINGS_LAG}, so as autumn spawners their lag is {lag}; set recruitment_age if not"
+        Caution(
+            f"{RINGS_LAG}, so as autumn spawners their lag is {lag}; set recruitment_age if not",
+            code="assumed-recruitment-age",
+        )
     )
     return lag
 

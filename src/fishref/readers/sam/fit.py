@@ -11,6 +11,7 @@ import numpy as np
 
 from fishref.assessment_error import AssessmentError, lognormal_limits
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight
 from fishref.core.population import caught_fraction
 from fishref.errors import InputError
 from fishref.readers.collapse import ratio, total, weighted_mean
@@ -141,7 +142,9 @@ def sam_stock(name: str, node: Node) -> Stock:
         origin="SAM fit",
     )
     if fit["opt$convergence"].any() or not fit["sdrep$pdHess"].all():
-        notes.append("SAM reports that this fit did not converge")
+        notes.append(
+            Caution("SAM reports that this fit did not converge", code="not-converged", weight=Weight.SERIOUS)
+        )
 
     rows = _reported_rows(fit, years.size)
     series = _differing_series(fit, stock, rows, notes)

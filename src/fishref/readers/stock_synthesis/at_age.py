@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats
+from fishref.core.cautions import Caution, Weight
 from fishref.readers.collapse import arrivals, collapse, ratio
 from fishref.readers.matching import match_ssb
 from fishref.readers.stock_synthesis.catches import catches_at_age, match_catches
@@ -171,8 +172,12 @@ def _check_spawning_output(report: Report, biology: pd.DataFrame, maturity: Floa
     output_is_near_weight = lowest < full_maturity < highest
     if not output_is_near_weight or _fecundity_differs_from_weight(report, biology):
         notes.append(
-            "spawning output is not a biomass: SSB and its reference points are in the model's unit of "
-            "fecundity, and maturity is that output per unit of weight"
+            Caution(
+                "spawning output is not a biomass: SSB and its reference points are in the model's unit of "
+                "fecundity, and maturity is that output per unit of weight",
+                code="ssb-not-biomass",
+                weight=Weight.MODERATE,
+            )
         )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats
+from fishref.core.cautions import Caution, Weight
 from fishref.readers.collapse import CATCHES, ratio
 from fishref.readers.stock_synthesis.grid import Grid
 from fishref.readers.stock_synthesis.report import Report, require
@@ -76,7 +77,13 @@ def match_catches(tables: dict[str, Floats], yearly: pd.DataFrame, notes: list[s
 
     has_discards = (discards > NEGLIGIBLE_DISCARDS * catch).any()
     if has_discards and not tables["discards_numbers"].any():
-        notes.append("the report does not give its discards at age, so yields are of all dead catch")
+        notes.append(
+            Caution(
+                "the report does not give its discards at age, so yields are of all dead catch",
+                code="yield-includes-discards",
+                weight=Weight.MODERATE,
+            )
+        )
         for part in ("landings", "discards"):
             del reported_totals[part]
             del tables[f"{part}_numbers"]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats
+from fishref.core.cautions import Caution, Weight
 from fishref.core.wording import listed
 from fishref.errors import InputError, obstacle
 from fishref.methods.per_recruit import yearly_schedules
@@ -171,8 +172,12 @@ def _compare_unfished(report: Report, stock: Stock, notes: list[str]) -> None:
     from_tables = yearly_schedules(stock).mean().ssb_per_recruit(0.0)
     if abs(from_tables / reported - 1) > UNFISHED_TOLERANCE:
         notes.append(
-            f"unfished SSB per recruit is {from_tables:.4g} with the last three years' biology, but "
-            f"{reported:.4g} in the report, so reference points will differ from the report's"
+            Caution(
+                f"unfished SSB per recruit is {from_tables:.4g} with the last three years' biology, but "
+                f"{reported:.4g} in the report, so reference points will differ from the report's",
+                code="unfished-ssb-mismatch",
+                weight=Weight.MODERATE,
+            )
         )
 
 
@@ -225,7 +230,13 @@ def _fbar_ages(report: Report, youngest: int, oldest: int, notes: list[str]) -> 
     if first > last:
         return None
     if not match["unweighted"]:
-        notes.append("Fbar is the plain mean over the report's ages; its own F is weighted by numbers")
+        notes.append(
+            Caution(
+                "Fbar is the plain mean over the report's ages; its own F is weighted by numbers",
+                code="weighted-fbar",
+                weight=Weight.MODERATE,
+            )
+        )
     return first, last
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.core.population import caught_fraction
 from fishref.readers.collapse import CATCHES, fill_catch, ratio
 from fishref.readers.matching import matching_fbar_ages, power_of_1000
@@ -79,21 +80,25 @@ def assemble_stock(name: str, files: Mapping[str, NamedTable], summary: Stock | 
     for quantity in ("numbers", *DYNAMICS):
         if quantity not in tables:
             notes.append(
-                f"{quantity} is missing: add a table of years by ages called {TAF_NAMES[quantity]}, "
-                f"or name one for {quantity} with `columns`"
+                Caution(
+                    f"{quantity} is missing: add a table of years by ages called {TAF_NAMES[quantity]}, "
+                    f"or name one for {quantity} with `columns`",
+                    code="left-out",
+                    subject=quantity,
+                )
             )
     return replace(stock, warnings=tuple(notes))
 
 
 def _named_warnings(files: Mapping[str, NamedTable], summary: Stock | None) -> list[str]:
-    """Return the warnings from reading the tables, each after the name of its file."""
-    notes = []
+    """Return the warnings from reading the tables, each after the name of its file and with its code kept."""
+    notes: list[str] = []
     for file in files.values():
         for warning in file.table.warnings:
-            notes.append(f"{file.name}: {warning}")
+            notes.append(as_caution(warning).reworded(f"{file.name}: {warning}"))
     if summary:
         for warning in summary.warnings:
-            notes.append(f"{summary.name}: {warning}")
+            notes.append(as_caution(warning).reworded(f"{summary.name}: {warning}"))
     return notes
 
 
@@ -185,7 +190,13 @@ def _drop_catch_proportions(tables: Tables, notes: list[str]) -> None:
         return
     row_sums = np.nansum(tables["catch_numbers"], axis=1)
     if row_sums.any() and np.allclose(row_sums[row_sums > 0], 1, atol=0.02):
-        notes.append("catch_numbers is left out: its rows add up to 1, so it holds proportions")
+        notes.append(
+            Caution(
+                "catch_numbers is left out: its rows add up to 1, so it holds proportions",
+                code="left-out",
+                subject="catch_numbers",
+            )
+        )
         del tables["catch_numbers"]
 
 
@@ -245,8 +256,12 @@ def _with_spawning_time(stock: Stock, notes: list[str]) -> Stock:
         )
         return spawning_at(best_time)
     notes.append(
-        f"the tables at age give an SSB typically {gap:.0%} from the summary's, and reference points "
-        "will be off by about as much; check the weights and maturity, and add propf and propm"
+        Caution(
+            f"the tables at age give an SSB typically {gap:.0%} from the summary's, and reference points "
+            "will be off by about as much; check the weights and maturity, and add propf and propm",
+            code="ssb-mismatch",
+            weight=Weight.MODERATE,
+        )
     )
     return stock
 
@@ -259,7 +274,11 @@ def _with_fbar_ages(stock: Stock, notes: list[str]) -> Stock:
     (first_age, last_age), gap = matching_fbar_ages(f, stock.ages, stock.series["fbar"])
     if gap > FBAR_TOLERANCE:
         notes.append(
-            "the summary's Fbar is no plain mean of F at age; the nearest is over ages "
-            f"{first_age}-{last_age}, {gap:.0%} from it; set fbar_ages to use another"
+            Caution(
+                "the summary's Fbar is no plain mean of F at age; the nearest is over ages "
+                f"{first_age}-{last_age}, {gap:.0%} from it; set fbar_ages to use another",
+                code="fbar-mismatch",
+                weight=Weight.MODERATE,
+            )
         )
     return replace(stock, fbar_ages=(first_age, last_age))
