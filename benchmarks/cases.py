@@ -57,7 +57,7 @@ class Case:
 
 
 def timed(call: Callable[[], Any], runs: int = 3, clock: Callable[[], float] = time.process_time) -> tuple:
-    """The least time that `call` takes in several runs, and its answer."""
+    """Return the least time that `call` takes in several runs, and its answer."""
     times = []
     for _ in range(runs):
         answer = None  # so that two answers never count towards the peak memory
@@ -73,5 +73,5 @@ def relative_gaps(ours: ArrayLike, theirs: ArrayLike) -> np.ndarray:
 
 
 def hake() -> fishref.Stock:
-    """The stock that the repository holds."""
+    """Return the stock that the repository holds."""
     return fishref.read_stock(ROOT / "data/southern-hake/at_age.csv", fbar_ages=(1, 7))

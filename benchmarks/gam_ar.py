@@ -23,7 +23,7 @@ def _baseline(parts: list[Decomposition]) -> Baseline:
 
 
 def case() -> Case:
-    """The biomass series of the production benchmark."""
+    """Return the biomass series of the production benchmark."""
     return Case(
         title=f"GAM+AR model of {YEARS + 1} simulated years",
         peer="pygam + pmdarima at their fastest",

@@ -19,7 +19,7 @@ def _rscript() -> str | None:
 
 
 def installed(*packages: str) -> str:
-    """The R packages with their versions, or nothing if R or any of them is missing."""
+    """Return the R packages with their versions, or nothing if R or any of them is missing."""
     if not (rscript := _rscript()):
         return ""
     versions = 'cat(sapply(commandArgs(TRUE), function(p) paste(p, packageVersion(p))), sep = " + ")'
@@ -28,7 +28,7 @@ def installed(*packages: str) -> str:
 
 
 def run_r(script: str, **tables: pd.DataFrame) -> tuple[float, pd.DataFrame]:
-    """The CPU seconds that a script measured, and its answer."""
+    """Return the CPU seconds that a script measured, and its answer."""
     with TemporaryDirectory() as folder:
         for name, table in tables.items():
             table.to_csv(Path(folder, f"{name}.csv"), index=False)
@@ -40,7 +40,7 @@ def run_r(script: str, **tables: pd.DataFrame) -> tuple[float, pd.DataFrame]:
 
 
 def at_age(stock: Stock) -> pd.DataFrame:
-    """The stock's tables by year and age, for `read_stock` in common.R."""
+    """Return the stock's tables by year and age, for `read_stock` in common.R."""
     years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
     columns = {"year": years, "age": ages, **stock.tables}
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})

@@ -64,7 +64,7 @@ def _baseline(fit: fishref.ProductionFit) -> Baseline:
 
 
 def case() -> Case:
-    """The public call, with its input checks and reference points."""
+    """Time the public call, with its input checks and reference points."""
     return Case(
         title=f"Pella-Tomlinson fit of {YEARS} simulated years",
         peer="knobi's optimiser",

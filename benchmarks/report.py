@@ -58,7 +58,7 @@ def _scaling(case: Case, seconds: float) -> None:
 
 
 def _working_memory(call: Callable[[], object]) -> float:
-    """The most megabytes that a call holds at once, with its answer but without its inputs."""
+    """Return the most megabytes that a call holds at once, with its answer but without its inputs."""
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]
@@ -67,7 +67,7 @@ def _working_memory(call: Callable[[], object]) -> float:
 
 
 def _resident() -> float:
-    """The process's peak resident megabytes so far."""
+    """Return the process's peak resident megabytes so far."""
     return (
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     )

@@ -10,7 +10,7 @@ from benchmarks.cases import ORACLES, Baseline, Case, Check, hake, relative_gaps
 from benchmarks.peers import at_age, installed, run_r
 from fishref.core.population import caught_fraction, next_year, survival
 from fishref.methods.equilibrium.long_term import TRIM
-from fishref.methods.equilibrium.stochastic import KEPT_YEARS, read_points
+from fishref.methods.equilibrium.yield_curves import KEPT_YEARS, read_points
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.averaging import grouped_curves
 from fishref.methods.recruitment.deviations import autocorrelated
@@ -41,7 +41,7 @@ def _plain_loop(stock: fishref.Stock, ours: fishref.StochasticReferencePoints) -
         kept = np.array(ssb[-KEPT_YEARS:])
         rows.append([target, np.median(landings), np.median(kept), np.mean(kept <= ours.blim)])
     table = pd.DataFrame(rows, columns=["fbar", "landings_median", "ssb_median", "p_below"])
-    return pd.Series(read_points(table, "median")[0])
+    return pd.Series({name: point.value for name, point in read_points(table, "median").items()})
 
 
 def _baseline(stock: fishref.Stock, ours: fishref.StochasticReferencePoints) -> Baseline:

@@ -5,7 +5,7 @@
 seed: 1
 
 # Every stock gets a chapter, a report, and each study that its data allow. Only `path` is required.
-# `name`, `columns`, `plus_group` and `recruitment_age` say how to read a file: see docs/formats.md.
+# A stock also takes every key of a settings file, such as `name`, `points` or `curves`: see docs/settings.md.
 # To leave one out from another config file, set it to null. The papers' claims are tested on the first stock
 # that has `published` CVs, or else on the first.
 stocks:
@@ -20,7 +20,6 @@ stocks:
     short_start: 1994 # the short window's first year; by default it keeps 29/41 of the long one
     published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside
     environment: null # a table of covariates of production by year; without one, the book simulates them
-    blim: null # the limit SSB; by default the empirical one. docs/advice.md has the other keys of the answer.
     # Shown beside ours, and never used. ICES's of 2022, from its Stock Assessment Graphs.
     agreed: {fmsy: 0.221, fpa: 0.558, flim: 0.694, blim: 6011, bpa: 7556, btrigger: 7556}
   northern-hake:
@@ -46,9 +45,9 @@ recruitment_choice:
   datasets: 400 # simulated histories on which coverage is measured
   resamples: 200 # replays for each one's interval
 
-# Each stock's stochastic reference points, averaged over curves, without and with the rule: see docs/stochastic.md.
+# Defaults for every stock's answer. A stock's own `curves`, `f_cv`, `f_phi` or `replicates` overrides them.
 stochastic:
-  models: [beverton-holt, ricker, segmented]
+  models: null # the curves; by default a segmented one that breaks at Blim
   f_cv: 0.212 # innovation SD of the advice error in ln F
   f_phi: 0.423 # its autocorrelation
   replicates: 1000

@@ -22,7 +22,6 @@ set-resources:
   measure_stocks: { runtime: 30 }
   report_stock: { mem_mb: 3000, runtime: 30 }
   run_strategies: { mem_mb: 3000, runtime: 60 }
-  simulate_long_term: { mem_mb: 3000, runtime: 30 }
   summarise_production: { mem_mb: 3000 }
   summarise_recruitment: { mem_mb: 3000 }
   vary_depletion: { runtime: 30 }

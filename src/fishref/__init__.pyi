@@ -1,5 +1,8 @@
 __version__: str
 
+from .analyses.advice.result import Advice as Advice
+from .analyses.advice.settings import AdviceSettings as AdviceSettings
+from .analyses.advice.tables import advise as advise
 from .errors import InputError as InputError
 from .errors import IntervalWarning as IntervalWarning
 from .indices import SurveyIndex as SurveyIndex

@@ -13,6 +13,25 @@ class InputError(ValueError):
     """A file, setting or argument that fishref cannot use. The message names the cause."""
 
 
+class SettingError(InputError):
+    """Settings that are wrong, as opposed to data that fall short.
+
+    `faults` says what is wrong with each, by its dotted key, such as "forecast.tac".
+    """
+
+    def __init__(self, faults: Mapping[str, str]) -> None:
+        self.faults = dict(faults)
+        lines = [f"{key}: {fault}" if key else fault for key, fault in faults.items()]
+        super().__init__("; ".join(lines))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
+        return type(self), (self.faults,)
+
+    def within(self, prefix: str) -> "SettingError":
+        """Return the same faults with `prefix` before each key, to say where those keys stand."""
+        return SettingError({f"{prefix}{key}".rstrip(".: "): fault for key, fault in self.faults.items()})
+
+
 class IntervalWarning(UserWarning):
     """An interval may hold the truth less often than its level says, was stretched, or has no upper limit."""
 
@@ -37,6 +56,14 @@ def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
     if not isinstance(name, Hashable) or name not in options:
         raise InputError(f"unknown {kind} {name!r}; {suggestion(name, options)}")
     return options[name]
+
+
+def either_name(**values: T | None) -> T | None:
+    """Return the value of an argument that has two names, or None if it was given under neither."""
+    given = [value for value in values.values() if value is not None]
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(values)} are two names for one argument; give only one")
+    return given[0] if given else None
 
 
 def require_kind(name: str, value: object, kind: type, source: str) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishref.assessment_error import AssessmentError
 from fishref.core.arrays import Flags, Floats, Ints, estimate
+from fishref.core.cautions import as_caution
 from fishref.core.population import spawning_weight
 from fishref.errors import InputError, choose, require_kind, require_level, require_positive, suggestion
 
@@ -53,6 +54,9 @@ class Stock:
     `error` is what the assessment says about its own error, and `agreed` holds any reference points that
     came with it, named as in AGREED. `groups` are its sexes or growth morphs, which per-recruit sums keep
     apart for as long as they add up to `tables`.
+
+    `unfitted_recruitment` lists the years whose recruitment no curve should be fitted to, such as those that
+    the assessment did not estimate but took from a curve of its own.
     """
 
     name: str
@@ -68,6 +72,7 @@ class Stock:
     error: AssessmentError | None = None
     agreed: Mapping[str, float] = field(default_factory=dict)
     groups: tuple["Stock", ...] = ()
+    unfitted_recruitment: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         self._store("years", consecutive("year", self.years))
@@ -223,10 +228,18 @@ class Stock:
         for name, is_present in has_data.items():
             gaps = self.years[is_inner_year & ~is_present]
             if gaps.size:
+                place = self._blank_cell(name, gaps[0])
                 raise InputError(
-                    f"{analysis} needs {name} in every year, but {self.name} has none for {gaps[0]}"
+                    f"{analysis} needs {name} in every year, but {self.name} has none for {place}"
                 )
         return self.between(first, last)
+
+    def _blank_cell(self, quantity: str, year: int) -> str:
+        """Name the year, and the first blank age too if the quantity is known at some other age."""
+        if quantity not in self.tables:
+            return str(year)
+        is_blank = np.isnan(self.tables[quantity][year - self.years[0]])
+        return str(year) if is_blank.all() else f"{year}, age {self.ages[is_blank][0]}"
 
     def _years_with_data(self, quantities: tuple[str, ...]) -> dict[str, Flags]:
         """Flag the years in which each quantity is known. A quantity at age must be known at every age."""
@@ -243,13 +256,10 @@ class Stock:
 
     def _explain_absence(self, analysis: str, absent: list[str]) -> str:
         """Say that `analysis` needs the `absent` quantities, and add any warning that gives the cause."""
-        labels = []
-        warning_openings: list[str] = []
-        for name in absent:
-            labels.append(f"{name} at age" if name in AT_AGE else name)
-            warning_openings += [f"{name} is left out", f"{name} is missing:"]
+        labels = [f"{name} at age" if name in AT_AGE else name for name in absent]
         message = f"{analysis} needs {', '.join(labels)}, which {self.name} lacks"
-        causes = [warning for warning in self.warnings if warning.startswith(tuple(warning_openings))]
+        cautions = map(as_caution, self.warnings)
+        causes = [caution for caution in cautions if caution.code == "left-out" and caution.subject in absent]
         return "; ".join([message, *causes])
 
     def __repr__(self) -> str:

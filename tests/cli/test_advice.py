@@ -2,60 +2,51 @@ import json
 import re
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
-from fishref.analyses.advice.tables import analyse_advice
-from fishref.analyses.sections import Options
+import fishref
+from fishref.core.cautions import Caution, Weight
 from fishref.output.storage import write_stock
 
+SMALL = ["--fbar-ages", "1-7", "--replicates", 64, "--draws", 400]
 
-def test_advice_gives_the_rules_catch_inside_its_interval_with_the_agreed_points(cli, root):
-    flags = [
-        "--fbar-ages",
-        "1-7",
-        "--agreed",
-        "fmsy=0.221",
-        "--tac",
-        "9000",
-        "--intermediate-catch",
-        "8000",
-        "--json",
+
+@pytest.fixture
+def hake_file(root):
+    return root / "data/southern-hake/at_age.csv"
+
+
+def test_the_terminal_and_json_only_display_the_librarys_answer(cli, hake_file):
+    flags = [*SMALL, "--agreed", "fmsy=0.221", "--tac", 9000, "--intermediate-catch", 8000]
+    settings = fishref.AdviceSettings(
+        fbar_ages=(1, 7),
+        replicates=64,
+        uncertainty={"draws": 400},
+        agreed={"fmsy": 0.221},
+        tac=9000,
+        intermediate_catch=8000,
+    )
+    advice = fishref.advise(fishref.read_stock(hake_file), settings)
+    assert cli("advice", hake_file, *flags) == f"{advice}\n"
+    result = json.loads(cli("advice", hake_file, *flags, "--json"))
+    for name in ("points", "status", "consequences", "catch_options"):
+        table = advice.tables[name]
+        pd.testing.assert_frame_equal(pd.DataFrame(result[name]).set_index(table.index.name), table)
+    assert result["cautions"] == [
+        {"code": each.code, "weight": each.weight, "text": each.text} for each in advice.cautions
     ]
-    result = json.loads(cli("advice", root / "data/southern-hake/at_age.csv", *flags))
-    points, options = (
-        pd.DataFrame(result[name]).set_index(key)
-        for name, key in (("points", "point"), ("catch_options", "option"))
+    assert result["intermediate_year"][0]["catch"] == pytest.approx(8000)
+
+
+def test_the_words_follow_the_numbers(cli, hake_file):
+    well, depleted = (
+        cli("advice", hake_file, *SMALL, "--blim", blim, "--fmsy", 0.2) for blim in (4000, 60_000)
     )
-    (advised,) = result["advised_catch"]
-    assert advised["lower"] < advised["catch"] == options["catch"]["MSY advice rule"] < advised["upper"]
-    assert (
-        points["agreed"]["fmsy"],
-        result["intermediate_year"][0]["catch"],
-        options["catch"]["TAC +15%"],
-    ) == pytest.approx((0.221, 8000, 10350))
-    assert f"Use Fmsy = {points['estimate']['fmsy']:.3f}" in result["notes"][0]
-
-
-def test_the_words_follow_the_numbers(hake):
-    well, depleted = (analyse_advice(hake, Options(blim=blim, replicates=30)) for blim in (4000, 60_000))
-    assert "below is under 1%" in " ".join(well.notes) and "F cut" not in " ".join(well.notes)
-    assert "below is over 99%" in " ".join(depleted.notes)
-    far = analyse_advice(replace(hake, agreed={"blim": 40_000}), Options(blim=4000, replicates=30))
-    assert "0.10 times the agreed value" in far.warnings[0]
-
-
-def test_cautions_name_a_hopeful_forecast_and_a_blim_above_ssbmsy(hake):
-    numbers = hake.tables["numbers"].copy()
-    numbers[:, 0] = np.where(np.arange(42) < 37, 1e5, 1e5 / 2 ** (42 / 37))  # half the geometric mean
-    poor = replace(hake, tables={**hake.tables, "numbers": numbers})
-    usual, hopeful, high = (
-        " ".join(analyse_advice(stock, Options(blim=blim, replicates=30)).warnings)
-        for stock, blim in ((hake, 4000), (poor, 4000), (hake, 30_000))
-    )
-    assert "assumes 2.0 times the recruitment" in hopeful and "Blim is above SSBmsy" in high
-    assert "forecast assumes" not in usual and "Blim is above" not in usual
+    assert "below Blim is under 1%" in well and "F cut" not in well
+    assert "below Blim is over 99%" in depleted and "F cut" in depleted
+    assert "which caps it at Fpa" in cli("advice", hake_file, *SMALL, "--fpa", 0.1)
 
 
 def test_a_download_without_ages_gets_what_it_allows(cli, reference):
@@ -63,15 +54,72 @@ def test_a_download_without_ages_gets_what_it_allows(cli, reference):
     assert "ratio of catch to biomass" in printed and "4,200" in printed and "Catch options" not in printed
 
 
-def test_the_report_opens_with_the_answer_and_ends_with_the_checklist(cli, hake, tmp_path):
-    doubts = tuple(f"a{i} is typically 9 times b: they may be in different units" for i in range(9))
+def test_a_fit_with_a_generic_name_is_titled_by_its_file(cli, hake, tmp_path):
+    write_stock(replace(hake, name="fit"), tmp_path / "saithe-2025.json")
+    assert cli("advice", tmp_path / "saithe-2025.json", *SMALL).startswith("saithe-2025\n")
+    assert cli("advice", tmp_path / "saithe-2025.json", *SMALL, "--title", "Saithe").startswith("Saithe\n")
+
+
+def test_both_commands_take_one_blim(cli, hake_file):
+    advice = json.loads(cli("advice", hake_file, *SMALL, "--json"))
+    stochastic = json.loads(cli("recruitment", hake_file, "--model", "ricker", "--replicates", 20, "--json"))
+    points = {row["point"]: row["estimate"] for row in advice["points"]}
+    (limits,) = stochastic["limits"]
+    assert (limits["blim"], limits["bpa"]) == (points["blim"], points["bpa"])
+
+
+def test_the_report_opens_with_the_answer_and_gives_each_point_one_value(cli, hake, tmp_path):
+    doubts = tuple(Caution(f"doubt {i}", "mixed-units", Weight.SERIOUS) for i in range(9))
     write_stock(replace(hake, warnings=doubts), tmp_path / "hake.json")
-    cli("report", tmp_path / "hake.json", "--out", tmp_path)
-    page = (tmp_path / "index.html").read_text()
-    assert re.findall('<h2 id="([a-z]+)"', page)[:2] == ["advice", "fmsy"] and page.rindex(
-        "<h2"
-    ) == page.index('<h2 id="checklist')
-    assert page.partition('<ul class="cautions">')[2].partition("</ul>")[0].count("<li>") == 5
+    flags = [
+        *SMALL,
+        "--blim",
+        6011,
+        "--sigma-ssb",
+        0.139,
+        "--curve-years",
+        "1990-2023",
+        "--biology-years",
+        "2010-2014",
+    ]
+    cli("report", tmp_path / "hake.json", "--out", tmp_path, *flags)
+    page = BeautifulSoup((tmp_path / "index.html").read_text(), "html.parser")
+    headings = [heading["id"] for heading in page.select("h2")]
+    assert headings[:2] == ["advice", "fmsy"] and headings[-1] == "checklist"
+    assert [item.text for item in page.select(".cautions li")] == [f"Doubt {i}." for i in range(5)]
+    text = page.get_text(" ")
+    assert not re.search(r"\bUse\b|to use\b", text) and "This is not ICES advice" in text
+    assert set(re.findall(r"\b(?:6,0[01]\d|7,5[56]\d)\b", text)) == {"6,011", "7,555"}
+
+    rows = [
+        [cell.text for cell in row.select("th, td")]
+        for row in page.select("section[data-analysis=advice] tr")
+    ]
+    for point in ("Fmsy", "Fpa", "Flim"):
+        values = [row[1] for row in rows if row[0] == point]
+        assert len(values) == 3 and len(set(values)) == 1  # among the points, the options and the steps
     listed = pd.read_csv(tmp_path / "fmsy_estimates.csv")["value"]
     for name in ("recruitment_fits", "production_fits", "long-term_stochastic"):
-        assert pd.read_csv(tmp_path / f"{name}.csv")["fmsy"].isin(listed).all()
+        assert pd.read_csv(tmp_path / f"{name}.csv")["fmsy"].dropna().isin(listed).all()
+
+    ricker = fishref.reference_points(
+        hake, fishref.fit_recruitment(hake, curve_years=(1990, 2023)), biology_years=(2010, 2014)
+    )
+    assert pd.read_csv(tmp_path / "recruitment_fits.csv", index_col="model")["fmsy"][
+        "ricker"
+    ] == pytest.approx(ricker.fmsy)
+
+
+def test_every_figure_can_be_drawn_and_a_notebook_gets_escaped_html(hake):
+    advice = fishref.advise(hake, fishref.AdviceSettings(title="<b>", replicates=32, drop_years=[2003]))
+    assert "&lt;b&gt;" in advice._repr_html_() and "Catch options for 2025" in advice._repr_html_()
+    for name in ("kobe", "series", "yield", "budget"):
+        assert advice.plot(name).axes[0].has_data()
+    lines = {line.get_label(): line.get_xydata() for line in advice.plot("recruitment").axes[0].lines}
+    blim = advice.points["estimate"]["blim"]
+    assert lines["Left out"].tolist() == [hake.summary().loc[2003, ["ssb", "recruitment"]].tolist()]
+    assert lines["Blim"][0, 0] == blim
+    ssb, recruits = lines["Segmented"].T
+    assert ssb[recruits.argmax()] == pytest.approx(blim, abs=ssb[1])
+    with pytest.raises(fishref.InputError, match="did you mean 'kobe'"):
+        advice.plot("kobi")

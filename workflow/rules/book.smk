@@ -10,6 +10,7 @@ INPUTS = [
 ]
 INPUTS += [
     *(stock.environment for stock in STOCKS.values() if stock.environment),
+    *(stock.forecast.inputs for stock in STOCKS.values() if stock.forecast.inputs),
     *expand(rules.prepare_stock.output.stock, stock=STOCKS),
     *map(str, sorted(DOWNLOADS.glob("[!.]*"))),
 ]

@@ -69,9 +69,15 @@ def setting(name):
     return lambda wildcards: getattr(STOCKS[wildcards.stock], name)
 
 
-def judgement(wildcards):
-    """The settings of the job's stock that bear on its reference points and forecast."""
-    return STOCKS[wildcards.stock].judgement()
+def answer_settings(wildcards):
+    """The settings of the answer of the job's stock."""
+    return SETTINGS.answer_settings(wildcards.stock)
+
+
+def forecast_table(wildcards):
+    """The edited table of the forecast of the job's stock, if it has one."""
+    path = STOCKS[wildcards.stock].forecast.inputs
+    return [located(path)] if path else []
 
 
 def show(*made, **wildcards):

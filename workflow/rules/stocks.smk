@@ -41,17 +41,23 @@ rule draw_stock:
 rule advise_stock:
     input:
         stock=rules.prepare_stock.output.studied,
+        forecast_files=forecast_table,
         code=code("studies.advice.tables"),
     output:
-        **stock_tables("advice_", "ices points status budget"),
+        **stock_tables(
+            "advice_", "ices points status budget consequences catch_options assumptions cautions fmsy sentences"
+        ),
+        **stock_tables("stochastic_", "limits checks notes"),
+        stochastic="results/tables/{stock}_stochastic_points.csv",
+        stochastic_curves="results/tables/{stock}_stochastic_curves.csv",
+        model_shares="results/tables/{stock}_stochastic_shares.csv",
+        answer="results/stocks/answers/{stock}.json",
     log:
         "results/logs/advise_stock/{stock}.log",
     conda:
         ENVIRONMENT
     params:
-        judgement=judgement,
-        replicates=SETTINGS.stochastic.replicates,
-        seed=SETTINGS.seed,
+        settings=answer_settings,
     script:
         JOB
 
@@ -59,6 +65,8 @@ rule advise_stock:
 rule report_stock:
     input:
         stock=rules.prepare_stock.output.studied,
+        answer_file=rules.advise_stock.output.answer,
+        points_file=rules.advise_stock.output.points,
         covariate_files=covariates,
         page_file=PACKAGE / "analyses/page.html",
         code=code("studies.stock.report"),
@@ -70,10 +78,8 @@ rule report_stock:
         ENVIRONMENT
     params:
         title=setting("title"),
-        judgement=judgement,
-        replicates=SETTINGS.stochastic.replicates,
+        settings=answer_settings,
         loop_replicates=min(SETTINGS.strategies.replicates, 30),
-        seed=SETTINGS.seed,
     script:
         JOB
 

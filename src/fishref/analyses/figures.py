@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishref.analyses.sections import Block
 from fishref.output.labels import label, with_unit
 from fishref.output.style import (
     BLUE,
@@ -89,7 +88,7 @@ def status(ratios: pd.DataFrame, level: float) -> Figure:
     figure, [[biomass_ax, f_ax, kobe_ax]] = panels(1, 3, height=3.1)
     _draw_ratio(biomass_ax, ratios, "b", "B / Bmsy", level)
     _draw_ratio(f_ax, ratios, "f", "F / Fmsy", level)
-    _draw_kobe(kobe_ax, ratios)
+    draw_kobe(kobe_ax, ratios)
     legend_below(figure)
     return figure
 
@@ -106,7 +105,7 @@ def _draw_ratio(ax: Axes, ratios: pd.DataFrame, prefix: str, heading: str, level
     ax.set(xlabel="Year", ylabel=heading, ylim=(0, top))
 
 
-def _draw_kobe(ax: Axes, ratios: pd.DataFrame) -> None:
+def draw_kobe(ax: Axes, ratios: pd.DataFrame) -> None:
     """Draw the Kobe plot: the stock's path in F/Fmsy against B/Bmsy, over four coloured quadrants."""
     path = ratios.dropna(subset=["b_ratio", "f_ratio"])
     trajectory(ax, path["b_ratio"], path["f_ratio"], path["year"])
@@ -142,14 +141,3 @@ def trajectory(ax: Axes, x: pd.Series, y: pd.Series, years: pd.Series) -> None:
 
     mark_year(0, marker="s", fill="white")
     mark_year(-1, marker="o", fill=BLUE)
-
-
-def status_blocks(ratios: pd.DataFrame, level: float, meaning: str) -> list[Block]:
-    """Return a status figure for each model that has MSY points. `meaning` says what B and F are."""
-    blocks = []
-    for model, rows in ratios.groupby("model", sort=False):
-        has_both_ratios = rows["b_ratio"].notna() & rows["f_ratio"].notna()
-        if has_both_ratios.any():
-            caption = f"Status under {label(model)}, with the Kobe plot. {meaning}"
-            blocks.append(Block(caption, status(rows, level)))
-    return blocks

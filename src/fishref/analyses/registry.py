@@ -32,8 +32,8 @@ class Analysis:
         """Return the report's section, which gives the reason if the data do not allow the analysis."""
         try:
             section = import_module(f"{__package__}.{self.folder}.section").section(stock, options)
-        except InputError as lack:
-            section = Section(self.folder, f"Not possible: {lack}.")
+        except InputError as error:
+            section = Section(self.folder, f"Not possible: {error}.")
         return replace(section, title=self.title, analysis=self.folder)
 
 
@@ -58,17 +58,21 @@ ANALYSES = (
 
 def obstacles(stock: Stock) -> dict[str, str | None]:
     """Return, for everything that the analyses can do, what the stock lacks, or None if it can run."""
-    return {name: lack for analysis in ANALYSES for name, lack in analysis.obstacles(stock).items()}
+    reasons = {}
+    for analysis in ANALYSES:
+        reasons.update(analysis.obstacles(stock))
+    return reasons
 
 
 def describe(stock: Stock) -> str:
-    """What a stock holds, in a few sentences."""
+    """Say what a stock holds, in a few sentences."""
     sentences = [f"Read as {stock.origin or 'data'}, {stock.years[0]}-{stock.years[-1]}."]
     if stock.ages.size:
         plus = "with" if stock.plus_group else "without"
         sentences.append(f"Ages {stock.ages[0]}-{stock.ages[-1]}, {plus} a plus group.")
         if "fishing_mortality" in stock.tables:
-            sentences.append("Fbar is over ages {}-{}.".format(*stock.fbar_range))
+            first_age, last_age = stock.fbar_range
+            sentences.append(f"Fbar is over ages {first_age}-{last_age}.")
         sentences.append(f"At age: {', '.join(stock.tables) or 'nothing'}.")
     if stock.groups:
         sentences.append(f"Per-recruit sums keep {len(stock.groups)} sexes or morphs apart.")

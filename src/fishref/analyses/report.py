@@ -3,16 +3,33 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from fishref.analyses.advice.export import Fmsy
+from fishref.analyses.advice.settings import AdviceSettings
+from fishref.analyses.advice.tables import advise
 from fishref.analyses.figures import stock_series
 from fishref.analyses.findings import Check, Findings, series_with_limits
 from fishref.analyses.page import protect, write_page
 from fishref.analyses.registry import ANALYSES, describe
-from fishref.analyses.sections import Block, Fmsy, Options, Section
+from fishref.analyses.sections import Block, Options, Section
+from fishref.errors import InputError, SettingError
+from fishref.output.formatting import TEXT_COLUMNS
+from fishref.output.rounding import rounded
 from fishref.output.storage import write_stock
 from fishref.stock import Stock
+
+
+def options_for(stock: Stock, settings: AdviceSettings, **other_options: Any) -> Options:
+    """Compute the answer once, for all the sections of a page. A wrong setting raises SettingError."""
+    try:
+        return Options(settings=settings, advice=advise(stock, settings), **other_options)
+    except SettingError:
+        raise
+    except InputError as error:
+        return Options(settings=settings, why_no_advice=str(error), **other_options)
 
 
 def write_report(
@@ -29,22 +46,25 @@ def write_report(
             progress(analysis.title)
             sections.append(analysis.section(stock, options))
     progress("Drawing")
-    answer, *rest = sections
-    sections = [answer, *_reconciliation(sections), _data_section(stock, options.level), *rest]
-    return write_page(stock.name, sections, folder, keep, options.seed)
+    answer, *other_sections = sections
+    sections = [answer, *_every_fmsy(sections), _data_section(stock, options.level), *other_sections]
+    return write_page(options.settings.title or stock.name, sections, folder, keep, options.seed)
 
 
-def _reconciliation(sections: list[Section]) -> list[Section]:
-    """One table of every Fmsy on the page, if there are several."""
-    table = pd.DataFrame([row for section in sections for row in section.fmsy], columns=Fmsy._fields)
-    if len(table) < 2:
+def _every_fmsy(sections: list[Section]) -> list[Section]:
+    """Return a section with one table of every Fmsy on the page, if there are several."""
+    estimates = [estimate for section in sections for estimate in section.fmsy]
+    if len(estimates) < 2:
         return []
-    shown = table.set_axis(["Method", "Fmsy", "What sets it apart"], axis=1).set_index("Method")
+    shown = pd.DataFrame(
+        [(estimate.method, rounded(estimate.value, estimate.se), estimate.differs) for estimate in estimates],
+        columns=["Method", "Value", "What sets it apart"],
+    )
+    shown.attrs[TEXT_COLUMNS] = ["Method", "What sets it apart"]
+    saved = pd.DataFrame(estimates, columns=Fmsy._fields)
     introduction = "Each method answers a slightly different question. A dash is an Fmsy that does not exist."
-    blocks = (Block("", shown),)
-    return [
-        Section("fmsy", introduction, Findings({"estimates": table}), blocks, title="Every Fmsy on this page")
-    ]
+    findings = Findings({"estimates": saved})
+    return [Section("fmsy", introduction, findings, (Block("", shown),), title="Every Fmsy on this page")]
 
 
 def write_xsa_report(
@@ -53,18 +73,20 @@ def write_xsa_report(
     """Write the page and tables of an XSA of `data`, and the `assessed` stock as `folder`/stock.json."""
     protect(keep, [folder / "stock.json"])
     analyses = {analysis.folder: analysis for analysis in ANALYSES}
-    sections = [analyses[name].section(assessed, options) for name in ("assessment", "precaution")]
-    write_page(assessed.name, [replace(_data_section(data), blocks=()), *sections], folder, keep)
+    sections = [replace(_data_section(data), blocks=())]
+    sections += [analyses[name].section(assessed, options) for name in ("assessment", "precaution")]
+    write_page(assessed.name, sections, folder, keep)
     write_stock(assessed, folder / "stock.json")
 
 
 def _data_section(stock: Stock, level: float = 0.95) -> Section:
+    """Describe the stock as it was read, and draw its yearly series if it has any."""
     series = series_with_limits(stock, level)
-    checks = [Check("Reading", False, text) for text in stock.warnings] or [
-        Check("Reading", True, "no warnings")
-    ]
+    checks = [Check("Reading", False, text) for text in stock.warnings]
+    if not checks:
+        checks = [Check("Reading", True, "no warnings")]
     section = Section("data", describe(stock), Findings({"series": series}, tuple(checks)), title="Data")
-    if len(series.columns) == 1:
+    if list(series) == ["year"]:
         return section
     caption = "The stock as assessed. Axes assume numbers in thousands and weights in kg, and so tonnes."
     if stock.error:

@@ -2,53 +2,55 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fishref.errors import require_level
+from fishref.analyses.advice.export import Fmsy
+from fishref.analyses.advice.result import Advice
+from fishref.analyses.advice.settings import AdviceSettings
+from fishref.analyses.findings import Findings
+from fishref.errors import InputError
+from fishref.output.labels import with_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-from typing import NamedTuple
-
-from fishref.analyses.findings import Findings
-from fishref.errors import require_size
-from fishref.methods.equilibrium.ices import require_ices_settings
-from fishref.output.labels import with_unit
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Options:
-    """What a user can set for a report.
+    """What every section of a report is given, beside the stock.
 
-    `blim`, `stock_type`, `sigma_ssb` and `btrigger` are as in `ices_reference_points`. `tac` is the one in
-    force, and `intermediate_catch` replaces the last F in the year before the advice. `replicates` are those
-    of the long-term simulations, and `loop_replicates` those of the closed loop. `xsa` holds the findings of
-    an XSA, if one was run.
+    `advice` is the answer under `settings`. If the data allow none, `why_no_advice` gives the reason.
+    `loop_replicates` are those of the closed loop, and `xsa` holds the findings of an XSA, if one was run.
     """
 
-    level: float = 0.95
-    seed: int = 1
-    blim: float | None = None
-    stock_type: int | None = None
-    sigma_ssb: float | None = None
-    btrigger: float | None = None
-    tac: float | None = None
-    intermediate_catch: float | None = None
-    replicates: int = 1000
+    settings: AdviceSettings = field(default_factory=AdviceSettings)
+    advice: Advice | None = None
+    why_no_advice: str = "the answer was not computed"
     loop_replicates: int = 30
     covariates: pd.DataFrame | None = None
     xsa: Findings | None = None
 
-    def __post_init__(self) -> None:
-        require_level(self.level)
-        # A wrong setting is an error, unlike a lack of data, which only leaves a section out.
-        require_ices_settings(self.blim, self.stock_type, self.sigma_ssb, self.btrigger)
-        for name in ("tac", "intermediate_catch"):
-            if getattr(self, name) is not None:
-                require_size(name, getattr(self, name))
+    @property
+    def level(self) -> float:
+        """Return the nominal coverage of the intervals."""
+        return self.settings.level
+
+    @property
+    def seed(self) -> int:
+        """Return the seed of the random draws."""
+        return self.settings.seed
+
+    def require_advice(self) -> Advice:
+        """Return the answer, or raise InputError with the reason why there is none."""
+        if self.advice is None:
+            raise InputError(self.why_no_advice)
+        return self.advice
+
+    def assumed(self, key: str) -> Any:
+        """Return a setting as the answer settled it, or None if there is no answer."""
+        return None if self.advice is None else self.advice.tables["assumptions"]["value"][key]
 
 
 @dataclass(frozen=True)
@@ -60,20 +62,12 @@ class Block:
     formats: str | Mapping[str, str] | None = None
 
 
-class Fmsy(NamedTuple):
-    """One estimate of Fmsy, and what sets it apart from the one for advice."""
-
-    method: str
-    value: float
-    differs: str
-
-
 @dataclass(frozen=True)
 class Section:
     """One part of a page. Its tables are saved as `<key>_<name>.csv`.
 
-    The first `headline` blocks stand side by side, with the `cautions` under them. `fmsy` lists each Fmsy
-    that the section shows. The registry fills in `title` and `analysis`.
+    The first `headline` blocks stand side by side, with the `cautions` under them, and `closing` follows the
+    last block. `fmsy` lists each Fmsy that the section shows. The registry fills in `title` and `analysis`.
     """
 
     key: str
@@ -85,9 +79,11 @@ class Section:
     fmsy: tuple[Fmsy, ...] = ()
     headline: int = 0
     cautions: tuple[str, ...] = ()
+    closing: str = ""
 
 
 def interval_block(intervals: pd.DataFrame, caption: str) -> Block:
-    """The table of estimates and their limits."""
-    table = intervals.assign(quantity=intervals["quantity"].map(with_unit)).set_index(["model", "quantity"])
-    return Block(caption, table.dropna(axis=1, how="all"), {"failed": ".0f"})
+    """Return the table of estimates and their limits."""
+    with_units = intervals.assign(quantity=intervals["quantity"].map(with_unit))
+    table = with_units.set_index(["model", "quantity"]).dropna(axis=1, how="all")
+    return Block(caption, table, {"failed": ".0f"})

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishref.cli.options import Columns, Json, Level, column_map, first_last, flags, require_folder
+from fishref.cli.options import Columns, Json, Level, column_map, first_last, flag_names, require_folder
 from fishref.core.wording import renamed
 
 _ASSUMED_NATURAL_MORTALITY = 1.0  # per year
@@ -71,8 +71,8 @@ def depletion(
             f_sd=f_sd,
         )
 
-    flag_names = flags(depletion)
-    reading_checks = tuple(Check("Reading", False, renamed(text, flag_names)) for text in warnings)
+    flags = flag_names(depletion)
+    reading_checks = tuple(Check("Reading", False, renamed(text, flags)) for text in warnings)
     notes = (
         f"Seasons start in month {first_month}, and months {first_fitted} to {last_fitted} are fitted.",
         f"M is {natural_mortality:g} a year.",

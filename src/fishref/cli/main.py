@@ -9,13 +9,14 @@ from typer import Exit, Option, Typer
 
 from fishref import __version__
 from fishref.cli.advice import advice
+from fishref.cli.check import check
 from fishref.cli.depletion import depletion
 from fishref.cli.growth import growth
 from fishref.cli.options import naming_flags
 from fishref.cli.production import production
 from fishref.cli.recruitment import recruitment
+from fishref.cli.report import report
 from fishref.cli.run import run
-from fishref.cli.stock import check, report
 from fishref.cli.xsa import xsa
 from fishref.errors import InputError
 

@@ -2,20 +2,23 @@
 
 import functools
 import inspect
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
+from fishref.analyses.advice.settings import AdviceSettings, ReadingSettings
+from fishref.cli.flags import Flag, flags_of, named_values, naming_typed_flags, typed_settings
+from fishref.core.settings import first_and_last
 from fishref.core.wording import errors_renamed, renamed
-from fishref.errors import InputError
+from fishref.errors import InputError, SettingError
 
 if TYPE_CHECKING:
     from fishref.stock import Stock
 
+Command = Callable[..., None]
 Json = Annotated[bool, Option("--json", help="Print every table as JSON.")]
 Level = Annotated[float, Option(help="Nominal coverage of the intervals.")]
 SeedOption = Annotated[int, Option(min=0, help="Seed of the random draws.")]
@@ -26,22 +29,34 @@ Environment = Annotated[
         help="A table of covariates of production, by year.", metavar="FILE", rich_help_panel="Environment"
     ),
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        help="Say which column holds a quantity.", metavar="NAME=HEADING", rich_help_panel="Reading the file"
+    ),
+]
+_StockFile = Annotated[Path, Argument(help="A stock in any supported format.", show_default=False)]
+_SettingsFile = Annotated[
+    Path | None, Option("--settings", help="A YAML file of settings. A flag overrides it.", metavar="FILE")
+]
+# Names that people give to any R object, and which say nothing about the stock.
+_GENERIC_NAMES = {"fit", "fit1", "stk", "stock", "res", "sam", "run", "model", "x"}
 
 
 def first_last(flag: str, text: str | None) -> tuple[int, int] | None:
-    """A range typed as 1-7, 1:7 or 1,7."""
+    """Return a range that was typed as 1-7, 1:7 or 1,7."""
     if text is None:
         return None
-    if not (match := re.fullmatch(r"\s*(\d+)\s*[-:, ]\s*(\d+)\s*", text)):
-        raise InputError(f"{flag} takes FIRST-LAST, such as 2-6, not {text!r}")
-    return int(match[1]), int(match[2])
+    try:
+        first, last = first_and_last(text)
+    except ValueError:
+        raise InputError(f"{flag} takes FIRST-LAST, such as 2-6, not {text!r}") from None
+    return int(first), int(last)
 
 
 def column_map(pairs: list[str] | None) -> dict[str, str]:
-    """The mapping typed as --column NAME=HEADING."""
-    if wrong := [pair for pair in pairs or [] if "=" not in pair]:
-        raise InputError(f"--column takes NAME=HEADING, such as ssb=Spawners, not {wrong[0]!r}")
-    return dict(pair.split("=", 1) for pair in pairs or [])
+    """Return the headings that were typed as --column NAME=HEADING, by name."""
+    return named_values("--column", pairs)
 
 
 def require_folder(out: Path | None) -> None:
@@ -50,60 +65,88 @@ def require_folder(out: Path | None) -> None:
         raise InputError(f"--out needs a folder, but {out} is a file")
 
 
-def _reading(text: str, *names: str, **more: Any) -> Any:
-    return Option(*names, help=text, rich_help_panel="Reading the file", show_default=False, **more)
+def flag_names(command: Command) -> dict[str, str]:
+    """Return the flag that stands for each of the library's arguments in a command."""
+    arguments = inspect.signature(command).parameters
+    return {name: f"--{name.replace('_', '-')}" for name in arguments} | {"columns": "--column"}
 
 
-Columns = Annotated[list[str] | None, _reading("Say which column holds a quantity.", metavar="NAME=HEADING")]
-
-
-def _read(
-    file: Annotated[Path, Argument(help="A stock in any supported format.", show_default=False)],
-    name: Annotated[str | None, _reading("Which stock, if the file holds several.")] = None,
-    fbar_ages: Annotated[str | None, _reading("Ages over which F is averaged.", metavar="FIRST-LAST")] = None,
-    years: Annotated[str | None, _reading("Use only these years.", metavar="FIRST-LAST")] = None,
-    recruitment_age: Annotated[int | None, _reading("Years from spawning to recruitment.")] = None,
-    plus_group: Annotated[bool | None, _reading("Whether the last age is a plus group.")] = None,
-    column: Columns = None,
-) -> "Stock":
-    from fishref.readers.detect import read_stock
-
-    ages, window = first_last("--fbar-ages", fbar_ages), first_last("--years", years)
-    stock = read_stock(
-        file, name, ages, columns=column_map(column), plus_group=plus_group, recruitment_age=recruitment_age
-    )
-    stock = replace(stock, warnings=tuple(renamed(text, flags(_read)) for text in stock.warnings))
-    return stock.between(*window) if window else stock
-
-
-def flags(command: Callable[..., Any]) -> dict[str, str]:
-    """The flag that stands for each of the library's arguments in a command."""
-    own = {name: f"--{name.replace('_', '-')}" for name in inspect.signature(command).parameters}
-    return own | {"columns": "--column"}
-
-
-def naming_flags(command: Callable[..., None]) -> Callable[..., None]:
+def naming_flags(command: Command) -> Command:
     """Make a command's errors name its flags, and not the library's arguments."""
 
     @functools.wraps(command)
     def with_flags(**values: Any) -> None:
-        with errors_renamed(flags(command)):
+        with errors_renamed(flag_names(command)):
             command(**values)
 
     return with_flags
 
 
-def reads_stock(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a `command(stock, file, ...)` the FILE argument and the options that say how to read it."""
-    reading = inspect.signature(_read).parameters
-    own = list(inspect.signature(command).parameters.values())[2:]
+def reads_stock(command: Command) -> Command:
+    """Give a `command(stock, file, ...)` the FILE argument and the flags that say how to read it."""
+    flags = flags_of(ReadingSettings)
 
     @functools.wraps(command)
-    def with_stock(**values: Any) -> None:
-        given = {name: values.pop(name) for name in reading}
-        command(_read(**given), given["file"], **values)
+    def with_stock(context: Context, file: Path, **values: Any) -> None:
+        typed = typed_settings(context, flags, values)
+        try:
+            stock = _read(file, ReadingSettings(**typed))
+        except SettingError as error:
+            raise naming_typed_flags(error, flags, typed) from None
+        command(stock, file, **values)
 
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*reading.values(), *own)]
-    vars(with_stock)["__signature__"] = inspect.Signature(parameters)
-    with_stock.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_stock
+    return _with_parameters(with_stock, _own_parameters(command, after=2), flags)
+
+
+def reads_stock_and_settings(command: Command) -> Command:
+    """Give a `command(stock, file, settings, ...)` the FILE argument, --settings and every flag."""
+    flags = flags_of(AdviceSettings)
+
+    @functools.wraps(command)
+    def with_settings(context: Context, file: Path, settings_file: Path | None, **values: Any) -> None:
+        typed = typed_settings(context, flags, values)
+        settings = AdviceSettings.from_file(settings_file) if settings_file else AdviceSettings()
+        try:
+            settings = settings.updated(typed)
+            stock = _read(file, settings)
+            if settings.title is None and stock.name.lower() in _GENERIC_NAMES:
+                settings = settings.updated({"title": file.resolve().stem})
+            command(stock, file, settings, **values)
+        except SettingError as error:
+            raise naming_typed_flags(error, flags, typed) from None
+
+    settings_file = _parameter("settings_file", _SettingsFile, default=None)
+    return _with_parameters(with_settings, [settings_file, *_own_parameters(command, after=3)], flags)
+
+
+def _read(file: Path, settings: ReadingSettings) -> "Stock":
+    """Read the stock, and make its warnings name flags in place of the library's arguments."""
+    from fishref.readers.detect import in_years, read_stock
+
+    stock = read_stock(file, **settings.reading())
+    names = {flag.key: flag.name for flag in flags_of(ReadingSettings)}
+    stock = replace(stock, warnings=tuple(renamed(warning, names) for warning in stock.warnings))
+    return in_years(stock, settings.years)
+
+
+def _parameter(name: str, annotation: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+
+
+def _own_parameters(command: Command, after: int) -> list[inspect.Parameter]:
+    """Return a command's own options, which follow the arguments that its decorator supplies."""
+    parameters = list(inspect.signature(command).parameters.values())[after:]
+    return [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+
+
+def _with_parameters(wrapper: Command, options: Sequence[inspect.Parameter], flags: list[Flag]) -> Command:
+    """Give `wrapper` the signature from which Typer builds the command."""
+    parameters = [
+        _parameter("context", Context),
+        _parameter("file", _StockFile),
+        *options,
+        *(flag.parameter() for flag in flags),
+    ]
+    vars(wrapper)["__signature__"] = inspect.Signature(parameters)
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper

@@ -3,25 +3,22 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Any
 
 import pandas as pd
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from fishref.analyses.findings import Findings
-from fishref.output.formatting import ABSENT, number, printable
-from fishref.output.labels import label
+from fishref.output.formatting import printable
+from fishref.output.terminal import text_table
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    """Strict JSON. A table is a list of rows; a missing number is null, and an infinite one "Infinity"."""
+    """Print strict JSON. A table is a list of rows, a missing number null, and an infinite one "Infinity"."""
     print(json.dumps(_plain(document), indent=2, allow_nan=False))
 
 
 def _plain(value: Any) -> Any:
+    """Return a value in the types that JSON has."""
     if isinstance(value, pd.DataFrame):
         return _plain(value.to_dict("records"))
     if isinstance(value, Mapping):
@@ -34,31 +31,12 @@ def _plain(value: Any) -> Any:
 
 
 def print_table(frame: pd.DataFrame) -> None:
-    """A table whose repeated labels are shown once."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for name in frame:
-        table.add_column(
-            printable(name), justify="right" if pd.api.types.is_numeric_dtype(frame[name]) else "left"
-        )
-    above = None
-    for first, *rest in frame.itertuples(index=False):
-        cells = [_cell(name, value) for name, value in zip(frame, (first, *rest), strict=True)]
-        table.add_row("" if first == above else cells[0], *cells[1:])
-        above = first
-    # Wide enough never to cut a number short; the terminal wraps what does not fit.
-    Console(markup=False, emoji=False, highlight=False, width=1000).print(table)
-
-
-def _cell(column: str, value: Any) -> str:
-    if pd.isna(value):
-        return ABSENT
-    if isinstance(value, bool) or not isinstance(value, Real):
-        return label(printable(value))
-    return f"{value:g}" if column.endswith(("year", "season", "failed", "peel")) else number(value, 4)  # type: ignore[arg-type]
+    """Print a table, with an empty line on each side."""
+    print(f"\n{text_table(frame)}\n")
 
 
 def print_lines(lines: Iterable[str], prefix: str = "") -> None:
-    """Plain lines."""
+    """Print each line after `prefix`, without any control characters."""
     for line in lines:
         print(prefix + printable(line))
 
@@ -66,12 +44,13 @@ def print_lines(lines: Iterable[str], prefix: str = "") -> None:
 def print_findings(
     name: str, findings: Findings, shown: Iterable[str], as_json: bool, warnings: Iterable[str] = ()
 ) -> None:
-    """The `shown` tables with the notes and warnings, or everything as JSON."""
+    """Print the `shown` tables with the notes and warnings, or else everything as JSON."""
     warnings = [*warnings, *findings.warnings]
     if as_json:
         print_json({"stock": name, **findings.tables, "notes": findings.notes, "warnings": warnings})
         return
     print_lines([name, *findings.notes])
-    for table in filter(findings.tables.__contains__, shown):
-        print_table(findings.tables[table])
+    for table in shown:
+        if table in findings.tables:
+            print_table(findings.tables[table])
     print_lines(warnings, "warning: ")

@@ -48,25 +48,34 @@ def recruitment(
     as_json: Json = False,
 ) -> None:
     """Fit stock-recruitment curves, and solve the age-based reference points."""
-    from fishref.analyses.recruitment.tables import MODELS, analyse_posterior, analyse_recruitment
+    from fishref.analyses.recruitment.tables import analyse_posterior, analyse_recruitment
     from fishref.analyses.stochastic.tables import analyse_stochastic
     from fishref.cli.printing import print_findings
-    from fishref.methods.equilibrium.stochastic import MODELS as AVERAGED
+    from fishref.methods.conventions import USUAL_CURVES
+    from fishref.methods.recruitment.curves import CURVES, STANDARD_CURVES
 
-    # Steepness does not fix a curve of three parameters.
-    models = model or [name for name in MODELS if steepness is None or not name.startswith("generalised")]
+    models = model or list(STANDARD_CURVES)
+    if not model and steepness is not None:  # which does not fix a curve of three parameters
+        models = [name for name in models if len(CURVES[name].parameter_names()) == 2]
     findings = analyse_recruitment(stock, models, level, seed, central, break_point, steepness, spr0)
     if posterior:
         if steepness is not None or break_point is not None:
             raise InputError("--posterior leaves every parameter free; drop --steepness and --break-point")
         findings |= analyse_posterior(stock, models, level, seed, central)
-    settings: dict[str, Any] = {"blim": blim, "btrigger": btrigger, "f_cv": f_cv, "f_phi": f_phi, "rho": rho}
-    settings |= {"years": first_last("--biology-years", biology_years), "replicates": replicates}
+    settings: dict[str, Any] = {
+        "blim": blim,
+        "btrigger": btrigger,
+        "f_cv": f_cv,
+        "f_phi": f_phi,
+        "rho": rho,
+        "biology_years": first_last("--biology-years", biology_years),
+        "replicates": replicates,
+    }
     given = {name: value for name, value in settings.items() if value is not None}
     if stochastic or given:
         if steepness is not None:
             raise InputError("stochastic reference points refit each curve freely; drop --steepness")
-        averaged = model or AVERAGED
+        averaged = model or USUAL_CURVES
         findings |= analyse_stochastic(stock, averaged, seed, break_point=break_point, **given)
     shown = ["intervals", "comparison", "posterior", "limits", "model_shares", "stochastic"]
     print_findings(stock.name, findings, shown, as_json, stock.warnings)

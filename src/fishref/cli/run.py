@@ -8,7 +8,6 @@ from typing import Annotated, NoReturn
 from typer import Context, Exit, Option
 
 from fishref.core.imports import PACKAGE
-from fishref.errors import InputError
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 _BUNDLED = PACKAGE / "bundled"
@@ -77,18 +76,12 @@ def _verify() -> NoReturn:
 
 def _check_settings(configfile: Path | None) -> None:
     """Report a wrong setting as any other bad input, before Snakemake starts."""
-    import yaml
     from snakemake.utils import update_config
 
     from fishref.compendium.config import validate
+    from fishref.readers.yaml_file import read_yaml
 
-    config = yaml.safe_load((COMPENDIUM / "config/config.yaml").read_bytes())
+    config = read_yaml(COMPENDIUM / "config/config.yaml")
     if configfile is not None:
-        try:
-            user_config = yaml.safe_load(configfile.read_bytes())
-        except yaml.YAMLError as error:
-            raise InputError(f"{configfile} is not valid YAML: {error}") from None
-        if not isinstance(user_config, dict):
-            raise InputError(f"{configfile} holds no settings of the form `key: value`")
-        update_config(config, user_config)
+        update_config(config, read_yaml(configfile))
     validate(config)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from fishref.analyses.advice.settings import AdviceSettings, Points
 from fishref.cli.options import Blim, Json, reads_stock, require_folder
 from fishref.errors import InputError, choose
 
@@ -76,11 +77,11 @@ def xsa(
     findings = analyse_xsa(fit, peels)
 
     if out:
-        from fishref.analyses.report import write_xsa_report
-        from fishref.analyses.sections import Options
+        from fishref.analyses.report import options_for, write_xsa_report
 
         input_files = [file, tuning or file]
-        write_xsa_report(stock, fit.stock, Options(blim=blim, xsa=findings), out, input_files)
+        options = options_for(fit.stock, AdviceSettings(points=Points(blim=blim)), xsa=findings)
+        write_xsa_report(stock, fit.stock, options, out, input_files)
 
     print_findings(stock.name, findings, ["series", "mohns_rho"], as_json, stock.warnings)
     if out and not as_json:

@@ -4,114 +4,48 @@ import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    PositiveInt,
-    ValidationError,
-    field_validator,
-    model_validator,
+from pydantic import Field, PositiveInt, field_validator, model_validator
+
+from fishref.analyses.advice.settings import AdviceSettings, Curves, LogSd
+from fishref.core.settings import (
+    Correlation,
+    Count,
+    Distinct,
+    Fraction,
+    Positive,
+    Section,
+    ZeroOrMore,
+    nested,
+    with_text_keys,
 )
+from fishref.errors import SettingError
 
-from fishref.errors import InputError, choose, suggestion
-from fishref.methods.recruitment.curves import CURVES
-from fishref.stock import AGREED
-
-T = TypeVar("T")
 _SELF_CONTAINED = re.compile(
     r"\.(csv|tsv|xls[xm]?|ods|json|rdata|rda|rds|rdat|sso|zip|gz|bz2|xz)", re.IGNORECASE
 )
-
-
-def _distinct(values: list[T]) -> list[T]:
-    if not values or len(set(values)) < len(values):
-        raise ValueError("give at least one value, and none twice")
-    return values
-
-
-def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
-    if pair[0] > pair[1]:
-        raise ValueError("give the first, then the last")
-    return pair
-
-
-def _curve_name(name: str) -> str:
-    return choose("recruitment model", name, CURVES).name
-
-
-def _agreed_name(name: str) -> str:
-    return choose("agreed point", name, dict(zip(AGREED, AGREED, strict=True)))
-
-
-Distinct = Annotated[list[T], AfterValidator(_distinct)]
-Span = Annotated[tuple[int, int], AfterValidator(_ordered)]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
-Correlation = Annotated[float, Field(gt=-1, lt=1)]
-Fraction = Annotated[float, Field(gt=0, lt=1)]
-Count = Annotated[int, Field(ge=2)]
+_ANSWER = AdviceSettings()
 # A stock's key becomes part of file names.
 StockKey = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$", max_length=80)]
 
 
-class Section(BaseModel):
-    """Settings among which an unknown key is an error."""
-
-    model_config = ConfigDict(frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, Mapping) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key {key!r}; {suggestion(key, cls.model_fields)}")
-        return given
-
-
-class StockSettings(Section):
-    """One stock of the compendium."""
+class StockSettings(AdviceSettings):
+    """One stock of the compendium: its file, its part in the studies, and every setting of its answer."""
 
     path: str
-    name: str | None = None
-    columns: dict[str, str] = {}
-    plus_group: bool | None = None
-    recruitment_age: Annotated[int, Field(ge=0)] | None = None
-    title: str | None = None
     credit: str | None = None
-    fbar_ages: Span | None = None
-    years: Span | None = None
     short_start: int | None = None
     published: str | None = None
     optional: bool = False
     environment: str | None = None
-    blim: Positive | None = None
-    stock_type: Annotated[int, Field(ge=1, le=6)] | None = None
-    sigma_ssb: Annotated[float, Field(ge=0, le=2)] | None = None
-    btrigger: Positive | None = None
-    tac: Positive | None = None
-    intermediate_catch: Positive | None = None
-    agreed: dict[Annotated[str, AfterValidator(_agreed_name)], Positive] = {}
-
-    def reading(self) -> dict[str, Any]:
-        """The settings that `read_stock` takes."""
-        return self.model_dump(include={"name", "fbar_ages", "columns", "plus_group", "recruitment_age"})
-
-    def judgement(self) -> dict[str, Any]:
-        """The settings of the reference points and the forecast."""
-        return self.model_dump(
-            include={"blim", "stock_type", "sigma_ssb", "btrigger", "tac", "intermediate_catch"}
-        )
 
     @model_validator(mode="after")
     def _short_inside_long(self) -> Self:
-        if (
-            self.years
-            and self.short_start is not None
-            and not self.years[0] < self.short_start < self.years[1]
-        ):
+        if self.years is None or self.short_start is None:
+            return self
+        first, last = self.years
+        if not first < self.short_start < last:
             raise ValueError(f"short_start {self.short_start} must lie inside years {list(self.years)}")
         return self
 
@@ -137,12 +71,12 @@ class RecruitmentChoiceSettings(Section):
 
 
 class StochasticSettings(Section):
-    """Each stock's stochastic reference points."""
+    """Defaults for the answer of every stock. `models` stands for the stock's `curves`."""
 
-    models: Distinct[Annotated[str, AfterValidator(_curve_name)]] = ["beverton-holt", "ricker", "segmented"]
-    f_cv: Annotated[float, Field(ge=0, le=1)] = 0.212
-    f_phi: Correlation = 0.423
-    replicates: Count = 1000
+    models: Curves | None = None
+    f_cv: LogSd = _ANSWER.f_cv
+    f_phi: Correlation = _ANSWER.f_phi
+    replicates: Count = _ANSWER.replicates
 
 
 class ProductionSettings(Section):
@@ -187,8 +121,8 @@ class StrategySettings(Section):
     replicates: Count = 1000
     years: Annotated[int, Field(gt=15)] = 34
     max_change: Fraction = 0.1
-    index_cv: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.3
-    catch_cv: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.1
+    index_cv: ZeroOrMore = 0.3
+    catch_cv: ZeroOrMore = 0.1
     max_f: Positive = 2.0
 
 
@@ -258,21 +192,48 @@ class Settings(Section):
     def _without_removed(cls, stocks: Any) -> Any:
         # Snakemake merges config files, so `null` is the only way for a later one to take a stock out.
         if isinstance(stocks, Mapping):
-            return {str(key): stock for key, stock in stocks.items() if stock is not None}
+            return {str(key): with_text_keys(stock) for key, stock in stocks.items() if stock is not None}
         return stocks
 
     @property
     def case(self) -> str | None:
-        """The stock on which the papers' claims are tested: the first with `published` CVs, or the first."""
+        """Return the stock on which the claims are tested: the first with `published` CVs, or the first."""
         return min(self.stocks, key=lambda key: not self.stocks[key].published, default=None)
 
+    def answer_settings(self, key: str) -> dict[str, Any]:
+        """Return the keys of one stock's AdviceSettings: its own, laid over those that all stocks share.
+
+        Those that bear only on the title or on finding the data are left out, so that they rerun nothing.
+        """
+        shared = {
+            "curves": self.stochastic.models,
+            "f_cv": self.stochastic.f_cv,
+            "f_phi": self.stochastic.f_phi,
+            "replicates": self.stochastic.replicates,
+            "seed": self.seed,
+        }
+        values = {name: value for name, value in shared.items() if value != getattr(_ANSWER, name)}
+        wanted = AdviceSettings.declared().keys() - {"title", "name", "columns"}
+        values.update({name: value for name, value in self.stocks[key].given().items() if name in wanted})
+        return nested(values)
+
+    @model_validator(mode="after")
+    def _check_each_answer(self) -> Self:
+        """Refuse a stock whose own settings do not go with those that all stocks share."""
+        for key in self.stocks:
+            try:
+                AdviceSettings(**self.answer_settings(key))
+            except SettingError as error:
+                raise error.within(f"stocks.{key}.") from None
+        return self
+
     def digest(self) -> str:
-        """A SHA-256 of the settings that all stocks share, among those that can change a result."""
+        """Return a SHA-256 of the settings that all stocks share, among those that can change a result."""
         shared = self.model_dump_json(exclude={"stocks", "chunks", "sources_from"})
         return hashlib.sha256(shared.encode()).hexdigest()
 
     def without_absent_stocks(self) -> Self:
-        """The settings without the optional stocks whose files are not there."""
+        """Return the settings without the optional stocks whose files are not there."""
         present = {
             key: stock
             for key, stock in self.stocks.items()
@@ -282,19 +243,15 @@ class Settings(Section):
 
 
 def validate(config: Mapping[str, Any]) -> Settings:
-    """The settings in `config`, or an error that names every wrong key."""
+    """Return the settings in `config`, or raise a SettingError that names every wrong key."""
     try:
-        return Settings.model_validate(config)
-    except ValidationError as error:
-        faults = (
-            f"{'.'.join(map(str, ('config', *fault['loc'])))}: {fault['msg'].removeprefix('Value error, ')}"
-            for fault in error.errors()
-        )
-        raise InputError("; ".join(faults)) from None
+        return Settings(**with_text_keys(config))
+    except SettingError as error:
+        raise error.within("config.") from None
 
 
 def input_files(path: Path) -> list[Path]:
-    """The stock's file or folder, then every other file whose change may change the stock.
+    """Return the stock's file or folder, then every other file whose change may change the stock.
 
     A Lowestoft or SAM set has one path but many files, and only reading it would tell which.
     """
@@ -304,5 +261,9 @@ def input_files(path: Path) -> list[Path]:
         # A Stock Synthesis report is read with its covar.sso.
         pattern = "[Cc]ovar.sso*" if _SELF_CONTAINED.fullmatch(path.suffix) else "*"
         others = list(path.parent.glob(pattern))
-    data = (other for other in others if other.is_file() and other.suffix not in (".yaml", ".yml", ".log"))
-    return [path, *sorted(other for other in data if other != path and not other.name.startswith("."))]
+    return [path, *sorted(other for other in others if other != path and _may_hold_data(other))]
+
+
+def _may_hold_data(path: Path) -> bool:
+    is_hidden = path.name.startswith(".")
+    return path.is_file() and not is_hidden and path.suffix not in (".yaml", ".yml", ".log")

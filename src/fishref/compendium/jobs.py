@@ -20,7 +20,7 @@ import pandas as pd
 from fishref.compendium.recovery import log_to
 from fishref.core.chunks import chunk_rows
 from fishref.core.imports import PACKAGE
-from fishref.errors import InputError
+from fishref.errors import InputError, SettingError
 from fishref.output.atomic import replacing
 from fishref.output.storage import read_table, save_png, save_svg, write_stock, write_table
 from fishref.readers.native import load_stock
@@ -38,13 +38,15 @@ class NotPossibleError(InputError):
 def if_data_allow(job: Job) -> Job:
     """Mark a job on one stock, so that an InputError in it means that the stock's data fall short.
 
-    Any other error is a bug, and still stops the run.
+    A wrong setting still stops the run, and so does any other error, which is a bug.
     """
 
     @wraps(job)
     def attempt(*arguments: Any, **keywords: Any) -> Outputs:
         try:
             return job(*arguments, **keywords)
+        except SettingError:
+            raise
         except InputError as error:
             raise NotPossibleError(str(error)) from None
 

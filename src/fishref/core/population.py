@@ -36,10 +36,15 @@ def spawning_weight(
     return weight * maturity * survival(f * f_before, m * m_before)
 
 
-def next_year(survivors: Floats, plus_group: bool) -> Floats:
+def next_year(surviving: Floats, plus_group: bool) -> Floats:
     """Move the year's survivors up one age. The youngest age is left empty for the recruits."""
-    numbers = np.zeros_like(survivors)
-    numbers[..., 1:] = survivors[..., :-1]
+    numbers = np.zeros_like(surviving)
+    numbers[..., 1:] = surviving[..., :-1]
     if plus_group:
-        numbers[..., -1] += survivors[..., -1]
+        numbers[..., -1] += surviving[..., -1]
     return numbers
+
+
+def survivors(numbers: Floats, f: Estimate, m: Estimate, plus_group: bool) -> Floats:
+    """Return next year's numbers at age, as yet without recruits, after a year of F and M."""
+    return next_year(numbers * survival(f, m), plus_group)

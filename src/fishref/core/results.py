@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Flags, Floats
+from fishref.core.cautions import Caution, Weight
 
+MISSING_POINT = "missing-point"  # the code of a caution
 _SOLVER_TOLERANCE = 1e-6  # relative
 
 
@@ -72,6 +74,15 @@ def flagged(conditions: Mapping[str, Flags | np.bool_ | bool]) -> tuple[str, ...
         else:
             messages.append(f"{message} ({np.sum(holds):,} of {np.size(holds):,} replicates)")
     return tuple(messages)
+
+
+def missing_point_cautions(missing: Mapping[str, str]) -> list[Caution]:
+    """Return one caution for each reason in `missing`, which gives a reason by the name of the point."""
+    cautions = []
+    for reason in dict.fromkeys(missing.values()):
+        names = [name for name in missing if missing[name] == reason]
+        cautions.append(Caution(f"no {', '.join(names)}: {reason}", MISSING_POINT, Weight.MODERATE))
+    return cautions
 
 
 def outside(estimates: Floats, lower: Floats, upper: Floats) -> Flags:

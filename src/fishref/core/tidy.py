@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from fishref.core.limits import draw_limits
+
 
 def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
     """Return the table with a constant column in front for each label."""
@@ -33,10 +35,9 @@ def quantile_table(draws: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
     A row holds the `median`, the `lower` and `upper` limits of the central interval at this `level`, and
     the number of draws in which the quantity is `missing`.
     """
-    probabilities = [0.5, (1 - level) / 2, (1 + level) / 2]
-    table = draws.quantile(probabilities).T
-    table = table.set_axis(["median", "lower", "upper"], axis=1)
-    table = table.assign(missing=draws.isna().sum())
+    lower, upper = draw_limits(draws.to_numpy(float), level, "central")
+    table = pd.DataFrame({"median": draws.quantile(0.5), "lower": lower, "upper": upper})
+    table["missing"] = draws.isna().sum()
     return table.rename_axis("quantity").reset_index()
 
 

@@ -3,24 +3,30 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import groupby
 from typing import TypeVar
 
-from fishref.errors import InputError
+from fishref.core.cautions import Caution
+from fishref.errors import InputError, SettingError
 
 T = TypeVar("T")
 
 
 def listed(items: Iterable[object]) -> str:
-    """The items as in a sentence: a, b and c."""
-    *most, last = [str(item) for item in items] or ["none"]
+    """Join the items as in a sentence: a, b and c."""
+    texts = [str(item) for item in items]
+    *most, last = texts or ["none"]
     return f"{', '.join(most)} and {last}" if most else last
 
 
 def year_ranges(years: Iterable[int]) -> str:
-    """Rising years with their runs joined: 1990, 2001-2004 and 2010."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
-    return listed(f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in runs)
+    """Write rising years with their runs joined: 1990, 2001-2004 and 2010."""
+    runs: list[list[int]] = []
+    for year in years:
+        if runs and year == runs[-1][-1] + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    return listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
 
 def only_if(condition: object, *items: T) -> list[T]:
@@ -38,11 +44,12 @@ def renamed(message: str, names: Mapping[str, str]) -> str:
     def other_name(match: re.Match[str]) -> str:
         return names.get(match[0].strip("`"), match[0])
 
-    return re.sub(
+    text = re.sub(
         r"`\w+`|(?<![\w'/.=-])(?:[a-z0-9]+(?:_[a-z0-9]+)+(?![\w'/=-]|\.\w)|\w+(?= must )|(?<=one by )\w+)",
         other_name,
         message,
     )
+    return message.reworded(text) if isinstance(message, Caution) else text
 
 
 @contextmanager
@@ -50,5 +57,7 @@ def errors_renamed(names: Mapping[str, str]) -> Iterator[None]:
     """Give the arguments in any InputError's message these other `names`."""
     try:
         yield
+    except SettingError:
+        raise  # it names its keys itself
     except InputError as error:
         raise type(error)(renamed(str(error), names)) from None

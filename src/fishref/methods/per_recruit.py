@@ -9,6 +9,7 @@ import numpy as np
 from fishref.core.arrays import Estimate, Flags, Floats, Ints, divide_or_zero
 from fishref.core.population import caught_fraction, spawning_weight, survival
 from fishref.errors import InputError
+from fishref.methods.gaps import latest_complete
 from fishref.stock import DYNAMICS, Stock, require_stock, span
 
 RECENT_YEARS = 3
@@ -111,6 +112,25 @@ def _sum_over_ages(numbers: Estimate, weights: Estimate) -> Estimate:
     return np.einsum("...a,...a->...", numbers, weights)
 
 
+def recent_full_years(stock: Stock, count: int = RECENT_YEARS) -> tuple[int, int]:
+    """Return the first and last of the last `count` years that have F, M, weight and maturity at age."""
+    years = latest_complete(stock, "an equilibrium", *DYNAMICS, needed=count).years[-count:]
+    return int(years[0]), int(years[-1])
+
+
+def mean_schedule(
+    stock: Stock,
+    biology_years: tuple[int, int] | None = None,
+    selectivity_years: tuple[int, int] | None = None,
+) -> Schedule:
+    """Return the mean schedule. The years are by default the last three, and the same for selectivity."""
+    schedule = yearly_schedules(stock, biology_years).mean()
+    if selectivity_years is None:
+        return schedule
+    fishing = yearly_schedules(stock, selectivity_years).mean()
+    return replace(schedule, selectivity=fishing.selectivity, landed_fraction=fishing.landed_fraction)
+
+
 def yearly_schedules(
     stock: Stock, years: tuple[int, int] | None = None, recent: int = RECENT_YEARS, pooled: bool = False
 ) -> Schedule:
@@ -121,11 +141,9 @@ def yearly_schedules(
     `pooled`, because pooling would keep the fished sex ratio at every F.
     """
     require_stock(stock)
-    window = stock if years is None else stock.between(*span("years", years))
-    window = window.complete("an equilibrium", *DYNAMICS)
     if years is None:
-        recent_years = window.years[-recent:]
-        window = window.between(recent_years[0], recent_years[-1])
+        years = recent_full_years(stock, recent)
+    window = stock.between(*span("years", years)).complete("an equilibrium", *DYNAMICS)
     if stock.plus_group and not window.tables["natural_mortality"][:, -1].all():
         raise InputError(
             f"{stock.name} has no natural mortality in its plus group, which would grow for ever"

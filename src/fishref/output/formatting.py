@@ -13,6 +13,8 @@ import pandas as pd
 from fishref.output.labels import label
 
 ABSENT = "—"
+# A table whose numbers are already written as text lists its real columns of text under this key of `attrs`.
+TEXT_COLUMNS = "text_columns"
 
 # A number whose size lies outside this range is written with an exponent.
 _SMALLEST_DECIMAL = 1e-4
@@ -183,7 +185,14 @@ def _format_spec(column: Any, formats: str | Mapping[str, str] | None) -> str | 
 
 def _column_attributes(frame: pd.DataFrame) -> list[str]:
     """Return the HTML attribute for each column's cells, which marks those that are not numbers."""
-    return ["" if pd.api.types.is_numeric_dtype(dtype) else ' class="text"' for dtype in frame.dtypes]
+    return [' class="text"' if is_text else "" for is_text in text_columns(frame)]
+
+
+def text_columns(frame: pd.DataFrame) -> list[bool]:
+    """Tell for each column whether it holds text, which is set to the left, and not numbers."""
+    if TEXT_COLUMNS in frame.attrs:
+        return [name in frame.attrs[TEXT_COLUMNS] for name in frame.columns]
+    return [not pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
 
 
 def _index_names(frame: pd.DataFrame) -> list[Any]:

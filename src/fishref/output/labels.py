@@ -32,9 +32,9 @@ QUANTITIES = {
     "f_ratio": "F/Fmsy",
     "fbar": "Fbar",
     "fmsy": "Fmsy",
-    "equilibrium_fmsy": "Fmsy, in equilibrium",
-    "production_fmsy": "Fmsy, as catch / biomass",
-    "fmsy_uncapped": "Fmsy before the cap",
+    "equilibrium_fmsy": "True Fmsy",
+    "production_fmsy": "True Fmsy, as catch / biomass",
+    "fmsy_uncapped": "Peak of landings",
     "sigma_ssb": "Sigma",
     "discards": "Discards",
     "msy": "MSY",
@@ -149,10 +149,15 @@ _LABELS = MODELS | QUANTITIES | STATISTICS | SOURCES
 
 
 def label(name: str) -> str:
-    """The printed form of a name. Parameters such as `a` and `K` print as they are."""
+    """Return the printed form of a name. Parameters such as `a` and `K` print as they are."""
     return _LABELS.get(name, name)
 
 
+def label_in_answer(name: str) -> str:
+    """Return a point's name within a sentence, where the two kinds of true Fmsy are called alike."""
+    return "true Fmsy" if name in ("equilibrium_fmsy", "production_fmsy") else label(name)
+
+
 def with_unit(quantity: str) -> str:
-    """An axis label or column heading, such as "SSB (t)"."""
+    """Return an axis label or column heading, such as "SSB (t)"."""
     return f"{label(quantity)} ({UNITS[quantity]})" if quantity in UNITS else label(quantity)

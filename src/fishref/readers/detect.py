@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from fishref.core.cautions import as_caution
-from fishref.errors import InputError, suggestion
+from fishref.errors import InputError, SettingError, suggestion
 from fishref.readers import workspace
 from fishref.readers.checks import checked
 from fishref.readers.lowestoft import sets as lowestoft
@@ -70,14 +70,31 @@ def read_stock(
     with errors_naming(path):
         source = open_source(path, columns)
         stock = _pick(_catalogue(source), name, source)
-        if fbar_ages is not None:
-            stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
-        if plus_group is not None:
-            stock = replace(stock, plus_group=plus_group)
-        if recruitment_age is not None:
-            stock = _without_note(stock, "assumed-recruitment-age")
-            stock = replace(stock, recruitment_age=recruitment_age)
-        return checked(stock)
+        return checked(with_reading_options(stock, fbar_ages, plus_group, recruitment_age))
+
+
+def with_reading_options(
+    stock: Stock, fbar_ages: tuple[int, int] | None, plus_group: bool | None, recruitment_age: int | None
+) -> Stock:
+    """Return the stock with what the user says of it, as in `read_stock`. Applying that twice is harmless."""
+    if fbar_ages is not None:
+        stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
+    if plus_group is not None:
+        stock = replace(stock, plus_group=plus_group)
+    if recruitment_age is not None:
+        stock = _without_note(stock, "assumed-recruitment-age")
+        stock = replace(stock, recruitment_age=recruitment_age)
+    return stock
+
+
+def in_years(stock: Stock, years: tuple[int, int] | None, key: str = "years") -> Stock:
+    """Return the stock cut to `years`, if given. Years that it lacks are a fault of the setting `key`."""
+    if years is None:
+        return stock
+    try:
+        return stock.between(*years)
+    except InputError as error:
+        raise SettingError({key: str(error)}) from None
 
 
 def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -> Catalogue:

@@ -159,10 +159,10 @@ def _sample(name: str, table: Table, sexed: bool) -> FishSample:
     used = {column for columns in table.columns.values() for column in columns}
     unread = [heading for column, heading in enumerate(table.headings) if heading and column not in used]
     among = f" among the unread headings ({', '.join(unread[:30])})" if unread else ""
-    for name, fit in (("age", "growth curve"), ("weight", "length-weight relation")):
-        if name not in table and (unread or name == "age"):
+    for quantity, fit in (("age", "growth curve"), ("weight", "length-weight relation")):
+        if quantity not in table and (unread or quantity == "age"):
             table.warnings.append(
-                f"no {fit}: found no {name} column{among}; name it with --column {name}=HEADING"
+                f"no {fit}: found no {quantity} column{among}; name it with --column {quantity}=HEADING"
             )
     return FishSample(name, fish, units, unusable, tuple(dict.fromkeys(table.warnings)))
 

@@ -1,6 +1,7 @@
 """fishref's own stock file: JSON that holds a Stock whole.
 
-Version 2 added `error`, `agreed` and `groups`. Version 3 added `cautions`, the codes of the warnings.
+Version 2 added `error`, `agreed` and `groups`. Version 3 added `cautions`, the codes of the warnings, and
+`unfitted_recruitment`.
 """
 
 import json
@@ -91,6 +92,7 @@ def _stock(fields: dict[str, Any], version: int) -> Stock:
         fields["fbar_ages"] = span("fbar_ages", fields["fbar_ages"])
     if fields.get("error") is not None:
         fields["error"] = AssessmentError(**fields["error"])
+    fields["unfitted_recruitment"] = tuple(int(year) for year in fields.get("unfitted_recruitment", ()))
     fields["groups"] = tuple(_stock(group, version) for group in fields.get("groups", ()))
     return Stock(**fields)
 

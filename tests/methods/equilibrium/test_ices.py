@@ -75,6 +75,23 @@ def test_blim_and_bpa_by_stock_type(yearly, stock_type, blim):
     assert np.isnan(points.fmsy) and "at age" in points.missing["fmsy"]
 
 
+@pytest.mark.parametrize(("curve_years", "blim"), [(None, 50), ((10, 19), 130)])
+def test_type_two_takes_the_break_of_the_years_that_are_fitted(curve_years, blim):
+    ssb = np.tile(np.arange(20.0, 220, 20), 2)
+    series = {"ssb": ssb, "recruitment": 3 * np.minimum(ssb, np.where(np.arange(20) < 10, 50, 130))}
+    stock = fishref.Stock(name="made up", years=np.arange(20), series=series)
+    if curve_years is None:
+        stock = stock.between(0, 9)
+    points = fishref.ices_reference_points(stock, stock_type=2, curve_years=curve_years)
+    assert points.blim == pytest.approx(blim)
+
+
+@pytest.mark.parametrize(("stock_type", "blim"), [(None, 230 / 3), (1, 80), (3, 90), (5, 50)])
+def test_every_rule_for_blim_keeps_to_the_years_that_are_fitted(yearly, stock_type, blim):
+    points = fishref.ices_reference_points(yearly, stock_type=stock_type, curve_years=(4, 8))
+    assert points.blim == pytest.approx(blim)
+
+
 def test_bpa_takes_the_assessments_own_sigma(reference):
     stock = fishref.read_stock(reference / "examples/sag/cod.27.7e-k.csv")
     last = stock.summary_intervals().loc["ssb"].iloc[-1]
@@ -91,14 +108,23 @@ def test_a_capped_fmsy_gets_the_range_of_its_own_landings(hake):
     assert np.interp(points.fpa, curves["fbar"], curves["p_below"]) == pytest.approx(0.05, abs=0.01)
 
 
-@pytest.mark.parametrize(("scale", "raised"), [(0.3, True), (3, False)])
-def test_btrigger_leaves_bpa_only_after_five_years_at_or_below_fmsy(hake, scale, raised):
-    stock = replace(
-        hake, tables={**hake.tables, "fishing_mortality": scale * hake.tables["fishing_mortality"]}
-    )
+@pytest.mark.parametrize(("high_year", "raised"), [(2018, True), (2019, False), (2023, False)])
+def test_btrigger_leaves_bpa_only_if_f_was_at_or_below_fmsy_in_all_of_five_years(hake, high_year, raised):
+    fbar = np.where(hake.years == high_year, 0.9, 0.1)
+    stock = replace(hake, series={"fbar": fbar})
     points = fishref.ices_reference_points(stock, replicates=50)
     assert (points.btrigger > points.bpa) == raised
     assert points.btrigger <= stock.summary()["ssb"].iloc[-1] * np.exp(-1.645 * 0.2)
+
+
+def test_a_function_that_takes_its_blim_from_limit_points_says_so(hake):
+    by_default, given = (
+        fishref.stochastic_reference_points(hake, blim=blim, replicates=2, horizon=50)
+        for blim in (None, 4000)
+    )
+    assert [caution.code for caution in by_default.warnings][-1] == "default-blim"
+    assert "default-blim" not in [caution.code for caution in given.warnings]
+    assert by_default.blim == fishref.limit_points(hake).blim
 
 
 def test_the_rule_sees_ssb_with_its_error_and_constant_biology_is_the_mean(hake):

@@ -11,7 +11,7 @@ import fishref
 from fishref.methods.equilibrium.loess import loess
 from fishref.methods.equilibrium.long_term import simulation
 from fishref.methods.equilibrium.reference_points import equilibrium
-from fishref.methods.equilibrium.stochastic import read_points, scan
+from fishref.methods.equilibrium.yield_curves import read_points, scan
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.averaging import bootstrap_curves
 from fishref.methods.recruitment.curves import CURVES
@@ -63,7 +63,8 @@ def test_saithe_agrees_with_eqsim(saithe, oracle, agrees, scenario, own_fits):
         draws = oracle("sr_bootstrap").query("seed == 1").rename(columns={"cv": "sigma"})
         draws["model"] = draws["model"].map({"Segreg": "segmented", "Ricker": "ricker"})
         runs = simulation(saithe, draws, np.random.default_rng(1), selectivity_years=(2004, 2013), **settings)
-        points, _ = read_points(scan(runs, np.linspace(0, 1.2, 40), given.blim), "median")
+        curves = scan(runs, np.linspace(0, 1.2, 40), given.blim).curves
+        points = {name: point.value for name, point in read_points(curves, "median").items()}
     expected = oracle("summary").query("scenario == @scenario")
     ours, theirs = [points[name] for name in EQSIM], expected[list(EQSIM.values())].mean()
     agrees("EqSim", "stochastic points of North Sea saithe", ours, theirs, 0.05)

@@ -1,3 +1,4 @@
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -68,6 +69,53 @@ def test_a_closed_fishery_can_be_forecast_to_reopen(hake):
     assert table.attrs["intermediate"]["catch"] == 0 < table["catch"].item()
 
 
+def outcome(inputs):
+    return fishref.catch_options(inputs, {"F": ("fbar", 0.3)}).iloc[0]
+
+
+def through_a_spreadsheet(inputs):
+    return pd.read_csv(io.StringIO(inputs.to_csv(index=False, float_format="%.10g")))
+
+
+@pytest.mark.parametrize("saved", [lambda inputs: inputs, through_a_spreadsheet])
+@pytest.mark.parametrize(
+    ("columns", "of_landings", "of_discards"),
+    [
+        (["catch_weight"], 0.8, 0.8),
+        (["landings_weight"], 0.8, 1),
+        (["discards_weight"], 1, 0.8),
+        (["catch_weight", "landings_weight", "discards_weight"], 0.8, 0.8),
+    ],
+)
+def test_an_edit_to_any_weight_takes_effect_and_the_parts_add_up(
+    hake, saved, columns, of_landings, of_discards
+):
+    inputs = fishref.forecast_inputs(hake)
+    before = outcome(inputs)
+    inputs[columns] *= 0.8
+    landings, discards = of_landings * before["landings"], of_discards * before["discards"]
+    assert outcome(saved(inputs))[["landings", "discards", "catch"]].tolist() == pytest.approx(
+        [landings, discards, landings + discards]
+    )
+
+
+def test_the_plus_group_and_the_fbar_ages_survive_a_spreadsheet(hake):
+    four_ages = {name: values[:, :4] for name, values in hake.tables.items()}
+    stock = replace(hake, ages=hake.ages[:4], tables=four_ages, fbar_ages=(1, 2))
+    with_plus, without = (fishref.forecast_inputs(replace(stock, plus_group=plus)) for plus in (True, False))
+    assert outcome(with_plus)["ssb_after"] > 1.2 * outcome(without)["ssb_after"]
+    for inputs in (with_plus, without):
+        assert outcome(through_a_spreadsheet(inputs)).tolist() == pytest.approx(outcome(inputs).tolist())
+
+
+def test_the_attributes_still_override_the_columns_with_a_warning(hake):
+    inputs = fishref.forecast_inputs(hake)
+    inputs.attrs["fbar_ages"] = (2, 3)
+    with pytest.warns(UserWarning, match="overrides the column in_fbar"):
+        catch = outcome(inputs)["catch"]
+    assert catch == fishref.catch_options(inputs, {"F": ("fbar", 0.3)}, (2, 3))["catch"].item()
+
+
 @given(st.floats(0, 3e5))
 def test_newtons_steps_find_the_same_f_as_scipy(hake, tac):
     fishery, numbers = _fishery(hake, 2.0), hake.tables["numbers"][-1:]
@@ -85,6 +133,17 @@ def test_newtons_steps_find_the_same_f_as_scipy(hake, tac):
         (lambda x: x.drop(columns="maturity"), ("fbar", 0.2), "no column maturity"),
         (lambda x: x.iloc[1:], ("fbar", 0.2), "one row for each age"),
         (lambda x: x.assign(maturity=50), ("fbar", 0.2), "no valid maturity for year 2024, age 0"),
+        (lambda x: x.assign(catch_weight=0.01, landings_weight=1), ("fbar", 0.2), "make them agree"),
+        (
+            lambda x: x.drop(columns="discards_weight").assign(catch_weight=0.01),
+            ("fbar", 0.2),
+            "discards negative",
+        ),
+        (
+            lambda x: through_a_spreadsheet(x).drop(columns="in_fbar"),
+            ("fbar", 0.2),
+            "which ages Fbar is over",
+        ),
         (lambda x: x, ("f", 0.2), "unknown target"),
         (lambda x: x, ("rule", 0.2), "btrigger must"),
         (lambda x: x, ("catch", -1), "zero or more"),

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,12 @@ import fishref
 from fishref.assessment_error import AssessmentError, lognormal_limits
 from fishref.compendium.studies.uncertainty.simulated import simulated_coverage
 from fishref.methods.equilibrium.reference_points import solve
+from fishref.methods.error_draws import ErrorDraws
 from fishref.methods.per_recruit import yearly_schedules
+from fishref.methods.recruitment.curves import CURVES
+from fishref.methods.recruitment.curves.base import Curve, Optimum
 from fishref.methods.recruitment.deviations import autocorrelated
+from fishref.methods.uncertainty.at_age import pairs_with_error
 from fishref.methods.uncertainty.budget import shapley_shares
 from fishref.methods.uncertainty.curves import curve_posterior, family
 from fishref.methods.uncertainty.drift import drifted_schedules
@@ -44,7 +48,7 @@ def test_each_draws_points_are_those_of_the_exact_solver(hake):
 
 def test_only_the_sources_that_a_stock_has_get_a_share(hake):
     budget = fishref.reference_point_uncertainty(steady(hake)).budget
-    assert_allclose(budget.sum(axis=1), 1)
+    assert (budget[["parameters", "curve"]].loc["fmsy"] > 0.1).all()
     assert_allclose(budget[["biology", "assessment"]], 0, atol=1e-9)
 
 
@@ -52,21 +56,19 @@ def test_an_assessments_error_widens_the_interval_and_sets_the_chance_of_being_u
     limits = dict.fromkeys(["ssb", "recruitment"], lognormal_limits(np.full(hake.years.size, 0.4)))
     unsure = replace(hake, error=AssessmentError(source="made up", years=hake.years, limits=limits))
     blim = hake.summary()["ssb"].iloc[-1] * np.exp(-0.2)
-    exact, doubt = (fishref.reference_point_uncertainty(stock, blim=blim) for stock in (hake, unsure))
-    assert doubt.budget.loc["msy", "assessment"] > 0.1
-    assert np.ptp(doubt.intervals.loc["msy"]) > 1.1 * np.ptp(exact.intervals.loc["msy"])
-    for result, sd in ((exact, 0.2), (doubt, 0.4)):
-        assert result.p_below_blim == pytest.approx(
-            stats.norm.cdf(-0.2 / sd), abs=3 * result.chances["se"].iloc[1]
-        )
+    exact, uncertainty = (fishref.reference_point_uncertainty(stock, blim=blim) for stock in (hake, unsure))
+    assert uncertainty.budget.loc["msy", "assessment"] > 0.1
+    assert np.ptp(uncertainty.intervals.loc["msy"]) > 1.1 * np.ptp(exact.intervals.loc["msy"])
+    for result, sd in ((exact, 0.2), (uncertainty, 0.4)):
+        assert result.p_below_blim == pytest.approx(stats.norm.cdf(-0.2 / sd), abs=0.02)
 
 
 def test_draws_without_density_dependence_are_counted_and_leave_the_interval_open(hake):
     ssb = hake.summary()["ssb"].to_numpy()
     recruits = 20 * ssb * np.random.default_rng(1).lognormal(0, 0.1, ssb.size)
-    doubt = fishref.reference_point_uncertainty(steady(hake, recruitment=recruits))
-    assert doubt.intervals["upper"]["msy"] == np.inf and len(doubt.draws) == 4000
-    assert "no density dependence" in doubt.warnings[0]
+    uncertainty = fishref.reference_point_uncertainty(steady(hake, recruitment=recruits))
+    assert uncertainty.intervals["upper"]["msy"] == np.inf and len(uncertainty.draws) == 4000
+    assert "no density dependence" in uncertainty.warnings[0]
 
 
 def test_autocorrelation_widens_the_level_as_bartlett_says():
@@ -74,7 +76,10 @@ def test_autocorrelation_widens_the_level_as_bartlett_says():
     ssb = rng.uniform(1, 9, (400, 60))
     errors = 0.3 * autocorrelated(rng.standard_normal(ssb.shape), 0.6)
     posterior = curve_posterior(ssb, np.exp(errors))
-    assert np.median(posterior.log_a_se[:, 2, 0]) == pytest.approx(0.3 * (1.6 / 0.4 / 60) ** 0.5, rel=0.05)
+    flat = posterior.models["segmented"].variance[:, 0]
+    assert np.median(np.sqrt(flat / (posterior.pairs_for_level - 1))) == pytest.approx(
+        0.3 * (1.6 / 0.4 / 60) ** 0.5, rel=0.05
+    )
 
 
 def test_a_steady_trend_in_weight_is_carried_five_years_either_way(hake):
@@ -85,18 +90,93 @@ def test_a_steady_trend_in_weight_is_carried_five_years_either_way(hake):
     assert_allclose(change, np.repeat([5, -5], 8) * np.log(1.02), rtol=0.03)
 
 
+def test_selectivity_drifts_in_shape_but_keeps_an_fbar_of_one(hake):
+    selectivity = drifted_schedules(hake).selectivity
+    assert selectivity[:, 1].std() > 0.05
+    assert_allclose(hake.fbar(selectivity), 1)
+
+
+def test_each_pairs_recruits_take_the_error_of_their_own_year(hake):
+    stock = replace(hake, recruitment_age=2)
+    by_year = stock.years[None] / 2000
+    errors = ErrorDraws(ssb=by_year, recruitment=by_year, numbers=None, fishing_mortality=None, fbar=None)
+    fit = fishref.fit_recruitment(stock)
+    ssb, recruits = pairs_with_error(stock, fit, errors)
+    assert_allclose(
+        [ssb[0] / fit.ssb, recruits[0] / fit.recruits], [fit.years / 2000, (fit.years + 2) / 2000]
+    )
+
+
+@pytest.fixture
+def shepherd(monkeypatch):
+    """A curve of three parameters, with no more than the recipe for a new curve asks for."""
+
+    @dataclass(frozen=True)
+    class Shepherd(Curve):
+        name, label, colour = "shepherd", "Shepherd", "#000000"
+        c: float
+
+        def recruits(self, ssb):
+            return self.a * ssb / (1 + (ssb / self.b) ** self.c)
+
+        def equilibrium_ssb(self, spr):
+            return self.b * np.maximum(self.a * spr - 1, 0) ** (1 / self.c)
+
+        def crash_spr(self):
+            return 1 / self.a
+
+        @classmethod
+        def fit(cls, ssb, recruits):
+            a, b = vars(CURVES["beverton-holt"].fit(ssb, recruits).curve).values()
+            b = np.maximum(b, 1)
+            return Optimum(cls(a / b, b, np.ones_like(a)), b < 0, b < 0)
+
+    monkeypatch.setitem(CURVES, "shepherd", Shepherd)
+    return Shepherd
+
+
+def test_a_new_curve_is_taken_up_with_all_its_parameters(hake, shepherd):
+    ssb = hake.summary()["ssb"].to_numpy()
+    truth = shepherd(40.0, 12_000.0, 2.0)
+    stock = steady(
+        hake, recruitment=truth.recruits(ssb) * np.random.default_rng(1).lognormal(0, 0.1, ssb.size)
+    )
+    draws = fishref.reference_point_uncertainty(stock, curves=["beverton-holt", "shepherd"]).draws
+    assert (draws["model"] == "shepherd").mean() > 0.99
+    assert draws[["a", "b", "c"]].median().tolist() == pytest.approx([40, 12_000, 2], rel=0.15)
+    assert draws["fmsy"].median() == pytest.approx(
+        solve(yearly_schedules(stock).mean(), truth).fmsy, rel=0.05
+    )
+    assert fishref.recruitment_posterior(stock, "shepherd", seed=1).curve.c.mean() == pytest.approx(
+        2, rel=0.15
+    )
+    advice = fishref.advise(stock, fishref.AdviceSettings(curves=["shepherd"], replicates=16))
+    assert advice.points["estimate"]["equilibrium_fmsy"] == pytest.approx(draws["fmsy"].median(), rel=0.01)
+
+
+@pytest.mark.parametrize("curve", ["cushing", "generalised-beverton-holt"])
+def test_every_shipped_curve_can_be_drawn(hake, curve):
+    drawn = fishref.reference_point_uncertainty(steady(hake), curves=curve, rho=0, draws=500).intervals.loc[
+        "msy"
+    ]
+    fitted = fishref.reference_points(steady(hake), fishref.fit_recruitment(hake, curve)).msy
+    assert drawn["lower"] < fitted < drawn["upper"] < 3 * drawn["lower"]
+
+
 def test_a_stock_without_ages_gets_a_production_curves_points(hake):
     summary = hake.summary()
     yearly = fishref.Stock(
         name="yearly", years=hake.years, series={name: summary[name] for name in ("biomass", "catch")}
     )
-    doubt, fit = (
+    uncertainty, fit = (
         fishref.reference_point_uncertainty(yearly),
         fishref.fit_production(summary["biomass"], summary["catch"]),
     )
-    assert doubt.intervals["estimate"]["msy"] == pytest.approx(fit.msy, rel=0.1)
+    assert uncertainty.intervals["estimate"]["msy"] == pytest.approx(fit.msy, rel=0.1)
     assert (
-        not doubt.age_based and doubt.budget.loc["bmsy", "parameters"] == 1 and np.isnan(doubt.p_below_blim)
+        not uncertainty.age_based
+        and uncertainty.budget.loc["bmsy", "parameters"] == 1
+        and np.isnan(uncertainty.p_below_blim)
     )
 
 

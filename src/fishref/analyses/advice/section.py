@@ -1,68 +1,46 @@
 """The report's first section: the answer."""
 
-from dataclasses import replace
-
-from fishref.analyses.advice.display import options_caption, shown_options, shown_points, shown_status
-from fishref.analyses.advice.figures import budget_bars
-from fishref.analyses.advice.tables import analyse_advice
-from fishref.analyses.sections import Block, Fmsy, Options, Section
-from fishref.output.labels import label
+from fishref.analyses.advice.display import leading_cautions, shown_tables
+from fishref.analyses.advice.export import answer_tables, fmsy_rows
+from fishref.analyses.advice.wording import CAVEAT, sentences
+from fishref.analyses.findings import Check, Findings
+from fishref.analyses.sections import Block, Options, Section
 from fishref.stock import Stock
 
 MOST_CAUTIONS = 5
-OTHER_FMSYS = {
-    "fmsy": (
-        "The one to use. It maximises median landings under advice error, on a curve broken at Blim, "
-        "and is capped at Fpa."
+_HEADLINE = ("points", "status", "consequences")
+# The figures, each with the table that it needs and its caption. They follow the catch options.
+_FIGURES = {
+    "recruitment": (
+        "pairs",
+        "Recruitment against SSB, by year of spawning, with the curves behind the advice.",
     ),
-    "equilibrium_fmsy": (
-        "The median over three curves and over changes in biology. It has no advice error and no cap."
-    ),
-    "production_fmsy": (
-        "The posterior median of a production curve of SSB. It is catch over biomass, not an Fbar."
-    ),
+    "kobe": ("kobe", "The Kobe plot: the stock's path against the points above."),
 }
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """Points, status and budget side by side, the cautions, and then the catch options and the steps."""
-    findings = analyse_advice(stock, options)
-    tables, (*answer, caveat) = findings.tables, findings.notes
-    blocks = [
-        Block("Reference points.", shown_points(tables["points"], options.level).set_index("Point")),
-        Block("", shown_status(tables["status"]).set_index("Status")),
+    """Show the points, status and consequences side by side, then the cautions, and then all the rest."""
+    advice = options.require_advice()
+    blocks = {name: Block(caption, table) for name, (caption, table) in shown_tables(advice.tables).items()}
+    headline = [blocks.pop(name) for name in _HEADLINE if name in blocks]
+    catch_options = [blocks.pop("catch_options")] if "catch_options" in blocks else []
+    figures = [
+        Block(caption, advice.plot(name))
+        for name, (table, caption) in _FIGURES.items()
+        if table in advice.tables
     ]
-    if "budget" in tables and tables["budget"]["share"].gt(0).any():
-        blocks.append(
-            Block("Where the uncertainty comes from: shares of the variance.", budget_bars(tables["budget"]))
-        )
-    headline = len(blocks)
-    if "catch_options" in tables:
-        blocks.append(
-            Block(options_caption(tables), shown_options(tables["catch_options"]).set_index("Option"))
-        )
-    if "steps" in tables:
-        blocks.append(
-            Block(
-                f"How each point came about. {caveat}",
-                tables["steps"].dropna(subset="value").set_index("point"),
-            )
-        )
-    points = tables["points"].set_index("point")
-    known = points["estimate"].dropna()
-    fmsy = [
-        Fmsy("ICES's procedure" if name == "fmsy" else label(name), known[name], text)
-        for name, text in OTHER_FMSYS.items()
-        if name in known
+    # The reader's own warnings have their place in the checklist, under the data.
+    checks = [
+        Check("Answer", False, caution.text) for caution in advice.cautions if caution not in stock.warnings
     ]
-    if "fmsy" in stock.agreed:
-        fmsy.append(Fmsy("Agreed", stock.agreed["fmsy"], "A working group's own Blim, curves and years."))
     return Section(
         "advice",
-        " ".join([*answer, "This is not ICES advice."]),
-        replace(findings, notes=()),
-        tuple(blocks),
-        fmsy=tuple(fmsy),
-        headline=headline,
-        cautions=tuple(check.text for check in findings.checks[:MOST_CAUTIONS]),
+        " ".join(sentences(advice.tables)),
+        Findings(answer_tables(advice), tuple(checks)),
+        (*headline, *catch_options, *figures, *blocks.values()),
+        fmsy=tuple(fmsy_rows(advice)),
+        headline=len(headline),
+        cautions=tuple(leading_cautions(advice.cautions)[:MOST_CAUTIONS]),
+        closing=CAVEAT,
     )

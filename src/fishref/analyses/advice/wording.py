@@ -1,168 +1,149 @@
-"""A stock's answer in sentences, and the cautions that bear on it. Every word of verdict follows a number."""
+"""A stock's answer in sentences. Every word of verdict follows a number."""
 
-import re
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 
-from fishref.analyses.findings import data_checks
-from fishref.core.wording import listed, only_if
-from fishref.errors import obstacle
-from fishref.methods.equilibrium.ices import IcesReferencePoints
-from fishref.methods.recruitment.fitting import fit_recruitment
-from fishref.methods.uncertainty.total import ReferencePointUncertainty
-from fishref.output.formatting import number
-from fishref.output.labels import label
-from fishref.stock import Stock
+from fishref.output.rounding import rounded, rounded_chance, rounded_interval, rounded_share, two_figures
 
 Tables = Mapping[str, pd.DataFrame]
 SOURCES = {
-    "parameters": "the curve's parameters",
+    "parameters": "the parameters of the curve",
     "curve": "the choice of recruitment curve",
     "biology": "change in biology and selectivity",
     "assessment": "the assessment's own error",
 }
-FAR = 1.5  # a factor between two figures that deserves a caution
-RECENT_RECRUITS = 5
-# The readers' warnings that can move a reference point, among the many that only say what was done.
-_WEIGHTY = re.compile(
-    "is assumed; set|different units|did not converge|unfished SSB per recruit|reference points will be off"
-    "|not a biomass|in numbers, not weight|values stay in|may be a (copy|percentage)|look like one"
-    "|is no plain mean|weighted (mean|by numbers)|yields are of all dead catch|not centred"
+CAVEAT = (
+    "This is not ICES advice. The stock type, the curves and the years are an expert's judgement. The steps "
+    "follow working groups' scripts, and could not be confirmed against ICES's guideline; least sure are the "
+    "empirical Blim, the rule for MSY Btrigger and the range of a capped Fmsy."
 )
 
 
-def chance(probability: float) -> str:
-    """A probability in words that claim no more than a few thousand draws can show."""
-    return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
+def assumed(tables: Tables, key: str) -> object:
+    """Return the value of a setting as the answer used it."""
+    return tables["assumptions"]["value"][key]
 
 
-def interval(row: pd.Series) -> str:
-    """A row's `lower` and `upper` in words."""
-    lower, upper = figure(row["lower"]), figure(row["upper"])
-    return f"{lower} or more, with no upper limit" if np.isinf(row["upper"]) else f"{lower} to {upper}"
+def interval_name(tables: Tables) -> str:
+    """Name the intervals by their level, as in "95% interval"."""
+    return f"{100 * float(str(assumed(tables, 'level'))):g}% interval"
 
 
-def figure(value: float) -> str:
-    """Three significant figures, even of a large number: the rest would be Monte Carlo error."""
-    return number(float(f"{value:.3g}"))
+def point_text(tables: Tables, name: str) -> str:
+    """Return a point's value as it is printed everywhere on the page."""
+    point = tables["points"].loc[name]
+    return rounded(point["estimate"], point["se"])
 
 
-def sentences(tables: Tables, level: float) -> Iterator[str]:
-    """What to use, what catch follows, where the stock stands, how sure that is, and why."""
-    points, status = tables["points"].set_index("point"), tables["status"].set_index("against")
-    known, percent = points["estimate"].dropna(), f"{100 * level:g}%"
-    if "fmsy" in known:
-        capped = ", which is capped at Fpa" if known["fmsy"] == known.get("fpa") else ""
-        yield f"Use Fmsy = {figure(known['fmsy'])}, from ICES's procedure{capped}."
-    for _, advised in tables.get("advised_catch", pd.DataFrame()).iterrows():
-        spread = f" ({percent} interval {interval(advised)} t)" if pd.notna(advised["lower"]) else ""
-        cut = advised["fbar"] < 0.999 * known["fmsy"]
-        reason = f", at an F cut to {figure(advised['fbar'])} as SSB is under MSY Btrigger" if cut else ""
-        yield (
-            f"The advice rule gives a catch of {figure(advised['catch'])} t in "
-            f"{advised['year']:.0f}{spread}{reason}."
+def ratio_text(status: pd.Series) -> str:
+    """Return the ratio of a row of the status, to two figures at most."""
+    return two_figures(status["ratio"], status["ratio_se"])
+
+
+def sentences(tables: Tables) -> Iterator[str]:
+    """Yield what to fish at, what catch follows, where the stock stands, and how sure all that is."""
+    yield from _decision(tables)
+    yield from _status(tables)
+    yield from _true_fmsy(tables)
+    yield from _consequences(tables)
+    yield from _largest_source(tables)
+
+
+def _decision(tables: Tables) -> Iterator[str]:
+    estimates = tables["points"]["estimate"].dropna()
+    if "fmsy" not in estimates:
+        return
+    if tables["assumptions"]["origin"]["points.fmsy"] == "given":
+        source = "as given"
+    elif estimates["fmsy"] == estimates.get("fpa"):
+        source = "from ICES's procedure, which caps it at Fpa"
+    else:
+        source = "from ICES's procedure"
+    yield f"The F to fish at, Fmsy, is {point_text(tables, 'fmsy')}, {source}."
+    if "advised_catch" not in tables:
+        return
+    advised = tables["advised_catch"].iloc[0]
+    catch = rounded(advised["catch"], advised["catch_se"])
+    text = f"The advice rule gives a catch of {catch} t in {advised['year']:.0f}"
+    if pd.notna(advised["lower"]):
+        text += f" ({interval_name(tables)} {rounded_interval(advised)})"
+    if advised["ssb"] < estimates["btrigger"]:
+        text += (
+            f", at an F cut to {rounded(advised['fbar'], advised['fbar_se'])} as SSB is below MSY Btrigger"
         )
+    yield f"{text}."
+
+
+def _status(tables: Tables) -> Iterator[str]:
+    status = tables["status"]
     if "fmsy" in status.index:
         row = status.loc["fmsy"]
-        yield f"F in {row['year']} was {number(row['ratio'], 2)} times that Fmsy."
+        yield f"F in {row['year']} was {ratio_text(row)} times Fmsy."
     if "blim" in status.index:
         row = status.loc["blim"]
-        risk = f"; the chance that it was below is {chance(row['chance'])}" if pd.notna(row["chance"]) else ""
-        yield f"SSB in {row['year']} was {number(row['ratio'], 2)} times Blim{risk}."
-    for name in known.index.intersection(["equilibrium_fmsy", "production_fmsy"]):
-        what = (
-            "The F of highest equilibrium yield"
-            if name == "equilibrium_fmsy"
-            else "Without full data at age, Fmsy is a ratio of catch to biomass, and"
-        )
+        chance = rounded_chance(row["chance"], row["se"])
         yield (
-            f"{what} is {figure(known[name])} ({percent} interval {interval(points.loc[name])}); the chance "
-            f"that F in {status['year'][name]} was above it is {chance(status['chance'][name])}."
+            f"SSB in {row['year']} was {ratio_text(row)} times Blim; the chance that it was below Blim is "
+            f"{chance}."
         )
-        yield from _largest_source(tables["budget"])
 
 
-def _largest_source(budget: pd.DataFrame) -> Iterator[str]:
-    shares = budget.query("quantity == 'fmsy' and share > 0").sort_values("share", ascending=False)
-    if len(shares) > 1:
-        first, second = shares.iloc[0], shares.iloc[1]
-        tied = first["share"] - second["share"] < 2 * (first["se"] + second["se"])
-        named = [f"{SOURCES[row['source']]} ({row['share']:.0%})" for row in (first, *only_if(tied, second))]
+def _true_fmsy(tables: Tables) -> Iterator[str]:
+    meanings = {
+        "equilibrium_fmsy": "The true Fmsy, the F that gives the highest yield in equilibrium, is uncertain",
+        "production_fmsy": "The true Fmsy comes from a production model, and is a ratio of catch to biomass",
+    }
+    for name, meaning in meanings.items():
+        if name not in tables["points"].index:
+            continue
+        interval = rounded_interval(tables["points"].loc[name])
+        yield f"{meaning}: its median is {point_text(tables, name)} ({interval_name(tables)} {interval})."
+        if "consequences" not in tables:
+            row = tables["status"].loc[name]
+            chance = rounded_chance(row["chance"], row["se"])
+            yield f"The chance that F in {row['year']} was above it is {chance}."
+
+
+def _consequences(tables: Tables) -> Iterator[str]:
+    if "consequences" not in tables:
+        return
+    fmsy = point_text(tables, "fmsy")
+    texts = consequence_texts(tables)
+    yield f"The chance that {fmsy} is above the true Fmsy is {texts['p_above_true_fmsy']}."
+    interval = f"{interval_name(tables)} {texts['share_interval']}"
+    yield f"Fishing at {fmsy} would yield {texts['share_of_msy']} of MSY ({interval})."
+    if "risk" in texts:
         yield (
-            f"The largest {'parts' if tied else 'part'} of its variance {'come' if tied else 'comes'} "
-            f"from {listed(named)}."
+            f"In the long term, the yearly risk of SSB below Blim would be {texts['risk']} at that "
+            f"constant F, and {texts['risk_with_rule']} under the advice rule."
         )
 
 
-def cautions(
-    stock: Stock,
-    tables: Tables,
-    points: IcesReferencePoints | None,
-    doubt: ReferencePointUncertainty | None,
-    lacks: Mapping[str, str],
-) -> Iterator[str]:
-    """Everything that could change the answer, the weightiest first."""
-    table = tables["points"].set_index("point")
-    if "advised_catch" in tables and tables["advised_catch"]["ssb_after"].item() < table["estimate"].get(
-        "blim", 0
-    ):
-        yield (
-            "even under the rule, SSB is below Blim after the advice year; ICES might advise a lower "
-            "catch, or none"
-        )
-    yield from filter(_WEIGHTY.search, stock.warnings)
-    if points and stock.tables:
-        absent = pd.Series(points.missing, dtype=str).filter(["blim", "fmsy", "fpa"])
-        for reason, names in absent.groupby(absent, sort=False):
-            yield f"ICES's procedure gives no {' or '.join(map(label, names.index))}: {reason}"
-    if "forecast_inputs" in tables:
-        yield from _assumed_recruits(stock, tables["forecast_inputs"])
-    yield from _disagreements(table, stock)
-    yield from (
-        f"there are no {part}: {lack}"
-        for part, lack in lacks.items()
-        if stock.tables or part != "catch options"
-    )
-    if doubt:
-        yield from doubt.warnings
-    if obstacle(fit_recruitment, stock) is None:
-        yield from (
-            f"{check.topic.lower()} of the series: {check.text}"
-            for check in data_checks("ssb", fit_recruitment(stock).ssb)
-            if not check.passed
-        )
-    if doubt and doubt.errors is None:
-        yield from doubt.notes
+def consequence_texts(tables: Tables) -> dict[str, str]:
+    """Return each consequence of fishing at Fmsy as it is printed, and the interval of the share of MSY."""
+    table = tables["consequences"]
+    texts = {str(name): rounded_chance(row["estimate"], row["se"]) for name, row in table.iterrows()}
+    share = table.loc["share_of_msy"]
+    lower = rounded_share(share["lower"], share["lower_se"]).removeprefix("about ")
+    upper = rounded_share(share["upper"], share["upper_se"]).removeprefix("about ")
+    texts["share_interval"] = f"{lower} to {upper}"
+    return texts
 
 
-def _assumed_recruits(stock: Stock, inputs: pd.DataFrame) -> Iterator[str]:
-    youngest = inputs[inputs["age"] == inputs["age"].min()]
-    recent = stock.at_age("numbers").iloc[:, 0].loc[: inputs["year"].min() - 1].iloc[-RECENT_RECRUITS:]
-    if (recent > 0).all() and (ratio := youngest["numbers"].iloc[-1] / np.exp(np.log(recent).mean())) > FAR:
-        yield (
-            f"the forecast assumes {number(ratio, 2)} times the recruitment of the last "
-            f"{RECENT_RECRUITS} years, so "
-            "its SSB and catch may be too high"
-        )
-
-
-def _disagreements(table: pd.DataFrame, stock: Stock) -> Iterator[str]:
-    ratios = (table["estimate"] / table["agreed"]).filter(["fmsy", "blim"]).dropna()
-    for name, ratio in ratios[np.abs(np.log(ratios)) > np.log(FAR)].items():
-        yield (
-            f"{label(str(name))} is {number(ratio, 2)} times the agreed value, behind which lies a "
-            "working group's judgement"
-        )
-    if table["estimate"].get("blim", np.nan) > table["estimate"].get("ssb_msy", np.nan):
-        yield "Blim is above SSBmsy, so it may be too high; set it, or the stock type"
-    fmsy = table["estimate"].get("fmsy", np.nan)
-    if fmsy > 0 and "equilibrium_fmsy" in table.index:
-        if fmsy > table["upper"]["equilibrium_fmsy"]:
-            yield "the Fmsy for advice is above the interval of the equilibrium one, which weighs more curves"
-        if (ratio := fmsy / stock.summary()["fbar"].max()) > 1:
-            yield (
-                f"the Fmsy for advice is {number(ratio, 2)} times the highest F seen, so it is an "
-                "extrapolation"
-            )
+def _largest_source(tables: Tables) -> Iterator[str]:
+    if "budget" not in tables:
+        return
+    shares = tables["budget"].loc["fmsy"].dropna().sort_values("share", ascending=False)
+    if len(shares) < 2:
+        return
+    largest, second = shares.iloc[0], shares.iloc[1]
+    # The two shares move against each other, so the error of their gap is about the sum of their errors.
+    stands_out = largest["share"] - second["share"] > 2 * (largest["se"] + second["se"])
+    subject = "the uncertainty of the true Fmsy"
+    if stands_out:
+        share = rounded_share(largest["share"], largest["se"])
+        source = SOURCES[str(largest.name)]
+        yield f"The largest part of {subject}, {share} of its variance, comes from {source}."
+    else:
+        yield f"No one source of {subject} is clearly the largest."

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
+from fishref.errors import InputError
 from fishref.methods.recruitment.fitting import fit_recruitment
 from fishref.output.formatting import number
 from fishref.stock import Stock
@@ -19,6 +20,8 @@ def analyse_precaution(stock: Stock, points: pd.Series) -> Findings:
     """
     path = _ssb_and_fbar(stock)
     limits = points[["blim", "bpa", "flim", "fpa"]].astype(float)
+    if limits[["blim", "bpa"]].isna().all():
+        raise InputError(f"the precautionary diagram needs Blim or Bpa, and {points['basis']}")
     path = path.assign(zone=_zones(path, limits))
     tables = {
         "limits": pd.DataFrame([limits]).assign(basis=points["basis"]),
@@ -55,7 +58,7 @@ def _status_check(path: pd.DataFrame, limits: pd.Series) -> Check:
     last = path.iloc[-1]
     text = f"in {last_year}, SSB is {number(last['ssb'] / limits['bpa'])} times Bpa"
     if limits["fpa"] > 0:
-        text += f" and Fbar {number(last['fbar'] / limits['fpa'])} times Fpa"
+        text += f" and Fbar {number(last['fbar'] / limits['fpa'], 2)} times Fpa"
     return Check("Status", last["zone"] == "precautionary", text)
 
 

@@ -22,6 +22,8 @@ def retrospective(refits: pd.DataFrame) -> Figure:
             ax.plot(rows["last_year"], rows[quantity], **style)
         _, top = ax.get_ylim()
         ax.set(xlabel="Last year fitted", ylabel=with_unit(quantity), ylim=(0, 1.1 * top))
+        # A refit with no MSY draws no point, and would otherwise leave the axis without its years.
+        ax.set_xlim(peels["last_year"].min() - 0.5, peels["last_year"].max() + 0.5)
         ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     legend_below(figure)
     return figure
@@ -62,4 +64,4 @@ def _draw_risk(ax: Axes, rows: pd.DataFrame) -> None:
     """Draw one scenario's yearly chance of being under the limit."""
     ax.plot(rows["year"], rows["p_below"], ".-", color=VERMILION, clip_on=False)
     ax.set(ylim=(0, 1))
-    ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 5, 10], integer=True))

@@ -2,47 +2,62 @@
 
 import pandas as pd
 
-from fishref.analyses.figures import fitted_curves, residuals, status_blocks
+from fishref.analyses.advice.export import Fmsy
+from fishref.analyses.figures import fitted_curves, residuals
 from fishref.analyses.production.figures import projections, retrospective
 from fishref.analyses.production.tables import analyse_production
-from fishref.analyses.sections import Block, Fmsy, Options, Section, interval_block
+from fishref.analyses.sections import Block, Options, Section, interval_block
 from fishref.stock import Stock
 
 RISK_FORMATS = {"year": ".0f", "p_below": ".1%", "p_ever_below": ".1%"}
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """Build the section: the curve, reference points, status, residuals, retrospective and projections."""
+    """Build the section: the curve, reference points, residuals, retrospective and projections."""
     level = options.level
     findings = analyse_production(stock, level=level, seed=options.seed)
     tables = findings.tables
     curve = fitted_curves(tables["residuals"], tables["curves"], "biomass", "production")
     metrics = tables["metrics"].drop(columns="form").set_index("model")
-    risk = tables["risk"].drop(columns=["model", "form", "environment"]).set_index("scenario")
     blocks = [
         Block("Each year's surplus production against its mean biomass.", curve),
         interval_block(tables["intervals"], f"Estimates with {100 * level:g}% intervals."),
-        *status_blocks(tables["status"], level, "F is catch over mean biomass, so it is not an Fbar."),
         Block("Residuals.", residuals(tables["residuals"], "biomass", "Observed − fitted (t)")),
         Block("Fit metrics.", metrics),
         *stability_blocks(tables),
+    ]
+    introduction = "Surplus production, the change in biomass plus the catch, is fitted by least squares."
+    if metrics["r2"].item() > 0:
+        blocks += _projection_blocks(tables, level)
+    else:
+        introduction += (
+            " The curve explains less than the mean production does, so nothing is projected from it here."
+        )
+    fmsy = Fmsy(
+        "Production model",
+        tables["fits"]["fmsy"].item(),
+        "Least squares. It is catch over biomass, not an Fbar.",
+    )
+    return Section("production", introduction, findings, tuple(blocks), fmsy=(fmsy,))
+
+
+def _projection_blocks(tables: dict[str, pd.DataFrame], level: float) -> list[Block]:
+    """Return the figure of the projections, and the table of where each ends."""
+    risk = tables["risk"].drop(columns=["model", "form", "environment"]).set_index("scenario")
+    return [
         Block(
             "Projections. The bands carry parameter and process error, and may run off the panel.",
             projections(tables["projections"], tables["history"], level),
         ),
         Block("Biomass at the end of each projection, and the risk on the way.", risk, RISK_FORMATS),
     ]
-    fmsy = Fmsy(
-        "Production model",
-        tables["fits"]["fmsy"].item(),
-        "Least squares. It is catch over biomass, not an Fbar.",
-    )
-    introduction = "Surplus production, the change in biomass plus the catch, is fitted by least squares."
-    return Section("production", introduction, findings, tuple(blocks), fmsy=(fmsy,))
 
 
 def stability_blocks(tables: dict[str, pd.DataFrame]) -> list[Block]:
-    """Return the retrospective's figure and its table of Mohn's rho."""
+    """Return the retrospective's figure and its table of Mohn's rho, if two refits or more have an MSY."""
+    refits = tables["retrospective"].dropna(subset=["peel", "msy"])
+    if refits["peel"].nunique() < 2:
+        return []  # the checklist says how many have none
     rho = tables["mohns_rho"].drop(columns="model", errors="ignore").set_index("form")
     return [
         Block("Refits without the last years.", retrospective(tables["retrospective"])),

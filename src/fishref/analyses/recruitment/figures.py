@@ -8,7 +8,7 @@ from fishref.output.style import legend_below, panels
 
 
 def equilibria(curves: pd.DataFrame) -> Figure:
-    """Equilibrium landings and SSB against Fbar, for each model."""
+    """Draw equilibrium landings and SSB against Fbar, for each model."""
     figure, [axes] = panels(1, 2, height=3.2)
     for ax, y in zip(axes, ("landings", "ssb"), strict=True):
         lines_by_model(ax, curves, "fbar", y)

@@ -1,36 +1,56 @@
 """The report's section on harvest rules."""
 
-from fishref.analyses.points import point_series, reported_points
+from fishref.analyses.advice.export import point_series
+from fishref.analyses.advice.settling import with_chosen_pairs
 from fishref.analyses.sections import Block, Options, Section
 from fishref.analyses.strategies.figures import trajectories
-from fishref.analyses.strategies.tables import analyse_strategies
+from fishref.analyses.strategies.tables import (
+    MAX_CHANGE,
+    analyse_strategies,
+    operating_fit,
+    paper_targets,
+)
 from fishref.methods.management.evaluation import evaluable
+from fishref.output.rounding import rounded
 from fishref.stock import Stock
 
 _YEARS = 20
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """A small closed-loop evaluation of García's rules."""
+    """Run a small closed-loop evaluation of García's rules, on the answer's points and pairs."""
     evaluable(stock)
-    points = point_series(reported_points(stock, options))
-    findings = analyse_strategies(stock, points, options.loop_replicates, _YEARS, options.seed)
+    advice = options.require_advice()
+    points = point_series(advice)
+    targets = paper_targets(points)
+    fit = operating_fit(with_chosen_pairs(stock, options.settings), "segmented", points["blim"])
+    findings = analyse_strategies(stock, fit, points, options.loop_replicates, _YEARS, options.seed)
     tables = findings.tables
-    long = tables["performance"].query("period == 'long'").set_index("rule")
+
+    errors = advice.tables["steps"]["se"]
+    targets["ICES rule"] = points["fmsy"]
+    shown_targets = {
+        rule: rounded(target, errors["fpa" if rule == "Fpa" else "fmsy"]) for rule, target in targets.items()
+    }
+    long_term = tables["performance"].query("period == 'long'").set_index("rule")
+    long_term["Target F"] = long_term.index.map(shown_targets)
     blocks = (
         Block(
             "Simulated medians, with the central 90% of replicates.",
             trajectories(tables["quantiles"], "rule", tables["points"].iloc[0]),
         ),
         Block(
-            "From the sixteenth year on. Risk is the highest yearly share of replicates below Blim.",
-            long[["risk", "ssb", "catch", "tac_change", "fbar", "perceived_f"]],
+            "From the sixteenth year on. Risk is the highest yearly share of replicates below Blim, and "
+            "Fbar is the F that the stock really met.",
+            long_term[["Target F", "fbar", "perceived_f", "risk", "ssb", "catch", "tac_change"]],
             {"risk": ".0%", "tac_change": ".0%"},
         ),
     )
     introduction = (
-        f"A first look, with only {options.loop_replicates} simulated stocks; the workflow runs the full "
-        "design. Each is sampled, assessed by XSA and fished to a TAC every year. "
-        "Recruitment is segmented, with its break at Blim."
+        f"This is a first look, with only {options.loop_replicates} simulated stocks; the workflow runs the "
+        "full design. Each is sampled, assessed by XSA and fished to a TAC every year, with the biology of "
+        "the last three years. Recruitment is segmented, with its break at Blim. The first four rules move F "
+        f"from today's towards their target by at most {MAX_CHANGE:.0%} a year, so they may take long to "
+        "reach it."
     )
     return Section("strategies", introduction, findings, blocks)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from bs4 import BeautifulSoup
 
 from fishref.analyses.registry import ANALYSES
 from fishref.compendium.book.pages import Pages, oneline
@@ -120,9 +121,8 @@ def _render_appendix(pages: Pages, page: str, series: str, settings: Settings, t
 def _section_html(report: Path, analysis: str) -> str:
     """Cut one analysis's section out of the report in the folder `report`, and return it as one line."""
     page = (report / "index.html").read_text(encoding="utf-8")
-    _, _, after_opening_tag = page.partition(f'<section data-analysis="{analysis}">')
-    section, _, _ = after_opening_tag.partition("</section>")
-    return oneline(section)
+    section = BeautifulSoup(page, "html.parser").select_one(f'section[data-analysis="{analysis}"]')
+    return oneline(section.decode_contents()) if section else ""
 
 
 def build_book(source_file: str, output: list[str]) -> Outputs:

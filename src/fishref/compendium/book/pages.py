@@ -20,6 +20,7 @@ from fishref.core.tidy import where
 from fishref.core.wording import listed
 from fishref.output.formatting import formatted, html_table, number, percent, plain, signed_percent
 from fishref.output.labels import label, with_unit
+from fishref.output.rounding import rounded
 from fishref.output.storage import read_table
 
 
@@ -64,6 +65,7 @@ HELPERS: tuple[Callable[..., Any], ...] = (
     label,
     listed,
     number,
+    rounded,
     oneline,
     percent,
     plain,

@@ -12,11 +12,15 @@ import numpy as np
 from fishref.core.arrays import Floats, divide_or_zero
 from fishref.core.population import next_year
 from fishref.methods.per_recruit import Schedule
-from fishref.methods.recruitment.curves.base import log_uniform
 from fishref.methods.recruitment.curves.beverton_holt import BevertonHolt
 from fishref.methods.recruitment.deviations import mean_one
 
 HIGHEST_HARVEST_RATE = 0.9  # the share of the exploitable biomass that a year's catch may take
+
+
+def log_uniform(low: float, high: float, count: int, rng: np.random.Generator) -> Floats:
+    """Return `count` draws whose logs are uniform between those of `low` and `high`."""
+    return np.exp(rng.uniform(np.log(low), np.log(high), count))
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
 from fishref.core.arrays import Flags, Floats, Ints
 from fishref.core.diagnostics import autocorrelation, corrected_autocorrelation
+from fishref.core.limits import draw_limits
 from fishref.core.results import outside, stretch_warnings
 from fishref.core.seeds import Seed, generator
-from fishref.errors import InputError, require_count, require_level, warn_about_intervals
+from fishref.errors import InputError, either_name, require_count, require_level, warn_about_intervals
 from fishref.methods.equilibrium.reference_points import solve
-from fishref.methods.per_recruit import Schedule, yearly_schedules
+from fishref.methods.per_recruit import Schedule, mean_schedule
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import autocorrelated
 from fishref.methods.recruitment.fitting import RecruitmentFit, require_fit
@@ -26,8 +26,6 @@ POINTS = ["fmsy", "msy", "ssb_msy", "fcrash", "ssb_virgin"]
 _EXTINCT = 1e-30
 _OVERFLOW = 1e30
 _FEWEST_DEGREES_OF_FREEDOM = 4
-# The share of draws below the estimate is held within these bounds, which keeps the bias correction finite.
-_SHARE_BELOW_BOUNDS = (0.01, 0.99)
 
 # Given a number of years, this draws (replicate, year) multipliers of recruitment.
 NoiseSource = Callable[[int], Floats]
@@ -44,6 +42,8 @@ def reference_point_intervals(
     seed: Seed = None,
     replicates: int = 1000,
     years: tuple[int, int] | None = None,
+    *,
+    biology_years: tuple[int, int] | None = None,
 ) -> pd.DataFrame:
     """Give intervals that carry recruitment noise, for one curve's parameters and reference points.
 
@@ -53,7 +53,7 @@ def reference_point_intervals(
 
     Parameters
     ----------
-    stock, fit, years
+    stock, fit, years, biology_years
         As in `reference_points`. The stock also needs numbers at age.
     level : float
         The nominal coverage of the intervals.
@@ -75,7 +75,7 @@ def reference_point_intervals(
     >>> limits.loc["fmsy", ["lower", "upper"]].round(1).tolist()
     [0.4, 0.5]
     """
-    schedule = yearly_schedules(stock, years).mean()
+    schedule = mean_schedule(stock, either_name(biology_years=biology_years, years=years))
     require_fit(fit)
     simulate = resimulation(stock, fit.years)
     summarise = partial(ranked_points, schedule)
@@ -230,17 +230,7 @@ def _limits(draws: Floats, estimates: Floats, level: float) -> pd.DataFrame:
     estimate is stretched to it.
     """
     valid_count = np.sum(~np.isnan(draws), axis=1)
-    shift = _bias_shift(draws, estimates, valid_count)
-    z = ndtri((1 + level) / 2)
-    # The correction may move a limit outwards, but never inwards.
-    lower_probability = ndtr(np.minimum(shift, 0) - z)
-    upper_probability = ndtr(np.maximum(shift, 0) + z)
-    lower_rank = np.floor((valid_count - 1) * lower_probability).astype(int)
-    upper_rank = np.ceil((valid_count - 1) * upper_probability).astype(int)
-
-    ordered = np.sort(draws, axis=1)  # NaN goes last
-    rows = np.arange(len(draws))
-    lower, upper = ordered[rows, lower_rank], ordered[rows, upper_rank]
+    lower, upper = draw_limits(draws.T, level, "bias-corrected", estimates)
     table = pd.DataFrame(
         {
             "estimate": estimates,
@@ -252,15 +242,3 @@ def _limits(draws: Floats, estimates: Floats, level: float) -> pd.DataFrame:
     )
     table.loc[valid_count == 0, ["lower", "upper"]] = np.nan
     return table
-
-
-def _bias_shift(draws: Floats, estimates: Floats, valid_count: Ints) -> Floats:
-    """Return twice the normal quantile of the share of each row's draws that lie below its estimate.
-
-    A draw that equals the estimate counts as half below it. An estimate that is not finite gets no shift.
-    """
-    count_below = (draws < estimates[:, None]).sum(axis=1)
-    count_equal = (draws == estimates[:, None]).sum(axis=1)
-    share_below = (count_below + count_equal / 2) / np.maximum(valid_count, 1)
-    shift = 2 * ndtri(np.clip(share_below, *_SHARE_BELOW_BOUNDS))
-    return np.where(np.isfinite(estimates), shift, 0)

@@ -6,14 +6,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from fishref.assessment_error import USUAL_SIGMA
+from fishref.core.cautions import Caution, Weight
 from fishref.core.results import Result
 from fishref.errors import InputError, require_positive
+from fishref.methods.conventions import ONE_IN_TWENTY
 from fishref.methods.equilibrium.reference_points import reference_points
 from fishref.methods.recruitment.fitting import fit_recruitment
 from fishref.stock import Stock, require_stock, span
 
 # The margin that an assessment with a log-scale SD of 0.2 oversteps one time in twenty.
-PRECAUTION = float(np.exp(1.645 * 0.2))
+PRECAUTION = float(np.exp(ONE_IN_TWENTY * USUAL_SIGMA))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -87,6 +90,15 @@ def limit_points(
         missing=missing,
         warnings=warnings,
     )
+
+
+def default_blim_caution(blim: float) -> Caution:
+    """Return the warning for a function that took its Blim from `limit_points` because none was given."""
+    text = (
+        f"blim was not given, so it is {blim:,.0f}, from the segmented curve as in limit_points; advise and "
+        "ices_reference_points find Blim by another rule, so pass theirs to match them"
+    )
+    return Caution(text, "default-blim", Weight.MODERATE)
 
 
 def _default_blim(stock: Stock) -> _Blim:

@@ -12,6 +12,8 @@ import pandas as pd
 
 from fishref.core.arrays import Estimate, Floats, Ints
 from fishref.core.population import next_year, spawning_weight, survival
+from fishref.methods.conventions import advice_rule
+from fishref.methods.gaps import latest_complete
 from fishref.methods.per_recruit import Schedule, separate_groups, yearly_schedules
 from fishref.methods.recruitment.averaging import grouped_curves
 from fishref.methods.recruitment.curves.base import Curve
@@ -20,7 +22,7 @@ from fishref.methods.recruitment.fitting import recruitment_pairs
 from fishref.stock import DYNAMICS, Stock, require_stock, span
 
 SERIES = ("recruitment", "ssb", "fbar", "catch", "landings")
-RECENT_YEARS = 5
+RESAMPLED_YEARS = 5  # EqSim's default
 TRIM = 3  # recruitment deviations stop at this many SDs
 # Bounds on recruits, over their observed mean. They keep a lost stock, or one that nothing limits, in range.
 EXTINCT = 1e-15
@@ -166,7 +168,7 @@ class Simulation:
         if not self.btrigger:
             return fbar
         perceived_ssb = ssb * self.ssb_errors[:, year]
-        return fbar * np.minimum(perceived_ssb / self.btrigger, 1)
+        return advice_rule(fbar, perceived_ssb, self.btrigger)
 
     def _catch_and_landings(self, year: int, caught: Estimate) -> tuple[Estimate, Estimate]:
         """Weigh the numbers `caught`. As in EqSim, they take the weights drawn for the next year."""
@@ -208,14 +210,28 @@ def _sum_over_ages(numbers: Estimate, weights: Estimate) -> Estimate:
 def resampled_years(stock: Stock, years: tuple[int, int] | None) -> tuple[int, int]:
     """Return the first and last year with full data in `years`, by default the five before the last year."""
     require_stock(stock)
+    analysis = "a stochastic equilibrium"
     if years is not None:
-        stock = stock.between(*span("years", years))
-    complete_years = stock.complete("a stochastic equilibrium", *DYNAMICS).years
-    if years is None:
-        if complete_years.size > 1:
-            complete_years = complete_years[complete_years < stock.years[-1]]
-        complete_years = complete_years[-RECENT_YEARS:]
-    return int(complete_years[0]), int(complete_years[-1])
+        complete_years = stock.between(*span("years", years)).complete(analysis, *DYNAMICS).years
+        return int(complete_years[0]), int(complete_years[-1])
+    complete_years = latest_complete(stock, analysis, *DYNAMICS, needed=RESAMPLED_YEARS + 1).years
+    if complete_years.size > 1:
+        complete_years = complete_years[complete_years < stock.years[-1]]
+    recent_years = complete_years[-RESAMPLED_YEARS:]
+    return int(recent_years[0]), int(recent_years[-1])
+
+
+def recruitment_multipliers(draws: pd.DataFrame, years: int, rng: np.random.Generator) -> Floats:
+    """Draw (replicate, year) lognormal deviations of recruitment, with each draw's `sigma` and `rho`."""
+    noise = autocorrelated(rng.standard_normal((len(draws), years)), draws["rho"].to_numpy())
+    return np.exp(draws["sigma"].to_numpy()[:, None] * np.clip(noise, -TRIM, TRIM))
+
+
+def advice_errors(f_cv: float, f_phi: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+    """Draw (replicate, year) multipliers of the target F, with autocorrelation `f_phi`."""
+    # `f_cv` is the SD of each year's innovation, so the error in ln F itself has a larger SD.
+    log_f_sd = f_cv / np.sqrt(1 - f_phi**2)
+    return np.exp(log_f_sd * autocorrelated(rng.standard_normal(shape), f_phi))
 
 
 def simulation(
@@ -247,16 +263,10 @@ def simulation(
     mean_recruitment = float(recruitment_pairs(stock)["recruitment"].mean())
 
     shape = (len(draws), horizon)
-    recruitment_noise = autocorrelated(rng.standard_normal(shape), draws["rho"].to_numpy())
-    recruitment_noise = np.clip(recruitment_noise, -TRIM, TRIM)
-    deviations = np.exp(draws["sigma"].to_numpy()[:, None] * recruitment_noise)
-
+    deviations = recruitment_multipliers(draws, horizon, rng)
     biology_year = rng.integers(len(biology.maturity), size=shape)
     fishery_year = rng.integers(len(fishery.selectivity), size=shape)
-
-    # `f_cv` is the SD of each year's innovation, so the error in ln F itself has a larger SD.
-    log_f_sd = f_cv / np.sqrt(1 - f_phi**2)
-    f_errors = np.exp(log_f_sd * autocorrelated(rng.standard_normal(shape), f_phi))
+    f_errors = advice_errors(f_cv, f_phi, shape, rng)
     ssb_errors = np.exp(ssb_cv * rng.standard_normal(shape)) if ssb_cv else np.ones(shape)
 
     return Simulation(

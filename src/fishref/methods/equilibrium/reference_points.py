@@ -12,8 +12,8 @@ from fishref.core.arrays import Estimate, Flags, Floats, Ints, divide_or_zero, e
 from fishref.core.compiled import over_replicates
 from fishref.core.results import Result, flagged
 from fishref.core.search import Objective, first_zero, minimise
-from fishref.errors import require_size
-from fishref.methods.per_recruit import Schedule, yearly_schedules
+from fishref.errors import either_name, require_size
+from fishref.methods.per_recruit import Schedule, mean_schedule
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.fitting import RecruitmentFit, require_fit
 from fishref.methods.recruitment.steepness import to_steepness
@@ -73,7 +73,11 @@ class _Absence(NamedTuple):
 
 
 def reference_points(
-    stock: Stock, fit: RecruitmentFit, years: tuple[int, int] | None = None
+    stock: Stock,
+    fit: RecruitmentFit,
+    years: tuple[int, int] | None = None,
+    *,
+    biology_years: tuple[int, int] | None = None,
 ) -> ReferencePoints:
     """Solve the equilibrium reference points of a fitted curve, with FLBRP's conventions.
 
@@ -83,8 +87,9 @@ def reference_points(
         It needs F, M, weight and maturity at age.
     fit : RecruitmentFit
         One fit, a batch or a posterior.
-    years : tuple of int, optional
-        The first and last year over which biology and selectivity are averaged. By default, the last three.
+    years, biology_years : tuple of int, optional
+        Two names for the first and last year over which biology and selectivity are averaged. By default,
+        the last three.
 
     Returns
     -------
@@ -97,19 +102,24 @@ def reference_points(
     >>> round(fishref.reference_points(stock, fit).fmsy, 2)
     0.29
     """
-    schedule = yearly_schedules(stock, years).mean()
+    schedule = mean_schedule(stock, either_name(biology_years=biology_years, years=years))
     require_fit(fit)
     return solve(schedule, fit.curve, fit.density_dependent, fit.central)
 
 
 def equilibrium_curves(
-    stock: Stock, fit: RecruitmentFit, fbar: ArrayLike, years: tuple[int, int] | None = None
+    stock: Stock,
+    fit: RecruitmentFit,
+    fbar: ArrayLike,
+    years: tuple[int, int] | None = None,
+    *,
+    biology_years: tuple[int, int] | None = None,
 ) -> pd.DataFrame:
     """Give the equilibrium that each constant F leads to.
 
     Parameters
     ----------
-    stock, fit, years
+    stock, fit, years, biology_years
         As in `reference_points`.
     fbar : float or array
         Values of Fbar, per year.
@@ -129,7 +139,7 @@ def equilibrium_curves(
     require_fit(fit)
     rates = np.array([require_size("fbar", value) for value in np.ravel(fbar).tolist()])
     curve = _nan_without_equilibrium(fit.curve, fit.density_dependent)
-    schedule = yearly_schedules(stock, years).mean()
+    schedule = mean_schedule(stock, either_name(biology_years=biology_years, years=years))
     return pd.DataFrame({"fbar": rates, **equilibrium(schedule, curve, rates)})
 
 

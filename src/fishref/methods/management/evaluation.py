@@ -20,7 +20,8 @@ from fishref.errors import (
     require_size,
 )
 from fishref.methods.assessment.xsa import XsaControl
-from fishref.methods.equilibrium.limits import limit_points
+from fishref.methods.equilibrium.limits import default_blim_caution, limit_points
+from fishref.methods.gaps import latest_complete
 from fishref.methods.management.fishery import Fishery
 from fishref.methods.management.loop import Loop, Noise
 from fishref.methods.management.performance import performance
@@ -60,7 +61,7 @@ class StrategyEvaluation:
 def evaluable(stock: Stock) -> Stock:
     """Cut the stock to the years with numbers, F, M, weight and maturity. There must be at least ten."""
     require_stock(stock)
-    stock = stock.complete("a strategy evaluation", "numbers", *DYNAMICS)
+    stock = latest_complete(stock, "a strategy evaluation", "numbers", *DYNAMICS, needed=FEWEST_YEARS)
     if stock.years.size < max(FEWEST_YEARS, stock.lag) or stock.ages.size < FEWEST_AGES:
         raise InputError(f"a strategy evaluation needs {FEWEST_YEARS} years and {FEWEST_AGES} ages")
     return stock
@@ -99,7 +100,7 @@ def evaluate_strategies(
     years : int
         How many years to simulate.
     blim : float, optional
-        The SSB against which risk is counted. By default, that of `limit_points`.
+        The SSB against which risk is counted. By default, that of `limit_points`, with a warning.
     index_cv, catch_cv : float
         The sampling error of the survey, and of the catch at age.
     sigma, rho : float
@@ -141,7 +142,11 @@ def evaluate_strategies(
     require_size("sigma", sigma)
 
     true_stock = evaluable(stock)
-    blim = limit_points(stock, blim).blim
+    cautions = []
+    if blim is None:
+        blim = limit_points(stock).blim
+        cautions.append(default_blim_caution(blim))
+    blim = require_positive("blim", blim)
     noise = _draw_noise(
         true_stock, rows, years, generator(seed), sigma=sigma, rho=rho, catch_cv=catch_cv, index_cv=index_cv
     )
@@ -158,7 +163,7 @@ def evaluate_strategies(
             runs.append(labelled(run, rule=name))
     series = pd.concat(runs, ignore_index=True)
 
-    warnings = _failure_warnings(series, max_f)
+    warnings = (*_failure_warnings(series, max_f), *cautions)
     return StrategyEvaluation(
         series=series, performance=performance(series, blim), blim=blim, warnings=warnings
     )

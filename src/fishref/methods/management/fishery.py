@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fishref.core.arrays import Estimate, Floats, Ints
-from fishref.core.population import caught_fraction, next_year, spawning_weight, survival
+from fishref.core.population import caught_fraction, spawning_weight, survivors
 from fishref.core.search import first_zero
 from fishref.methods.per_recruit import Schedule
 
@@ -58,8 +58,7 @@ class Fishery:
 
     def survivors(self, numbers: Floats, f: Floats) -> Floats:
         """Return next year's numbers, as yet without recruits."""
-        survivors = numbers * survival(f, self.schedule.natural_mortality)
-        return next_year(survivors, self.schedule.plus_group)
+        return survivors(numbers, f, self.schedule.natural_mortality, self.schedule.plus_group)
 
     def ssb(self, numbers: Floats, f: Floats) -> Floats:
         """Return the spawning stock biomass."""

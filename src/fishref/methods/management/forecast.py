@@ -2,30 +2,44 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Estimate, Floats
+from fishref.core.arrays import Estimate, Floats, Ints
 from fishref.errors import InputError, choose, require_positive, require_size
+from fishref.methods.conventions import advice_rule
 from fishref.methods.equilibrium.ices import IcesReferencePoints
 from fishref.methods.management.fishery import Fishery
-from fishref.methods.management.forecast_inputs import HIGHEST_F, ForecastYear, forecast_years
+from fishref.methods.management.forecast_table import HIGHEST_F, ForecastYear, forecast_years
 
-TARGETS = ("fbar", "catch", "ssb", "ssb_next", "rule")
-Target = tuple[Any, ...]
+KINDS = ("fbar", "catch", "ssb", "ssb_next", "rule")
+RULE = "MSY advice rule"
+TAC_CHANGES = {"Same TAC": 1.0, "TAC -15%": 0.85, "TAC +15%": 1.15}
+TypedTarget: TypeAlias = tuple[Any, ...]  # as a user writes one, such as ("fbar", 0.3)
+
+
+class Target(NamedTuple):
+    """What a year's fishing aims at: a `kind` from KINDS, and its `value`, which may differ by replicate.
+
+    For the rule, the value is Fmsy.
+    """
+
+    kind: str
+    value: Estimate
+    btrigger: float = np.nan
 
 
 def catch_options(
     inputs: pd.DataFrame,
-    options: Mapping[str, Target] | IcesReferencePoints,
+    options: Mapping[str, TypedTarget] | IcesReferencePoints,
     fbar_ages: tuple[int, int] | None = None,
-    intermediate: Target | None = None,
+    intermediate: TypedTarget | None = None,
     *,
     btrigger: float | None = None,
     tac: float | None = None,
-    after: Target | str | None = None,
+    after: TypedTarget | str | None = None,
 ) -> pd.DataFrame:
     """Forecast the catch and SSB that follow from each option for the advice year.
 
@@ -38,7 +52,7 @@ def catch_options(
         after, or "rule", which is F = value x min(1, SSB / `btrigger`). Reference points give ICES's standard
         rows.
     fbar_ages : tuple of int, optional
-        By default, those in `inputs.attrs`.
+        By default, those that `inputs` marks.
     intermediate : tuple, optional
         ("fbar", value) or ("catch", value) for the year before the advice. By default, the F of `inputs`.
     btrigger : float, optional
@@ -53,7 +67,8 @@ def catch_options(
     -------
     DataFrame
         By option, the advice year's `fbar`, `catch`, `landings`, `discards` and `ssb`, the next year's
-        `ssb_after`, and whether the target was `reached`. An SSB out of reach gives F = 0.
+        `ssb_after`, and whether the target was `reached`. An SSB that is too high to reach gives F = 0. One
+        that is too low, or a catch that is too high, gives F = 20.
         `attrs["intermediate"]` has the year before.
 
     Examples
@@ -63,130 +78,158 @@ def catch_options(
     >>> fishref.catch_options(inputs, options, intermediate=("catch", 9000))["catch"].round().iloc[1].item()
     9000.0
     """
-    forecast = Forecast(*forecast_years(inputs, fbar_ages), after)
-    between, numbers = forecast.through_intermediate(forecast.first.numbers[None], intermediate)
+    forecast = Forecast(*forecast_years(inputs, fbar_ages), after=_checked_after(after))
+    first_target = None if intermediate is None else checked_target("intermediate", intermediate, KINDS[:2])
+    first_outcome, numbers = forecast.through_intermediate(forecast.first.numbers[None], first_target)
     if isinstance(options, IcesReferencePoints):
-        options = standard_options(options, float(between["fbar"][0]), tac)
+        options = standard_options(options.to_frame().iloc[0], first_outcome["fbar"].item(), tac)
     if not (isinstance(options, Mapping) and options):
         raise InputError(
             'options must map each name to a target and its value, as in {"Fmsy": ("fbar", 0.3)}'
         )
-    rows = [
-        pd.DataFrame(forecast.option(numbers, *_checked(name, target, btrigger)))
-        for name, target in options.items()
-    ]
+    rows = []
+    for name, typed in options.items():
+        target = checked_target(name, typed, KINDS, btrigger)
+        rows.append(pd.DataFrame(forecast.option(numbers, target)))
     table = pd.concat(rows).set_axis(pd.Index(options, name="option"))
-    table.attrs["intermediate"] = {"year": forecast.first.year} | {
-        name: float(x[0]) for name, x in between.items()
-    }
+    first_values = {name: float(values[0]) for name, values in first_outcome.items()}
+    table.attrs["intermediate"] = {"year": forecast.first.year, **first_values}
     return table
 
 
-def standard_options(points: IcesReferencePoints, status_quo: float, tac: float | None) -> dict[str, Target]:
-    """Return the rows of ICES's table of catch options, for those points that exist."""
-    options: dict[str, Target] = {
-        "MSY advice rule": ("rule", points.fmsy, points.btrigger),
-        "Fmsy": ("fbar", points.fmsy),
-        "Fmsy lower": ("fbar", points.fmsy_lower),
-        "Fmsy upper": ("fbar", points.fmsy_upper),
+def standard_options(points: pd.Series, status_quo: float, tac: float | None) -> dict[str, TypedTarget]:
+    """Return the rows of ICES's table of catch options, for those of the `points` that exist."""
+    options: dict[str, TypedTarget] = {
+        RULE: ("rule", points["fmsy"], points["btrigger"]),
+        "Fmsy": ("fbar", points["fmsy"]),
+        "Fmsy lower": ("fbar", points["fmsy_lower"]),
+        "Fmsy upper": ("fbar", points["fmsy_upper"]),
         "No fishing": ("fbar", 0.0),
-        "Fpa": ("fbar", points.fpa),
-        "Flim": ("fbar", points.flim),
+        "Fpa": ("fbar", points["fpa"]),
+        "Flim": ("fbar", points["flim"]),
         "F of the intermediate year": ("fbar", status_quo),
-        "SSB at Blim": ("ssb_next", points.blim),
-        "SSB at Bpa": ("ssb_next", points.bpa),
-        "SSB at MSY Btrigger": ("ssb_next", points.btrigger),
+        "SSB at Blim": ("ssb_next", points["blim"]),
+        "SSB at Bpa": ("ssb_next", points["bpa"]),
+        "SSB at MSY Btrigger": ("ssb_next", points["btrigger"]),
     }
     if tac is not None:
-        changes = {"Same TAC": 1.0, "TAC -15%": 0.85, "TAC +15%": 1.15}
-        options |= {name: ("catch", factor * require_size("tac", tac)) for name, factor in changes.items()}
-    return {name: target for name, target in options.items() if not np.isnan(target[1])}
+        require_size("tac", tac)
+        for name, factor in TAC_CHANGES.items():
+            options[name] = ("catch", factor * tac)
+    return {name: target for name, target in options.items() if not np.isnan(target[1:]).any()}
 
 
-def _checked(
-    name: str, target: Target | str, btrigger: float | None = None, known: tuple[str, ...] = TARGETS
-) -> Target:
-    """The target's kind and value, and the trigger of a rule."""
-    if not (isinstance(target, tuple | list) and 2 <= len(target) <= 3):
-        raise InputError(f'{name} must be a target and its value, such as ("fbar", 0.3), not {target!r}')
-    kind, (value, *trigger) = target[0], target[1] if isinstance(target[1], tuple | list) else target[1:]
-    choose(f"target of {name}", kind, dict.fromkeys(known))
+def checked_target(name: str, typed: Any, kinds: tuple[str, ...], btrigger: Any = None) -> Target:
+    """Turn the target that a user wrote for the option `name` into a Target of one of these `kinds`."""
+    if not (isinstance(typed, tuple | list) and 2 <= len(typed) <= 3):
+        raise InputError(f'{name} must be a target and its value, such as ("fbar", 0.3), not {typed!r}')
+    kind, *values = typed
+    choose(f"target of {name}", kind, dict.fromkeys(kinds))
+    if isinstance(values[0], tuple | list):  # as in ("rule", (0.3, 5000))
+        values = list(values[0])
     if kind != "rule":
-        return kind, require_size(f"the {kind} of {name}", value)
-    level: Any = trigger[0] if trigger else btrigger
-    return kind, require_size(f"the F of {name}", value), require_positive("btrigger", level)
+        return Target(kind, require_size(f"the {kind} of {name}", values[0]))
+    if len(values) > 1:
+        btrigger = values[1]
+    return Target(kind, require_size(f"the F of {name}", values[0]), require_positive("btrigger", btrigger))
+
+
+def _checked_after(after: TypedTarget | str | None) -> float | str | None:
+    if after is None or after == "same":
+        return after
+    return checked_target("after", after, ("fbar",)).value
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """The intermediate year, the advice year and the one after. Numbers are (replicate, age)."""
+    """The intermediate year, the advice year and the one after. Numbers and F are (replicate, age).
+
+    `after` is the Fbar of the last year: a number, "same" for the advice year's, or None for the table's own.
+    """
 
     first: ForecastYear
     advice: ForecastYear
     last: ForecastYear
-    after: Target | str | None = None
+    after: float | str | None = None
 
     def through_intermediate(
         self, numbers: Floats, target: Target | None, f_error: Estimate = 1.0
     ) -> tuple[dict[str, Floats], Floats]:
-        """Return the intermediate year's outcome, and the next numbers. `f_error` scales a target F."""
-        kind, value = (
-            ("fbar", self.first.fbar)
-            if target is None
-            else _checked("intermediate", target, known=TARGETS[:2])
-        )
-        # After a closure, the first year has no fishing pattern of its own.
-        fishery, selectivity = (
-            self.first.fishery,
-            (self.first if self.first.fbar else self.advice).fishery.schedule.selectivity,
-        )
-        values = np.full(len(numbers), value)
-        fbar = values * f_error if kind == "fbar" else fishery.fbar_for(values, numbers, selectivity)
-        if kind == "catch" and len(numbers) == 1 and fbar[0] > 0.999 * HIGHEST_F:
-            raise InputError(f"the stock is too small for a catch of {value:,.0f} in {self.first.year}")
-        f = fbar[:, None] * selectivity
-        return _outcome(fishery, numbers, f, fbar), fishery.recruited(numbers, f, self.advice.numbers[0])
+        """Return the intermediate year's outcome, and the numbers that start the advice year.
 
-    def option(self, numbers: Floats, kind: str, value: Estimate, btrigger: float = 0.0) -> dict[str, Floats]:
-        """Return the outcome of one option, whose `value` may differ between replicates."""
-        fishery, values = self.advice.fishery, np.broadcast_to(value, len(numbers))
-        selectivity = fishery.schedule.selectivity
+        With no `target`, the year keeps the table's Fbar, which is an estimate and is scaled by `f_error`.
+        """
+        fishery = self.first.fishery
+        # After a closure, the first year has no fishing pattern of its own.
+        selectivity = self.first.selectivity if self.first.fbar > 0 else self.advice.selectivity
+        if target is None:
+            fbar = np.full(len(numbers), self.first.fbar) * f_error
+        elif target.kind == "fbar":
+            fbar = np.full(len(numbers), target.value)
+        else:
+            fbar = fishery.fbar_for(np.full(len(numbers), target.value), numbers, selectivity)
+            # Among many draws, a few small stocks may fall short, and are then fished as hard as can be.
+            if len(numbers) == 1 and fbar[0] > 0.999 * HIGHEST_F:
+                raise InputError(
+                    f"the stock is too small for a catch of {target.value:,.0f} in {self.first.year}"
+                )
+        f = fbar[:, None] * selectivity
+        next_numbers = fishery.recruited(numbers, f, self.advice.recruits)
+        return _outcome(fishery, numbers, f, fbar), next_numbers
+
+    def option(self, numbers: Floats, target: Target) -> dict[str, Floats]:
+        """Return the outcome of fishing to `target` in the advice year, from its starting `numbers`."""
+        fishery = self.advice.fishery
+        selectivity = self.advice.selectivity
         if not selectivity.any():
             raise InputError(f"inputs has no fishing_mortality to scale in {self.advice.year}")
-
-        def level(f: Floats) -> Floats:
-            return f @ selectivity / (selectivity @ selectivity)
-
-        room = {
-            "catch": lambda n, f, rows: values[rows] - fishery.catch(n, f),
-            "ssb": lambda n, f, rows: fishery.ssb(n, f) - values[rows],
-            "ssb_next": lambda n, f, rows: self._ssb_after(n, f, level(f)) - values[rows],
-            "rule": lambda n, f, rows: values[rows] * np.minimum(fishery.ssb(n, f) / btrigger, 1) - level(f),
-        }
-        if kind == "ssb" and not fishery.schedule.f_before_spawning.any():
+        if target.kind == "ssb" and not fishery.schedule.f_before_spawning.any():
             raise InputError(
                 'no F comes before spawning, so none changes the advice year\'s SSB; use "ssb_next"'
             )
-        fbar = values if kind == "fbar" else fishery.fbar_where(room[kind], numbers, selectivity)
+        values = np.broadcast_to(target.value, len(numbers))
+
+        def gap_to_target(some_numbers: Floats, f: Floats, rows: Ints) -> Floats:
+            return self._gap(some_numbers, f, target._replace(value=values[rows]))
+
+        if target.kind == "fbar":
+            fbar = values
+            reached = np.ones(len(numbers), dtype=bool)
+        else:
+            fbar = fishery.fbar_where(gap_to_target, numbers, selectivity)
+            last_gap = gap_to_target(numbers, fbar[:, None] * selectivity, np.arange(len(numbers)))
+            reached = np.abs(last_gap) <= 1e-8 * values
         f = fbar[:, None] * selectivity
-        missed = 0 * fbar if kind == "fbar" else np.abs(room[kind](numbers, f, slice(None)))
-        return _outcome(fishery, numbers, f, fbar) | {
-            "ssb_after": self._ssb_after(numbers, f, fbar),
-            "reached": missed <= 1e-8 * values,
-        }
+        outcome = _outcome(fishery, numbers, f, fbar)
+        return {**outcome, "ssb_after": self._ssb_after(numbers, f, fbar), "reached": reached}
+
+    def _gap(self, numbers: Floats, f: Floats, target: Target) -> Floats:
+        """Return how far fishing at `f` is from the target. It is positive while F could still rise."""
+        fishery = self.advice.fishery
+        if target.kind == "catch":
+            return target.value - fishery.catch(numbers, f)
+        if target.kind == "ssb":
+            return fishery.ssb(numbers, f) - target.value
+        selectivity = self.advice.selectivity
+        fbar = f @ selectivity / (selectivity @ selectivity)  # since f is Fbar times the selectivity
+        if target.kind == "ssb_next":
+            return self._ssb_after(numbers, f, fbar) - target.value
+        return advice_rule(target.value, fishery.ssb(numbers, f), target.btrigger) - fbar
 
     def _ssb_after(self, numbers: Floats, f: Floats, fbar: Floats) -> Floats:
-        if self.after != "same":
-            given = (
-                self.last.fbar if self.after is None else _checked("after", self.after, known=TARGETS[:1])[1]
-            )
-            fbar = np.full(len(numbers), given)
-        survivors = self.advice.fishery.recruited(numbers, f, self.last.numbers[0])
-        return self.last.fishery.ssb(survivors, fbar[:, None] * self.last.fishery.schedule.selectivity)
+        """Return the SSB of the year after the advice. Its own F matters only if some precedes spawning."""
+        if self.after == "same":
+            last_fbar = fbar
+        else:
+            last_fbar = np.full(len(numbers), self.last.fbar if self.after is None else self.after)
+        last_numbers = self.advice.fishery.recruited(numbers, f, self.last.recruits)
+        return self.last.fishery.ssb(last_numbers, last_fbar[:, None] * self.last.selectivity)
 
 
 def _outcome(fishery: Fishery, numbers: Floats, f: Floats, fbar: Floats) -> dict[str, Floats]:
-    catch, landings = fishery.catch(numbers, f), fishery.landings(numbers, f)
+    """Return a year's Fbar, and its catch, landings, discards and SSB by weight."""
+    catch = fishery.catch(numbers, f)
+    landings = np.minimum(fishery.landings(numbers, f), catch)  # rounded weights can put them a hair above
     return {
         "fbar": fbar,
         "catch": catch,

@@ -1,24 +1,37 @@
-"""The table from which a short-term forecast starts."""
+"""Laying out the table from which a short-term forecast starts."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, divide_or_zero
-from fishref.core.population import next_year, survival
-from fishref.errors import InputError, require_kind
-from fishref.methods.management.fishery import Fishery
-from fishref.methods.per_recruit import BY_AGE, RECENT_YEARS, Schedule, yearly_schedules
-from fishref.stock import DYNAMICS, FRACTIONS, LARGEST_FRACTION, Stock, consecutive, require_stock, span
+from fishref.core.population import survivors
+from fishref.errors import InputError, either_name
+from fishref.methods.gaps import latest_complete
+from fishref.methods.management.forecast_table import FORECAST_YEARS
+from fishref.methods.per_recruit import RECENT_YEARS, Schedule, yearly_schedules
+from fishref.stock import DYNAMICS, Stock, require_stock, span
 
-FORECAST_YEARS = 3  # the intermediate year, the advice year and the one after
-HIGHEST_F = 20.0  # a target that needs more is out of reach
-NEEDED = ("numbers", "natural_mortality", "maturity", "stock_weight", "fishing_mortality", "catch_weight")
+_BIOLOGY = ("natural_mortality", "maturity", "f_before_spawning", "m_before_spawning", "stock_weight")
 
 
-def forecast_inputs(stock: Stock, years: tuple[int, int] | None = None) -> pd.DataFrame:
+@dataclass(frozen=True, kw_only=True)
+class ForecastChoices:
+    """What a forecast is told, as in the `forecast` settings. `first_year` is the intermediate one."""
+
+    first_year: int
+    biology_years: tuple[int, int]
+    selectivity_years: tuple[int, int]
+    discard_years: tuple[int, int]
+    recruitment_years: tuple[int, int]
+    recruitment: Mapping[int, float] = field(default_factory=dict)
+
+
+def forecast_inputs(
+    stock: Stock, years: tuple[int, int] | None = None, *, biology_years: tuple[int, int] | None = None
+) -> pd.DataFrame:
     """Lay out the assumptions of a short-term forecast, as a table that you are free to edit.
 
     The intermediate year follows the last year with catches. It starts from the assessment's own numbers if
@@ -29,13 +42,17 @@ def forecast_inputs(stock: Stock, years: tuple[int, int] | None = None) -> pd.Da
     stock : Stock
         It needs numbers, F, M, weight and maturity at age.
     years : tuple of int, optional
+        Another name for `biology_years`.
+    biology_years : tuple of int, optional
         The years whose mean biology and fishing pattern are used. By default, the last three with catches.
 
     Returns
     -------
     DataFrame
         A row for each `age` in three `year`s. `numbers` is given for the first year, and for later recruits.
-        `fishing_mortality` is the pattern at the last Fbar. `attrs` has `fbar_ages` and `plus_group`.
+        `fishing_mortality` is the pattern at the last Fbar. `in_fbar` and `plus_group` mark those ages with
+        1. `unedited_catch_weight` must stay as it is: it shows whether `catch_weight` or its parts were
+        edited, so that the other side can follow.
 
     Examples
     --------
@@ -43,138 +60,157 @@ def forecast_inputs(stock: Stock, years: tuple[int, int] | None = None) -> pd.Da
     [2023, 2024, 2025]
     """
     require_stock(stock)
-    past = with_catches(stock)
-    window = (
-        past.between(past.years[-RECENT_YEARS:][0], past.years[-1])
-        if years is None
-        else stock.between(*span("years", years))
+    biology_years = either_name(biology_years=biology_years, years=years)
+    recent = recent_years(stock) if biology_years is None else span("years", biology_years)
+    last_year = last_catch_year(stock)
+    choices = ForecastChoices(
+        first_year=last_year + 1,
+        biology_years=recent,
+        selectivity_years=recent,
+        discard_years=recent,
+        recruitment_years=(int(stock.years[0]), last_year),
     )
-    schedule = yearly_schedules(past if years is None else stock, years, pooled=True).mean()
-    numbers, f, m = (past.tables[name][-1] for name in ("numbers", "fishing_mortality", "natural_mortality"))
-    recruits = past.tables["numbers"][:, 0]
-    if not (recruits > 0).any():
-        raise InputError(f"a forecast needs recruits, and {stock.name} has none")
-    start = np.full((FORECAST_YEARS, stock.ages.size), np.nan)
-    start[0] = next_year(numbers * survival(f, m), stock.plus_group)
-    start[:, 0] = np.exp(np.log(recruits[recruits > 0]).mean())
-    if past.years[-1] < stock.years[-1]:
-        assessed = stock.tables["numbers"][past.years[-1] + 1 - stock.years[0]]
-        start[0] = np.where(assessed > 0, assessed, start[0])
-    pattern = window.tables["fishing_mortality"].mean(axis=0)
-    selectivity = pattern / stock.fbar(pattern) if stock.fbar(pattern) > 0 else schedule.selectivity
+    return lay_out_forecast(stock, choices)
+
+
+def last_catch_year(stock: Stock) -> int:
+    """Return the last year with full data. An estimate for the year after the last catch is not one."""
+    full = latest_complete(stock, "a forecast", "numbers", *DYNAMICS)
+    catch = full.summary().reindex(columns=["catch"])["catch"].to_numpy()
+    only_last_is_missing = catch.size > 1 and np.isnan(catch[-1]) and not np.isnan(catch[-2])
+    return int(full.years[-2] if only_last_is_missing else full.years[-1])
+
+
+def recent_years(stock: Stock) -> tuple[int, int]:
+    """Return the first and last of the three last years with catches."""
+    past = stock.between(stock.years[0], last_catch_year(stock))
+    years = latest_complete(past, "a forecast", "numbers", *DYNAMICS, needed=RECENT_YEARS).years[
+        -RECENT_YEARS:
+    ]
+    return int(years[0]), int(years[-1])
+
+
+def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
+    """Return the table that `forecast_inputs` describes, for these `choices`."""
+    last_year = last_catch_year(stock)
+    years = choices.first_year + np.arange(FORECAST_YEARS)
+    last_fbar = stock.fbar(_in_year(stock, "fishing_mortality", last_year))
     # After a closure, the later years still need a pattern to scale.
-    levels = np.array([last := stock.fbar(f), last or 1.0, last or 1.0])
+    later_fbar = last_fbar if last_fbar > 0 else 1.0
+    fbar = np.array([last_fbar, later_fbar, later_fbar])
+
+    biology = _mean_schedule(stock, choices.biology_years)
     columns = {
-        "year": past.years[-1] + 1 + np.arange(FORECAST_YEARS)[:, None],
+        "year": years[:, None],
         "age": stock.ages,
-        "numbers": start,
-        **{
-            name: getattr(schedule, name)
-            for name in (
-                "natural_mortality",
-                "maturity",
-                "f_before_spawning",
-                "m_before_spawning",
-                "stock_weight",
-            )
-        },
-        "fishing_mortality": levels[:, None] * selectivity,
-        **_catch_columns(window, schedule),
+        "numbers": _numbers(stock, choices, last_year),
+        **{name: getattr(biology, name) for name in _BIOLOGY},
+        "fishing_mortality": fbar[:, None] * _selectivity(stock, choices.selectivity_years),
+        **_catch_columns(stock, choices.biology_years, choices.discard_years),
     }
-    table = pd.DataFrame(
-        {name: np.broadcast_to(values, start.shape).ravel() for name, values in columns.items()}
-    )
+    by_year = {
+        name: np.broadcast_to(values, (FORECAST_YEARS, stock.ages.size)).copy()
+        for name, values in columns.items()
+    }
+    if choices.first_year == last_year:
+        for name, values in _assessed_year(stock, last_year).items():
+            by_year[name][0] = values
+
+    table = pd.DataFrame({name: values.ravel() for name, values in by_year.items()})
+    table["unedited_catch_weight"] = table["catch_weight"]
+    table["in_fbar"] = table["age"].between(*stock.fbar_range).astype(int)
+    table["plus_group"] = ((table["age"] == stock.ages[-1]) & stock.plus_group).astype(int)
     table.attrs = {"fbar_ages": stock.fbar_range, "plus_group": stock.plus_group}
     return table
 
 
-def with_catches(stock: Stock) -> Stock:
-    """Return the stock up to its last full year. An estimate for the year after the last catch is not one."""
-    full = stock.complete("a forecast", "numbers", *DYNAMICS)
-    catch = full.summary().reindex(columns=["catch"])["catch"].to_numpy()
-    if catch.size > 1 and np.isnan(catch[-1]) and not np.isnan(catch[-2]):
-        return full.between(full.years[0], full.years[-2])
-    return full
+def _in_year(stock: Stock, quantity: str, year: int) -> Floats:
+    return stock.tables[quantity][year - stock.years[0]]
 
 
-def _catch_columns(window: Stock, schedule: Schedule) -> dict[str, Floats]:
-    """Weights of the catch and of its parts, which add up."""
-    share, landed = schedule.landed_fraction, schedule.landings_weight
-    caught, discarded = (
-        pd.DataFrame(window.tables.get(f"{part}_weight", np.nan * landed[None]))
-        .where(lambda x: x > 0)
-        .mean()
-        .to_numpy()
-        for part in ("catch", "discards")
-    )
-    implied = np.maximum(
-        divide_or_zero(np.where(np.isnan(caught), landed, caught) - share * landed, 1 - share), 0
-    )
-    discarded = np.where(np.isnan(discarded), implied, discarded)
+def _mean_schedule(stock: Stock, years: tuple[int, int]) -> Schedule:
+    return yearly_schedules(stock, years, pooled=True).mean()
+
+
+def _assessed_year(stock: Stock, year: int) -> dict[str, Floats]:
+    """Return the biology, F and catch weights of an intermediate year that the assessment already covers."""
+    biology = _mean_schedule(stock, (year, year))
     return {
-        "catch_weight": share * landed + (1 - share) * discarded,
-        "landed_fraction": share,
-        "landings_weight": landed,
-        "discards_weight": discarded,
+        **{name: getattr(biology, name) for name in _BIOLOGY},
+        "fishing_mortality": _in_year(stock, "fishing_mortality", year),
+        **_catch_columns(stock, (year, year), (year, year)),
     }
 
 
-@dataclass(frozen=True, eq=False)
-class ForecastYear:
-    """One year's `fishery`, whose selectivity has an Fbar of 1, and the `fbar` and `numbers` of its rows."""
+def _numbers(stock: Stock, choices: ForecastChoices, last_year: int) -> Floats:
+    """Return (year, age) numbers: all ages in the first year, and only the recruits in the later ones."""
+    numbers = np.full((FORECAST_YEARS, stock.ages.size), np.nan)
+    future_recruits = _geometric_mean_recruits(stock, choices.recruitment_years)
+    last_numbers = _in_year(stock, "numbers", last_year).copy()
+    last_numbers[0] = choices.recruitment.get(last_year, last_numbers[0])
+    if choices.first_year == last_year:
+        numbers[0] = last_numbers
+    else:
+        f = _in_year(stock, "fishing_mortality", last_year)
+        m = _in_year(stock, "natural_mortality", last_year)
+        numbers[0] = survivors(last_numbers, f, m, stock.plus_group)
+        numbers[0, 0] = future_recruits
+        if choices.first_year <= stock.years[-1]:
+            assessed = _in_year(stock, "numbers", choices.first_year)
+            use_assessed = assessed > 0
+            if last_year in choices.recruitment:  # that year class must grow from the number that was given
+                use_assessed[1:2] = False
+            numbers[0] = np.where(use_assessed, assessed, numbers[0])
+    numbers[1:, 0] = future_recruits
+    for row in range(FORECAST_YEARS):
+        numbers[row, 0] = choices.recruitment.get(choices.first_year + row, numbers[row, 0])
+    return numbers
 
-    year: int
-    fishery: Fishery
-    fbar: float
-    numbers: Floats
+
+def _geometric_mean_recruits(stock: Stock, years: tuple[int, int]) -> float:
+    recruits = stock.between(*years).tables["numbers"][:, 0]
+    if not (recruits > 0).any():
+        raise InputError(f"a forecast needs recruits, and {stock.name} has none in {years[0]}-{years[1]}")
+    return float(np.exp(np.log(recruits[recruits > 0]).mean()))
 
 
-def forecast_years(
-    inputs: pd.DataFrame, fbar_ages: tuple[int, int] | None
-) -> tuple[ForecastYear, ForecastYear, ForecastYear]:
-    """Check a table like that of `forecast_inputs`, and return its three years."""
-    require_kind("inputs", inputs, pd.DataFrame, "forecast_inputs")
-    if absent := [name for name in ("year", "age", *NEEDED) if name not in inputs]:
-        raise InputError(f"inputs has no column {', '.join(absent)}")
-    defaults = {
-        "f_before_spawning": 0.0,
-        "m_before_spawning": 0.0,
-        "landed_fraction": 1.0,
-        "landings_weight": inputs["catch_weight"],
+def _selectivity(stock: Stock, years: tuple[int, int]) -> Floats:
+    """Return the mean F at age over its Fbar, or the last pattern that was seen if `years` had no fishing."""
+    mean_f = stock.between(*years).tables["fishing_mortality"].mean(axis=0)
+    if stock.fbar(mean_f) > 0:
+        return mean_f / stock.fbar(mean_f)
+    return _mean_schedule(stock, years).selectivity
+
+
+def _catch_columns(
+    stock: Stock, weight_years: tuple[int, int], discard_years: tuple[int, int]
+) -> dict[str, Floats]:
+    """Return the landed share, and the weights of a landed fish, a discarded one and their mix."""
+    schedule = _mean_schedule(stock, weight_years)
+    landings_weight = schedule.landings_weight
+    catch_weight = _mean_weight(stock, "catch_weight", weight_years)
+    catch_weight = np.where(np.isnan(catch_weight), landings_weight, catch_weight)
+    # Where no discards were weighed, they have the weight that makes the parts add up to the catch.
+    discarded_part = catch_weight - schedule.landed_fraction * landings_weight
+    implied_weight = np.maximum(divide_or_zero(discarded_part, 1 - schedule.landed_fraction), 0)
+    discards_weight = _mean_weight(stock, "discards_weight", weight_years)
+    discards_weight = np.where(np.isnan(discards_weight), implied_weight, discards_weight)
+    # An age with no discards has no such weight, but needs one in case its landed share is lowered.
+    never_discarded = (schedule.landed_fraction == 1) & (discards_weight == 0)
+    discards_weight = np.where(never_discarded, landings_weight, discards_weight)
+
+    landed_fraction = _mean_schedule(stock, discard_years).landed_fraction
+    return {
+        "catch_weight": landed_fraction * landings_weight + (1 - landed_fraction) * discards_weight,
+        "landed_fraction": landed_fraction,
+        "landings_weight": landings_weight,
+        "discards_weight": discards_weight,
     }
-    given = inputs.assign(**{name: value for name, value in defaults.items() if name not in inputs})
-    table = (
-        given[["year", "age", *NEEDED, *defaults]]
-        .apply(pd.to_numeric, errors="coerce")
-        .sort_values(["year", "age"])
-    )
-    years, ages = (consecutive(name, np.unique(table[name])) for name in ("year", "age"))
-    if (
-        years.size != FORECAST_YEARS
-        or len(table) != years.size * ages.size
-        or table.duplicated(["year", "age"]).any()
-    ):
-        raise InputError(f"inputs must have one row for each age in {FORECAST_YEARS} years")
-    for name in (*NEEDED, *defaults):
-        top = LARGEST_FRACTION if name in (*FRACTIONS, "landed_fraction") else np.finfo(float).max
-        wanted = (table["year"] == years[0]) | (table["age"] == ages[0]) | (name != "numbers")
-        if len(wrong := table[wanted & ~table[name].between(0, top)]):
-            year, age = wrong[["year", "age"]].iloc[0]
-            raise InputError(f"inputs has no valid {name} for year {year:g}, age {age:g}")
-    first, last = span("fbar_ages", fbar_ages or inputs.attrs.get("fbar_ages"))
-    if first < ages[0] or last > ages[-1]:
-        raise InputError(f"fbar_ages {first}-{last} lie outside the ages of inputs, {ages[0]}-{ages[-1]}")
-    found = []
-    for year, (_, rows) in zip(years.tolist(), table.groupby("year"), strict=True):
-        columns: dict[str, Any] = {name: rows[name].to_numpy(float) for name in rows}
-        fbar = columns["fishing_mortality"][(ages >= first) & (ages <= last)].mean()
-        columns["selectivity"] = divide_or_zero(columns["fishing_mortality"], fbar)
-        schedule = Schedule(
-            plus_group=inputs.attrs.get("plus_group", True), **{name: columns[name] for name in BY_AGE}
-        )
-        found.append(
-            ForecastYear(
-                year, Fishery(schedule, columns["catch_weight"], HIGHEST_F), fbar, columns["numbers"]
-            )
-        )
-    return found[0], found[1], found[2]
+
+
+def _mean_weight(stock: Stock, quantity: str, years: tuple[int, int]) -> Floats:
+    """Return the mean weight at age in the years in which fish were weighed; NaN if none were."""
+    if quantity not in stock.tables:
+        return np.full(stock.ages.size, np.nan)
+    weights = stock.between(*years).at_age(quantity)
+    return weights.where(weights > 0).mean().to_numpy()

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fishref.core.arrays import Floats
 from fishref.errors import require_positive, require_size
+from fishref.methods.conventions import advice_rule
 
 CLOSED = 0.01  # of the target F: a fishery below this is as good as closed
 
@@ -100,6 +101,6 @@ def ices_rule(fmsy: float, btrigger: float) -> Rule:
     require_positive("btrigger", btrigger)
 
     def rule(perception: Perception) -> Floats:
-        return fmsy * np.minimum(1, perception.ssb / btrigger)
+        return advice_rule(fmsy, perception.ssb, btrigger)
 
     return rule

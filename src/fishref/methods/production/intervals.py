@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats
+from fishref.core.limits import draw_limits
 from fishref.core.results import Result, outside
 from fishref.methods.production.model import msy_points
 from fishref.methods.production.posterior import Draws
@@ -38,7 +39,7 @@ def posterior_limits(draws: Draws, estimates: Floats, level: float) -> Floats:
     with np.errstate(invalid="ignore"):
         by_name = parameters | msy_points(**parameters)
         samples = np.column_stack([by_name[name] for name in QUANTITIES])
-        lower, upper = _shortest_intervals(_infinite_with_k(samples), level)
+    lower, upper = draw_limits(_infinite_with_k(samples), level, "shortest")
 
     estimates = _infinite_with_k(estimates)
     stretched = outside(estimates, lower, upper)
@@ -48,25 +49,6 @@ def posterior_limits(draws: Draws, estimates: Floats, level: float) -> Floats:
     lower = np.where(np.isinf(lower), 0, lower)
     failed = np.zeros(len(QUANTITIES))
     return np.column_stack([lower, upper, failed, stretched])
-
-
-def _shortest_intervals(samples: Floats, level: float) -> tuple[Floats, Floats]:
-    """Return the ends of each quantity's shortest interval that holds `level` of (draw, quantity) samples.
-
-    Each tail keeps at least a tenth of what is left out, so that no limit rests on the most extreme draws.
-    """
-    ordered = np.sort(samples, axis=0)
-    left_out = int((1 - level) * len(ordered))
-    smallest_tail = left_out // 10
-    # There is one candidate interval for each way to share the draws left out between the two tails.
-    draws_below = np.arange(smallest_tail, left_out - smallest_tail + 1)
-    draws_above = left_out - draws_below
-    lower = ordered[draws_below]
-    upper = ordered[-1 - draws_above]
-    widths = np.nan_to_num(upper - lower, nan=np.inf)
-    shortest = np.argmin(widths, axis=0)
-    quantities = range(len(QUANTITIES))
-    return lower[shortest, quantities], upper[shortest, quantities]
 
 
 def bootstrap_limits(
@@ -98,13 +80,9 @@ def bootstrap_limits(
 
 def percentile_limits(fits: Floats, level: float) -> Floats:
     """Return equal-tailed percentiles of (resample, quantity) estimates, among those that are not NaN."""
-    ordered = np.sort(_infinite_with_k(fits), axis=0)  # NaNs come last
-    succeeded = np.sum(~np.isnan(ordered), axis=0)
-    in_each_tail = ((succeeded - 1) * (1 - level) / 2).astype(int)
-    quantities = range(len(QUANTITIES))
-    lower = ordered[in_each_tail, quantities]
-    upper = ordered[succeeded - 1 - in_each_tail, quantities]
-    failed = len(fits) - succeeded
+    fits = _infinite_with_k(fits)
+    lower, upper = draw_limits(fits, level, "percentile")
+    failed = np.isnan(fits).sum(axis=0)
     stretched = np.zeros(len(QUANTITIES))
     return np.column_stack([lower, upper, failed, stretched])
 

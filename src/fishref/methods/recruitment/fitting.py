@@ -12,7 +12,7 @@ from fishref.core.arrays import Estimate, Floats, Ints, estimate
 from fishref.core.compiled import over_replicates
 from fishref.core.diagnostics import residual_tests
 from fishref.core.results import Result, flagged
-from fishref.errors import InputError, choose, require_kind, require_positive
+from fishref.errors import InputError, choose, either_name, require_kind, require_positive
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.curves.base import Curve
@@ -115,6 +115,12 @@ def require_fit(fit: RecruitmentFit) -> None:
     require_kind("fit", fit, RecruitmentFit, "fit_recruitment")
 
 
+def curve_line(fit: RecruitmentFit) -> pd.DataFrame:
+    """Return a single fit's `recruitment` at evenly spaced `ssb`, to a little beyond the pairs."""
+    ssb = np.linspace(0, 1.1 * fit.ssb.max(), 201)
+    return pd.DataFrame({"ssb": ssb, "recruitment": fit.predict(ssb)})
+
+
 def recruitment_pairs(stock: Stock) -> pd.DataFrame:
     """Return `ssb` and the `recruitment` that it gave `stock.lag` years later, by year of spawning."""
     summary = stock.summary()
@@ -137,10 +143,12 @@ def fit_recruitment(
     break_point: float | None = None,
     steepness: float | None = None,
     spr0: float | None = None,
+    curve_years: tuple[int, int] | None = None,
 ) -> RecruitmentFit:
     """Fit a stock-recruitment curve by least squares on ln R.
 
-    Recruits are paired with the SSB of `stock.lag` years before.
+    Recruits are paired with the SSB of `stock.lag` years before. Those of the years in
+    `stock.unfitted_recruitment` are left out.
 
     Parameters
     ----------
@@ -149,8 +157,8 @@ def fit_recruitment(
     model : str
         "ricker", a S exp(-b S); "beverton-holt", a S / (b + S); "segmented", a min(S, b);
         "generalised-beverton-holt", a S^c / (b^c + S^c); or "cushing", a S^b.
-    years : tuple of int, optional
-        The first and last year to use.
+    years, curve_years : tuple of int, optional
+        Two names for the first and last year to fit.
     central : {"median", "mean"}
         The mean curve is the median one times exp(sigma^2 / 2).
     break_point : float, optional
@@ -175,9 +183,12 @@ def fit_recruitment(
     choose("central value", central, dict.fromkeys(["median", "mean"]))
     constraints = _checked_constraints(stock, model, break_point, steepness, spr0)
 
+    years = either_name(curve_years=curve_years, years=years)
     window = stock if years is None else stock.between(*span("years", years))
     pairs = recruitment_pairs(window)
-    usable = (pairs > 0).all(axis=1)
+    is_positive = (pairs > 0).all(axis=1)
+    is_excluded = np.isin(pairs.index + stock.lag, stock.unfitted_recruitment)
+    usable = is_positive & ~is_excluded
     if usable.sum() < FEWEST_PAIRS:
         raise InputError(
             f"a stock-recruitment fit needs {FEWEST_PAIRS} years with positive SSB and recruitment; "
@@ -189,8 +200,9 @@ def fit_recruitment(
 
     fit = fit_pairs(ssb, recruits, model, central, **constraints)
     warnings = fit.warnings
-    if not usable.all():
-        years_left_out = ", ".join(map(str, pairs.index[~usable]))
+    is_unusable = ~is_positive & ~is_excluded
+    if is_unusable.any():
+        years_left_out = ", ".join(map(str, pairs.index[is_unusable]))
         warnings += (f"left out for a missing or zero SSB or recruitment: {years_left_out}",)
     return replace(fit, years=estimate(pairs.index[usable]), warnings=warnings)
 

@@ -1,77 +1,103 @@
 """Draws of the equilibrium reference points of a stock with data at age."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Floats, divide_or_zero
-from fishref.core.wording import only_if
+from fishref.core.arrays import Floats, Ints, divide_or_zero
+from fishref.core.cautions import Caution
+from fishref.methods.conventions import PROPORTIONAL
+from fishref.methods.equilibrium.grid_points import F_GRID, points_on_grid
 from fishref.methods.error_draws import ErrorDraws
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.gaps import latest_gap
+from fishref.methods.recruitment.curves.base import Curve
+from fishref.methods.recruitment.fitting import RecruitmentFit, fit_recruitment
 from fishref.methods.uncertainty.budget import Inputs
-from fishref.methods.uncertainty.curves import PRIOR, PROPORTIONAL, curve_posterior, family
-from fishref.methods.uncertainty.drift import drifted_schedules
-from fishref.methods.uncertainty.models import Model, picked
-from fishref.stock import Stock
+from fishref.methods.uncertainty.curves import curve_posterior, family
+from fishref.methods.uncertainty.drift import HISTORY, drift_years, drifted_schedules
+from fishref.methods.uncertainty.models import Choices, Model, picked
+from fishref.stock import DYNAMICS, Stock
 
-_F = np.geomspace(0.002, 20, 185)  # 5% apart, with a parabola through the top three
+
+def pairs_with_error(stock: Stock, fit: RecruitmentFit, errors: ErrorDraws | None) -> tuple[Floats, Floats]:
+    """Return the SSB and recruits of `fit` as (data set, pair), with one data set for each draw of error."""
+    if errors is None:
+        return fit.ssb[None], fit.recruits[None]
+    spawning_rows = fit.years - stock.years[0]
+    recruiting_rows = spawning_rows + stock.lag
+    return fit.ssb * errors.ssb[:, spawning_rows], fit.recruits * errors.recruitment[:, recruiting_rows]
 
 
 class AgeModel(Model):
-    """Equilibria of a recruitment curve under a schedule. `errors` turns the data into many data sets."""
+    """The equilibria of a recruitment curve under one scenario of biology and selectivity.
+
+    `errors` turns the stock's pairs into many data sets. `schedules` holds the (scenario, age) biology.
+    """
 
     basis = "ssb"
+    size_at_msy = "ssb_msy"
 
-    def __init__(self, stock: Stock, errors: ErrorDraws | None) -> None:
-        schedules, fit = drifted_schedules(stock), fit_recruitment(stock)
-        self.spr, self.ypr = schedules.mapped(lambda values: values[:, None]).per_recruit(_F[None])
-        rows = fit.years - stock.years[0]
-        self.ssb, recruits = fit.ssb[None], fit.recruits[None]
-        if errors:
-            self.ssb, recruits = (
-                self.ssb * errors.ssb[:, rows],
-                recruits * errors.recruitment[:, rows + stock.lag],
-            )
-        self.posterior, self.data_sets = curve_posterior(self.ssb, recruits), len(self.ssb)
-        self.sources = [
-            "parameters",
-            "curve",
-            *only_if(len(self.spr) > 1, "biology"),
-            *only_if(errors, "assessment"),
-        ]
+    def __init__(self, stock: Stock, errors: ErrorDraws | None, choices: Choices) -> None:
+        self.schedules = drifted_schedules(stock, choices.biology_years, choices.selectivity_years)
+        self.spr, self.ypr = self.per_recruit(F_GRID)
+        fit = fit_recruitment(stock, years=choices.curve_years)
+        ssb, recruits = pairs_with_error(stock, fit, errors)
+        self.posterior = curve_posterior(ssb, recruits, choices.curves, choices.break_point, choices.rho)
+        self.data_sets = len(ssb)
+        self.highest_ssb = ssb.max(axis=1)
+        self.mean_recruits = float(fit.recruits.mean())
+        self.lag = stock.lag
+        self.cautions = tuple(_history_cautions(stock))
+
+        self.sources = ["parameters"]
+        if len(choices.curves) > 1:
+            self.sources.append("curve")
+        if len(self.spr) > 1:
+            self.sources.append("biology")
+        if errors is not None:
+            self.sources.append("assessment")
+
+    def per_recruit(self, fbar: Floats) -> tuple[Floats, Floats]:
+        """Return SSB and landings per recruit, as (scenario, F)."""
+        return self.schedules.mapped(lambda values: values[:, None]).per_recruit(fbar[None])
 
     def draws(self, uniform: Inputs) -> pd.DataFrame:
         """Return each draw's curve and points: zero if the stock cannot persist, infinity for no limit."""
-        data_set, scenario = (
-            picked(uniform["assessment"], self.data_sets),
-            picked(uniform["biology"], len(self.spr)),
-        )
-        model, a, b = self.posterior.draw(data_set, uniform["curve"][:, 0], uniform["parameters"])
-        spr, names = self.spr[scenario], np.array(list(PRIOR))[model]
-        ssb = np.empty_like(spr)
-        for index, name in enumerate(PRIOR):
-            own = model == index
-            ssb[own] = family(name)(a[own, None], b[own, None]).equilibrium_ssb(spr[own])
-        points = _peaks(ssb * divide_or_zero(self.ypr, self.spr)[scenario], ssb)
-        points.loc[(names == PROPORTIONAL) & (points["msy"] > 0), ["msy", "ssb_msy"]] = np.inf
-        bend = np.where(names == "ricker", 1 / b, b)
-        return points.assign(model=names, a=a, b=b, beyond_data=bend > self.ssb.max(axis=1)[data_set])
+        data_set = picked(uniform["assessment"], self.data_sets)
+        curves = self.posterior.draw(data_set, uniform["curve"][:, 0], uniform["parameters"])
+        curves["rho"] = self.posterior.rho[data_set]
+        curves["scenario"] = picked(uniform["biology"], len(self.spr))
+
+        points = points_on_grid(*self.equilibria(curves, self.spr, self.ypr))
+        is_unlimited = (curves["model"] == PROPORTIONAL) & (points["msy"] > 0)
+        points.loc[is_unlimited, ["msy", "ssb_msy"]] = np.inf
+        bend = np.empty(len(curves))
+        for rows, curve in _by_model(curves):
+            bend[rows] = curve.bend()
+        return points.join(curves).assign(beyond_data=bend > self.highest_ssb[data_set])
+
+    def equilibria(self, draws: pd.DataFrame, spr: Floats, ypr: Floats) -> tuple[Floats, Floats]:
+        """Return the (draw, F) equilibrium landings and SSB, from the (scenario, F) values per recruit."""
+        scenario = draws["scenario"].to_numpy()
+        ssb = np.empty((len(draws), spr.shape[1]))
+        for rows, curve in _by_model(draws):
+            ssb[rows] = curve[:, None].equilibrium_ssb(spr[scenario[rows]])
+        return ssb * divide_or_zero(ypr, spr)[scenario], ssb
 
 
-def _peaks(landings: Floats, ssb: Floats) -> pd.DataFrame:
-    """The points on (draw, F) equilibrium curves."""
-    rows, best = np.arange(len(ssb))[:, None], landings.argmax(axis=1)
-    around = np.clip(best, 1, _F.size - 2)[:, None] + [-1, 0, 1]
-    before, top, after = landings[rows, around].T
-    # Where yield rises until the stock collapses, the peak is a cliff and no parabola.
-    shift = np.where(
-        after > 0, np.clip(divide_or_zero(before - after, 2 * (before - 2 * top + after)), -1, 1), 0
-    )
-    lower, middle, upper = ssb[rows, around].T
-    viable, step = ssb[:, 0] > 0, _F[1] / _F[0]
-    points = {
-        "fmsy": np.where(best == _F.size - 1, np.inf, _F[around[:, 1]] * step**shift),
-        "msy": landings[rows[:, 0], best],
-        "ssb_msy": middle + np.abs(shift) * (np.where(shift > 0, upper, lower) - middle),
-        "fcrash": np.where(ssb[:, -1] > 0, np.inf, _F[(ssb > 0).argmin(axis=1)] / step**0.5),
-    }
-    return pd.DataFrame({name: np.where(viable, values, 0.0) for name, values in points.items()})
+def _by_model(draws: pd.DataFrame) -> Iterator[tuple[Ints, Curve]]:
+    """Yield each model's row numbers in `draws`, and its curves as one batch."""
+    for model, rows in draws.groupby("model").indices.items():
+        kind = family(str(model))
+        parameters = [draws[name].to_numpy()[rows] for name in ("a", *kind.shape_parameters())]
+        yield rows, kind(*parameters)
+
+
+def _history_cautions(stock: Stock) -> Iterator[Caution]:
+    """Yield a note if a gap in the data shortens the history from which changes in biology are taken."""
+    years = drift_years(stock)
+    gap = latest_gap(stock, *DYNAMICS)
+    if gap and years.size < HISTORY:
+        text = f"changes in biology are taken from {years[0]}-{years[-1]} alone, as {gap}"
+        yield Caution(text, "short-biology-history")

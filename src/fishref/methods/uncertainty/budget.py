@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,45 +12,55 @@ from fishref.core.arrays import Floats
 
 Inputs = Mapping[str, Floats]
 _BATCHES = 10
+# A log with less variance than this, an SD of 0.1%, varies only through the rounding of the data.
+_LEAST_VARIANCE = 1e-6
 
 
-def shapley_shares(
-    evaluate: Callable[[Inputs], pd.DataFrame], first: Inputs, second: Inputs
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return each source's share of the variance of each column of `evaluate`, and its Monte Carlo error.
+class Shares(NamedTuple):
+    """Each source's share of the variance, and its Monte Carlo error, both by quantity and source."""
+
+    share: pd.DataFrame
+    se: pd.DataFrame
+
+
+def shapley_shares(evaluate: Callable[[Inputs], pd.DataFrame], first: Inputs, second: Inputs) -> Shares:
+    """Return each source's share of the variance of each column of `evaluate`.
 
     `first` and `second` are independent draws of each source's inputs. A set of sources is worth half the
     mean squared change when only they are drawn again. A source's value is what it adds to a set, averaged
     over the orders in which sources could join (Owen 2014; Song, Nelson and Staum 2016). The shares of a
     quantity sum to one, or are NaN if it does not vary.
     """
-    sources, base = list(first), evaluate(first)
-    subsets = [
-        frozenset(chosen) for size in range(len(sources) + 1) for chosen in combinations(sources, size)
+    sources = list(first)
+    base = evaluate(first)
+    worth = {}
+    for size in range(len(sources) + 1):
+        for subset in combinations(sources, size):
+            redrawn = {**first, **{name: second[name] for name in subset}}
+            worth[frozenset(subset)] = (evaluate(redrawn) - base).to_numpy() ** 2 / 2
+    values = np.stack([_value_of(source, worth, len(sources)) for source in sources], axis=-1)
+
+    by_batch = [_as_shares(batch) for batch in np.array_split(values, _BATCHES)]
+    errors = np.std(by_batch, axis=0, ddof=1) / _BATCHES**0.5
+    quantities = base.columns.rename("quantity")
+    columns = pd.Index(sources, name="source")
+    return Shares(
+        pd.DataFrame(_as_shares(values), quantities, columns), pd.DataFrame(errors, quantities, columns)
+    )
+
+
+def _value_of(source: str, worth: Mapping[frozenset[str], Floats], sources: int) -> Floats:
+    """Return a source's (draw, quantity) Shapley value: the mean of what it adds to sets of others."""
+    additions = [
+        (worth[others | {source}] - worth[others]) / comb(sources - 1, len(others))
+        for others in worth
+        if source not in others
     ]
-    worth = {
-        subset: (evaluate({**first, **{name: second[name] for name in subset}}) - base).to_numpy() ** 2 / 2
-        for subset in subsets
-    }
-    values = np.stack(
-        [
-            sum(
-                (worth[subset | {name}] - worth[subset]) / comb(len(sources) - 1, len(subset))
-                for subset in subsets
-                if name not in subset
-            )
-            for name in sources
-        ],
-        axis=-1,
-    )
+    return np.sum(additions, axis=0) / sources
 
-    def shares(rows: Floats) -> Floats:
-        mean = np.maximum(rows.mean(axis=0), 0)  # only Monte Carlo error can make a value negative
-        total = mean.sum(axis=1, keepdims=True)
-        return mean / np.where(total > 0, total, np.nan)
 
-    error = (
-        np.std([shares(rows) for rows in np.array_split(values, _BATCHES)], axis=0, ddof=1) / _BATCHES**0.5
-    )
-    labels = base.columns.rename("quantity"), pd.Index(sources, name="source")
-    return pd.DataFrame(shares(values), *labels), pd.DataFrame(error, *labels)
+def _as_shares(values: Floats) -> Floats:
+    """Turn (draw, quantity, source) values into (quantity, source) shares."""
+    variances = np.maximum(values.mean(axis=0), 0)  # only Monte Carlo error can make a value negative
+    total = variances.sum(axis=1, keepdims=True)
+    return variances / np.where(total > _LEAST_VARIANCE, total, np.nan)

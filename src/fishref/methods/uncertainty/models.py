@@ -1,23 +1,44 @@
 """Reference points as functions of uniform random numbers, with two columns of them for each source.
 
-Holding some sources' numbers while drawing the others again is what the budget needs.
+The budget needs this form, because it holds some sources' numbers while it draws the others again.
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution
 from fishref.methods.uncertainty.budget import Inputs
 
 
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """What the age-based model is told, as in `reference_point_uncertainty`."""
+
+    curves: tuple[str, ...]
+    break_point: float | None = None
+    curve_years: tuple[int, int] | None = None
+    biology_years: tuple[int, int] | None = None
+    selectivity_years: tuple[int, int] | None = None
+    rho: float | None = None
+
+
 class Model(ABC):
-    """`basis` names the series that stands for the stock's size. `sources` are those that this stock has."""
+    """A way to turn random numbers into reference points.
+
+    `basis` names the yearly series that stands for the stock's size, and `size_at_msy` the point that goes
+    with it. `data_sets` counts the versions of the data that the assessment's error gives. `sources` are the
+    sources of uncertainty that this stock has.
+    """
 
     basis: str
+    size_at_msy: str
     data_sets: int
     sources: list[str]
+    cautions: tuple[Caution, ...] = ()
 
     @abstractmethod
     def draws(self, uniform: Inputs) -> pd.DataFrame:

@@ -1,17 +1,30 @@
 """Draws of a stock's last F and SSB, in step with the draws of its reference points."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from fishref.assessment_error import USUAL_SIGMA
-from fishref.core.arrays import Estimate, Ints
-from fishref.errors import obstacle, require_positive
+from fishref.core.arrays import Floats, Ints
+from fishref.errors import obstacle
 from fishref.methods.equilibrium.blim import empirical_blim
-from fishref.methods.error_draws import ErrorDraws
+from fishref.methods.error_draws import ErrorDraws, evenly_spread
 from fishref.methods.recruitment.fitting import fit_recruitment
-from fishref.methods.uncertainty.at_age import AgeModel
+from fishref.methods.uncertainty.at_age import AgeModel, pairs_with_error
 from fishref.methods.uncertainty.models import Model
 from fishref.stock import Stock
+
+
+class Status(NamedTuple):
+    """The last F and size of the stock, and their years.
+
+    `draws` has each draw's `f` and `size`, and the multipliers of the assessed size and Fbar, `size_error`
+    and `fbar_error`.
+    """
+
+    draws: pd.DataFrame
+    f_year: int
+    size_year: int
 
 
 def status_draws(
@@ -19,37 +32,50 @@ def status_draws(
     model: Model,
     errors: ErrorDraws | None,
     data_set: Ints,
-    blim: float | None,
+    sigma_ssb: float,
     rng: np.random.Generator,
-) -> tuple[pd.DataFrame, tuple[int, int], float]:
-    """Return each draw's `f`, `size`, `size_error` and `ssb_over_blim`, the years of F and size, and Blim.
-
-    Without `errors`, the last size has ICES's usual error, and F the opposite one. Blim may be NaN.
-    """
+) -> Status:
+    """Draw the last F and size. Without `errors`, ln size has the SD `sigma_ssb`, and F the opposite."""
     summary = stock.summary()
     size = summary[model.basis].dropna()
-    usual = np.exp(USUAL_SIGMA * rng.standard_normal(data_set.size))
-    size_error = errors.ssb[data_set, size.index[-1] - stock.years[0]] if errors else usual
-    if isinstance(model, AgeModel):
-        f, f_error = summary["fbar"].dropna(), errors.fbar[data_set] if errors else 1 / usual
+    size_year = int(size.index[-1])
+    if errors is None:
+        size_error = np.exp(sigma_ssb * evenly_spread(rng.standard_normal(data_set.size)))
+        fbar_error = 1 / size_error
     else:
-        # Growth is per unit of a year's mean biomass, and the last year may have only its first.
-        f, f_error = (
-            (summary["catch"] / size.rolling(2).mean().shift(-1).fillna(size)).dropna(),
-            1 / size_error,
-        )
-    limit: Estimate = np.nan if blim is None or np.isnan(blim) else require_positive("blim", blim)
-    stated = limit
-    if blim is None and obstacle(fit_recruitment, stock) is None:
-        fit = fit_recruitment(stock)
-        limit = stated = float(empirical_blim(fit.ssb, fit.recruits))
-        if errors:
-            rows = fit.years - stock.years[0]
-            recruits = fit.recruits * errors.recruitment[:, rows + stock.lag]
-            limits = empirical_blim(fit.ssb * errors.ssb[:, rows], recruits)
-            limit = stated * limits[data_set] / np.median(limits)  # noise alone would lower a minimum
-    draws = pd.DataFrame(
-        {"f": f.iloc[-1] * f_error, "size": size.iloc[-1] * size_error, "size_error": size_error}
-    )
-    draws["ssb_over_blim"] = draws["size"] / limit
-    return draws, (int(f.index[-1]), int(size.index[-1])), stated if model.basis == "ssb" else np.nan
+        size_error = errors.ssb[data_set, size_year - stock.years[0]]
+        fbar_error = errors.fbar[data_set]
+
+    if isinstance(model, AgeModel):
+        f = summary["fbar"].dropna()
+        f_error = fbar_error
+    else:
+        f = harvest_rates(size, summary["catch"])
+        f_error = 1 / size_error
+    draws = {
+        "f": f.iloc[-1] * f_error,
+        "size": size.iloc[-1] * size_error,
+        "size_error": size_error,
+        "fbar_error": fbar_error,
+    }
+    return Status(pd.DataFrame(draws), int(f.index[-1]), size_year)
+
+
+def harvest_rates(biomass: pd.Series, catch: pd.Series) -> pd.Series:
+    """Return the F of a production model by year: catch over the year's mean biomass."""
+    # The last year has no biomass at its end, so its first stands for the mean.
+    mean_biomass = biomass.rolling(2).mean().shift(-1).fillna(biomass)
+    return (catch / mean_biomass).dropna()
+
+
+def empirical_blims(
+    stock: Stock, errors: ErrorDraws | None, curve_years: tuple[int, int] | None
+) -> tuple[float, Floats]:
+    """Return the empirical Blim, and its value in each data set. They are NaN for a stock without pairs."""
+    if obstacle(lambda data: fit_recruitment(data, years=curve_years), stock):
+        return np.nan, np.full(1 if errors is None else len(errors.ssb), np.nan)
+    fit = fit_recruitment(stock, years=curve_years)
+    blim = float(empirical_blim(fit.ssb, fit.recruits))
+    by_data_set = empirical_blim(*pairs_with_error(stock, fit, errors))
+    # Noise alone would lower a minimum, so the values are centred on the assessed one.
+    return blim, blim * by_data_set / np.median(by_data_set)

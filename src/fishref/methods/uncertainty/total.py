@@ -1,27 +1,42 @@
 """One interval for each reference point that carries every source of uncertainty, and each source's share."""
 
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fishref.assessment_error import USUAL_SIGMA
+from fishref.core.cautions import Caution, Weight
 from fishref.core.chunks import split
 from fishref.core.seeds import Seed, generator
-from fishref.errors import InputError, require_count, require_level
+from fishref.errors import (
+    InputError,
+    choose,
+    require_correlation,
+    require_count,
+    require_level,
+    require_positive,
+    require_size,
+)
+from fishref.methods.conventions import PROPORTIONAL
 from fishref.methods.error_draws import ErrorDraws, error_draws
+from fishref.methods.recruitment.curves import CURVES
+from fishref.methods.recruitment.curves.base import REACH
 from fishref.methods.uncertainty.at_age import AgeModel
-from fishref.methods.uncertainty.budget import Inputs, shapley_shares
-from fishref.methods.uncertainty.curves import PROPORTIONAL, REACH
-from fishref.methods.uncertainty.models import Model, picked
-from fishref.methods.uncertainty.status import status_draws
-from fishref.stock import Stock, require_stock
+from fishref.methods.uncertainty.budget import Inputs, Shares, shapley_shares
+from fishref.methods.uncertainty.curves import DEFAULT_CURVES
+from fishref.methods.uncertainty.models import Choices, Model, picked
+from fishref.methods.uncertainty.precision import chance_of, median_and_limits
+from fishref.methods.uncertainty.status import empirical_blims, status_draws
+from fishref.stock import DYNAMICS, Stock, require_stock, span
 
 SOURCES = ("parameters", "curve", "biology", "assessment")
 POINTS = ("fmsy", "msy", "ssb_msy", "bmsy", "fcrash")
-_DATA_SETS, _BUDGET_DRAWS = 300, 1000
+MANY_BEYOND_DATA = 0.25  # a share of the draws
+_DATA_SETS = 300
+_BUDGET_DRAWS = 1000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -31,7 +46,7 @@ class ReferencePointUncertainty:
     `intervals` has the median `estimate`, `lower` and `upper` of each point, and of the last year's `f_ratio`
     (F / Fmsy) and `b_ratio` (SSB / SSBmsy). `chances` has the `year`, `probability` and `se` of F above Fmsy,
     and of SSB below `blim`. `draws` has every draw, and `errors` the assessment's error in each, if the file
-    gave one.
+    gave one. Unless the result is `age_based`, F is catch over biomass, and a warning says why.
     """
 
     level: float
@@ -41,46 +56,79 @@ class ReferencePointUncertainty:
     chances: pd.DataFrame
     draws: pd.DataFrame
     errors: ErrorDraws | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    _share_variance: Callable[[], list[pd.DataFrame]]
+    notes: tuple[Caution, ...]
+    warnings: tuple[Caution, ...]
+    _model: Model
+    _uniform: Inputs
+    _other_uniform: Inputs
 
     @cached_property
-    def _shares(self) -> list[pd.DataFrame]:
-        return self._share_variance()
+    def _shares(self) -> Shares:
+        points = self.draws.filter(POINTS)
+        return _budget(self._model, points, self._uniform, self._other_uniform)
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Return the sources of uncertainty that the draws carry. The others have a share of zero."""
+        return tuple(self._model.sources)
 
     @property
     def budget(self) -> pd.DataFrame:
-        """By point and source, the Shapley share of the variance of the point's log."""
-        return self._shares[0]
+        """Return, by point and source, the Shapley share of the variance of the point's log."""
+        return self._shares.share
 
     @property
     def budget_se(self) -> pd.DataFrame:
-        """The Monte Carlo errors of `budget`."""
-        return self._shares[1]
+        """Return the Monte Carlo errors of `budget`."""
+        return self._shares.se
 
     @property
     def p_above_fmsy(self) -> float:
-        """The chance that the last year's F is above Fmsy."""
+        """Return the chance that the last year's F is above Fmsy."""
         return float(self.chances["probability"]["f_above_fmsy"])
 
     @property
     def p_below_blim(self) -> float:
-        """The chance that the last year's SSB is below Blim; NaN if there is none."""
+        """Return the chance that the last year's SSB is below Blim; NaN if there is none."""
         return float(self.chances["probability"]["ssb_below_blim"])
 
     def to_frame(self) -> pd.DataFrame:
-        """The intervals, with the budget beside them."""
+        """Return the intervals, with the budget beside them."""
         return self.intervals.join(self.budget)
 
     def __repr__(self) -> str:
         title = f"ReferencePointUncertainty ({100 * self.level:g}% intervals, and shares of the variance)"
-        tables = (table.to_string(float_format="{:.4g}".format) for table in (self.to_frame(), self.chances))
-        return "\n".join([title, *tables, *(f"warning: {text}" for text in self.warnings)])
+        left_out = [source for source in SOURCES if source not in self.sources]
+        tables = [self.to_frame().drop(columns=left_out), self.chances]
+        return "\n".join(
+            [
+                title,
+                *(table.to_string(float_format="{:.4g}".format) for table in tables),
+                *(f"warning: {text}" for text in self.warnings),
+                *(f"note: {text}" for text in self.notes),
+            ]
+        )
+
+
+def model_of(uncertainty: ReferencePointUncertainty) -> Model:
+    """Return the model that made the draws, which can say more about each of them."""
+    return uncertainty._model
 
 
 def reference_point_uncertainty(
-    stock: Stock, level: float = 0.95, seed: Seed = 1, *, blim: float | None = None, draws: int = 4000
+    stock: Stock,
+    level: float = 0.95,
+    seed: Seed = 1,
+    *,
+    blim: float | None = None,
+    draws: int = 4000,
+    curves: str | Sequence[str] = DEFAULT_CURVES,
+    break_point: float | None = None,
+    curve_years: tuple[int, int] | None = None,
+    biology_years: tuple[int, int] | None = None,
+    selectivity_years: tuple[int, int] | None = None,
+    rho: float | None = None,
+    sigma_ssb: float | None = None,
 ) -> ReferencePointUncertainty:
     """Give Fmsy, MSY, SSBmsy and Fcrash with intervals that carry four sources of uncertainty together.
 
@@ -100,6 +148,20 @@ def reference_point_uncertainty(
         By default the empirical one, found again in each draw of the assessment's error.
     draws : int
         How many draws to make.
+    curves : str or sequence of str
+        The recruitment curves that may be true. They have equal prior weights, but "proportional" has 1%.
+    break_point : float, optional
+        Fixes the break of the segmented curve, which is otherwise uncertain.
+    curve_years : tuple of int, optional
+        The years to which the curves are fitted. By default, all.
+    biology_years, selectivity_years : tuple of int, optional
+        The years whose mean is today's biology, by default the last three, and today's selectivity, by
+        default the same.
+    rho : float, optional
+        The autocorrelation of recruitment. By default it is estimated.
+    sigma_ssb : float, optional
+        The SD of the last ln SSB, to which the assessment's own error is scaled. By default, the
+        assessment's, or else 0.2.
 
     Returns
     -------
@@ -109,126 +171,207 @@ def reference_point_uncertainty(
 
     Examples
     --------
-    >>> doubt = fishref.reference_point_uncertainty(stock)
-    >>> doubt.intervals.loc["msy"].round(-3).tolist()
+    >>> uncertainty = fishref.reference_point_uncertainty(stock)
+    >>> uncertainty.intervals.loc["msy"].round(-3).tolist()
     [13000.0, 11000.0, 16000.0]
-    >>> round(float(doubt.budget.loc["fmsy"].sum()), 9)
-    1.0
+    >>> uncertainty.budget.loc["fmsy"].idxmax()
+    'curve'
     """
     require_stock(stock)
     require_level(level)
     require_count("draws", draws, 100)
+    if sigma_ssb is not None:
+        require_size("sigma_ssb", sigma_ssb)
+    choices = Choices(
+        curves=(curves,) if isinstance(curves, str) else tuple(dict.fromkeys(curves)),
+        break_point=break_point,
+        curve_years=curve_years,
+        biology_years=biology_years,
+        selectivity_years=selectivity_years,
+        rho=rho,
+    )
+    _check_choices(stock, choices)
     rng = generator(seed)
-    errors = error_draws(stock, _DATA_SETS, rng)
-    model = uncertainty_model(stock, errors, rng)
-    first, second = ({name: rng.uniform(1e-9, 1 - 1e-9, (draws, 2)) for name in SOURCES} for _ in range(2))
-    table = pd.concat(
-        [model.draws(_rows(first, rows)) for rows in split(range(draws), _BUDGET_DRAWS)], ignore_index=True
-    )
-    data_set = picked(first["assessment"], model.data_sets)
-    errors = errors if "assessment" in model.sources else None
-    status, years, blim = status_draws(stock, model, errors, data_set, blim, rng)
-    points = [name for name in POINTS if name in table]
+    errors = error_draws(stock, _DATA_SETS, rng, sigma_ssb)
+    model = uncertainty_model(stock, errors, rng, choices)
+    if "assessment" not in model.sources:
+        errors = None
+
+    uniform = _uniform_numbers(draws, rng)
+    other_uniform = _uniform_numbers(draws, rng)
+    blocks = [model.draws(_rows(uniform, rows)) for rows in split(range(draws), _BUDGET_DRAWS)]
+    table = pd.concat(blocks, ignore_index=True)
+    data_set = picked(uniform["assessment"], model.data_sets)
+    table["data_set"] = data_set
+
+    assumed_sigma = USUAL_SIGMA if sigma_ssb is None else sigma_ssb
+    status = status_draws(stock, model, errors, data_set, assumed_sigma, rng)
+    table = table.join(status.draws)
+    blim, table["blim"] = _blim_draws(stock, model, errors, data_set, blim, curve_years)
+    table["ssb_over_blim"] = table["size"] / table["blim"]
     with np.errstate(divide="ignore", invalid="ignore"):
-        table["f_ratio"] = np.nan_to_num(status["f"] / table["fmsy"], nan=0, posinf=np.inf)
-        table["b_ratio"] = status["size"] / table[points[2]]
-    table = table.join(status[["ssb_over_blim", "size_error"]]).assign(data_set=data_set)
-    intervals = shortest_intervals(table[[*points, "f_ratio", "b_ratio"]], level)
-    # Draws that share a data set are not independent.
-    count = min(draws, model.data_sets) if errors else draws
-    chances = pd.DataFrame(
-        {
-            "year": years,
-            "probability": [
-                (table["f_ratio"] > 1).mean(),
-                np.nan if np.isnan(blim) else (table["ssb_over_blim"] < 1).mean(),
-            ],
-        },
-        pd.Index(["f_above_fmsy", "ssb_below_blim"], name="event"),
+        # No fishing is no overfishing, even where Fmsy is zero.
+        table["f_ratio"] = np.nan_to_num(table["f"] / table["fmsy"], nan=0, posinf=np.inf)
+        table["b_ratio"] = table["size"] / table[model.size_at_msy]
+
+    overfishing = chance_of(table["f_ratio"] > 1, table["data_set"])
+    under_blim = (
+        (np.nan, np.nan) if np.isnan(blim) else chance_of(table["ssb_over_blim"] < 1, table["data_set"])
     )
-    unstated = (
-        "the file gives no error of the assessment, so the intervals of the points leave it out, and status "
-        f"assumes an SD of {USUAL_SIGMA} in the last ln SSB and ln F"
+    chances = pd.DataFrame(
+        [(status.f_year, *overfishing), (status.size_year, *under_blim)],
+        index=pd.Index(["f_above_fmsy", "ssb_below_blim"], name="event"),
+        columns=["year", "probability", "se"],
     )
     return ReferencePointUncertainty(
         level=level,
         age_based=isinstance(model, AgeModel),
         blim=blim,
-        intervals=intervals,
-        _share_variance=partial(_budget, model, table[points], first, second),
-        chances=chances.assign(se=np.sqrt(chances["probability"] * (1 - chances["probability"]) / count)),
+        intervals=_intervals(table.filter([*POINTS, "f_ratio", "b_ratio"]), level),
+        chances=chances,
         draws=table,
         errors=errors,
-        notes=errors.notes if errors else (unstated,),
-        warnings=_cautions(table, isinstance(model, AgeModel), level),
+        notes=errors.notes if errors else (_no_stated_error(assumed_sigma, sigma_ssb is not None),),
+        warnings=(*_cautions(table, model, level), *model.cautions),
+        _model=model,
+        _uniform=uniform,
+        _other_uniform=other_uniform,
     )
 
 
 def uncertainty_model(
-    stock: Stock, errors: ErrorDraws | None = None, rng: np.random.Generator | None = None
+    stock: Stock,
+    errors: ErrorDraws | None = None,
+    rng: np.random.Generator | None = None,
+    choices: Choices | None = None,
 ) -> Model:
-    """Return the age-based model if the data allow it, and otherwise the production model."""
+    """Return the age-based model if the data allow it, and otherwise the production model, with a caution."""
     try:
-        return AgeModel(stock, errors)
-    except InputError as without_ages:
-        from fishref.methods.uncertainty.without_ages import ProductionModel  # which is slow to import
+        return AgeModel(stock, errors, choices or Choices(curves=DEFAULT_CURVES))
+    except InputError as error:
+        reason = str(error)
+    from fishref.methods.uncertainty.without_ages import ProductionModel  # which is slow to import
 
-        try:
-            return ProductionModel(stock, errors, rng or generator(0))
-        except InputError as without_catch:
-            raise InputError(f"{without_ages}; and {without_catch}") from None
+    try:
+        model = ProductionModel(stock, errors, rng or generator(0))
+    except InputError as error:
+        raise InputError(f"{reason}; and {error}") from None
+    # Someone who gave data at age expects an Fbar, and could take this F for one.
+    has_data_at_age = stock.tables.keys() >= set(DYNAMICS)
+    text = f"the intervals are those of a production model, whose F is catch over biomass, because {reason}"
+    model.cautions = (Caution(text, "production-model", Weight.SERIOUS if has_data_at_age else Weight.NOTE),)
+    return model
 
 
-def shortest_intervals(draws: pd.DataFrame, level: float) -> pd.DataFrame:
-    """Return each column's median, and the limits of least ratio that hold `level` of its draws.
+def _check_choices(stock: Stock, choices: Choices) -> None:
+    """Raise InputError for a wrong argument, which must not pass for a lack of data at age."""
+    for name in choices.curves:
+        choose("recruitment curve", name, dict.fromkeys([*CURVES, PROPORTIONAL]))
+    if not choices.curves:
+        raise InputError("curves must name at least one recruitment curve")
+    if choices.break_point is not None:
+        require_positive("break_point", choices.break_point)
+        if "segmented" not in choices.curves:
+            raise InputError("break_point needs a segmented curve among the curves")
+    if choices.rho is not None:
+        require_correlation("rho", choices.rho)
+    for name in ("curve_years", "biology_years", "selectivity_years"):
+        if getattr(choices, name) is not None:
+            stock.between(*span(name, getattr(choices, name)))
 
-    Each tail keeps at least a tenth of what is left out, so that no limit rests on the most extreme draws.
-    """
-    ordered, columns = np.sort(draws.to_numpy(), axis=0), range(draws.shape[1])
-    left_out = min(int((1 - level) * len(ordered)), len(ordered) - 1)
-    below = np.arange(left_out // 10, left_out - left_out // 10 + 1)
-    below = below[np.argsort(np.abs(below - left_out / 2), kind="stable")]  # so that a tie gives equal tails
-    lower, upper, median = ordered[below], ordered[below - left_out - 1], ordered[len(ordered) // 2]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where((lower <= median) & (median <= upper), upper / lower, np.inf)
-    best = np.argmin(np.nan_to_num(ratios, nan=np.inf, posinf=np.inf), axis=0), columns
-    limits = {"estimate": median, "lower": lower[best], "upper": upper[best]}
-    return pd.DataFrame(limits, draws.columns.rename("quantity"))
+
+def _uniform_numbers(draws: int, rng: np.random.Generator) -> Inputs:
+    return {source: rng.uniform(1e-9, 1 - 1e-9, (draws, 2)) for source in SOURCES}
 
 
 def _rows(inputs: Inputs, rows: range) -> Inputs:
     return {name: values[rows] for name, values in inputs.items()}
 
 
-def _budget(model: Model, points: pd.DataFrame, first: Inputs, second: Inputs) -> list[pd.DataFrame]:
-    """Shares of the variance of the logs. A zero or infinite draw counts as the most extreme finite 1%."""
+def _blim_draws(
+    stock: Stock,
+    model: Model,
+    errors: ErrorDraws | None,
+    data_set: np.ndarray,
+    blim: float | None,
+    curve_years: tuple[int, int] | None,
+) -> tuple[float, np.ndarray]:
+    """Return Blim, and its value in each draw. They are NaN if there is none, or no SSB to set beside it."""
+    if blim is not None and not np.isnan(blim):
+        require_positive("blim", blim)
+    if model.basis != "ssb":
+        blim = np.nan
+    if blim is not None:
+        return float(blim), np.full(data_set.size, float(blim))
+    empirical, by_data_set = empirical_blims(stock, errors, curve_years)
+    return empirical, by_data_set[data_set]
+
+
+def _intervals(draws: pd.DataFrame, level: float) -> pd.DataFrame:
+    """Return each column's median `estimate`, and the `lower` and `upper` limits of least ratio."""
+    summary = median_and_limits(draws.to_numpy(), level, "shortest-log")
+    return pd.DataFrame(summary.T, draws.columns.rename("quantity"), ["estimate", "lower", "upper"])
+
+
+def _budget(model: Model, points: pd.DataFrame, uniform: Inputs, other_uniform: Inputs) -> Shares:
+    """Share out the variance of the logs. A zero or infinite draw counts as the most extreme finite 1%."""
     finite = points.where((points > 0) & (points < np.inf))
-    low, high = (finite.quantile(share).fillna(1.0) for share in (0.01, 0.99))
+    lowest = finite.quantile(0.01).fillna(1.0)
+    highest = finite.quantile(0.99).fillna(1.0)
     rows = range(min(len(points), _BUDGET_DRAWS))
-    first, second = _rows(first, rows), _rows(second, rows)
+    first = _rows(uniform, rows)
+    second = _rows(other_uniform, rows)
 
-    def logs(varied: Inputs) -> pd.DataFrame:
-        return np.log(model.draws({**first, **varied})[points.columns].clip(low, high, axis=1))
+    def log_points(varied: Inputs) -> pd.DataFrame:
+        drawn = model.draws({**first, **varied})[points.columns]
+        return np.log(drawn.clip(lowest, highest, axis=1))
 
-    tables = shapley_shares(
-        logs, *({name: inputs[name] for name in model.sources} for inputs in (first, second))
+    shares = shapley_shares(
+        log_points,
+        {source: first[source] for source in model.sources},
+        {source: second[source] for source in model.sources},
     )
-    return [table.reindex(columns=pd.Index(SOURCES, name="source"), fill_value=0.0) for table in tables]
+    every_source = pd.Index(SOURCES, name="source")
+    return Shares(*(table.reindex(columns=every_source, fill_value=0.0) for table in shares))
 
 
-def _cautions(draws: pd.DataFrame, age_based: bool, level: float) -> tuple[str, ...]:
-    """What happened in more draws than a tail of the interval holds."""
-    beyond = (
-        "recruitment bends only above the largest SSB seen, so the upper limits of MSY and SSBmsy rest "
-        f"on the assumption that it does so within {REACH:g} times that"
-        if age_based
-        else "production peaks above the largest biomass seen, so MSY is an extrapolation"
+def _no_stated_error(sigma: float, was_given: bool) -> Caution:
+    text = (
+        "the file gives no error of the assessment, so the intervals of the points leave it out, and status "
+        f"{'takes the given' if was_given else 'assumes an'} SD of {sigma:g} in the last ln SSB and ln F"
     )
-    events = {
-        "there is no density dependence, and MSY is infinite": draws["model"] == PROPORTIONAL,
-        "the stock cannot replace itself even unfished": draws["msy"] == 0,
-        "yield has no peak as F rises": np.isinf(draws["fmsy"]),
-    }
-    shares = {text: holds.mean() for text, holds in events.items() if holds.mean() > (1 - level) / 2}
-    shares |= {beyond: share} if (share := draws["beyond_data"].mean()) > 0.25 else {}
-    return tuple(f"in {share:.0%} of draws, {text}" for text, share in shares.items())
+    return Caution(text, "no-assessment-error", Weight.NOTE if was_given else Weight.MODERATE)
+
+
+def _cautions(draws: pd.DataFrame, model: Model, level: float) -> Iterator[Caution]:
+    """Yield what happened in enough draws to move a limit of the intervals."""
+    events = [
+        (
+            "unlimited-msy",
+            draws["model"] == PROPORTIONAL,
+            "there is no density dependence, and MSY is infinite",
+        ),
+        ("not-viable", draws["msy"] == 0, "the stock cannot replace itself even unfished"),
+        ("no-yield-peak", np.isinf(draws["fmsy"]), "yield has no peak as F rises"),
+    ]
+    one_tail = (1 - level) / 2
+    for code, happened, text in events:
+        if happened.mean() > one_tail:
+            yield Caution(f"in {_about(happened.mean())} of draws, {text}", code, Weight.MODERATE)
+
+    share_beyond_data = draws["beyond_data"].mean()
+    if share_beyond_data <= MANY_BEYOND_DATA:
+        return
+    if isinstance(model, AgeModel):
+        text = (
+            "recruitment bends only above the largest SSB seen, so the upper limits of MSY and SSBmsy rest "
+            f"on the assumption that it does so within {REACH:g} times that"
+        )
+    else:
+        text = "production peaks above the largest biomass seen, so MSY is an extrapolation"
+    yield Caution(f"in {_about(share_beyond_data)} of draws, {text}", "msy-beyond-data", Weight.MODERATE)
+
+
+def _about(share: float) -> str:
+    """Word a share of the draws. Above a tenth, its last digit would differ between seeds."""
+    return f"{share:.0%}" if share < 0.1 else f"about {round(share * 20) / 20:.0%}"

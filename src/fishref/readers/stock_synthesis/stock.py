@@ -10,9 +10,10 @@ import pandas as pd
 
 from fishref.core.arrays import Floats
 from fishref.core.cautions import Caution, Weight
-from fishref.core.wording import listed
+from fishref.core.wording import listed, year_ranges
 from fishref.errors import InputError, obstacle
 from fishref.methods.per_recruit import yearly_schedules
+from fishref.methods.recruitment.fitting import FEWEST_PAIRS
 from fishref.readers.groups import group_stocks
 from fishref.readers.sizes import require_within_limit
 from fishref.readers.source import Catalogue, Source
@@ -25,6 +26,8 @@ from fishref.stock import Stock
 BANNER = re.compile(rb"Stock_Synthesis(_\(SS3?\))?_by_Richard_Methot|^\W*(SS-)?V3\.[23]\d")
 REPORT_NAME = re.compile(r"report\.sso(\.(gz|bz2|xz))?", re.IGNORECASE)
 FBAR_AGES = re.compile(r"F=Z-M;_for_ages_(?P<unweighted>unweighted_)?(?P<first>\d+)_(?P<last>\d+)")
+# A row of SPAWN_RECRUIT in the era "Fixed": its year, four columns, the recruits, and two more columns.
+FIXED_RECRUITS = re.compile(r"(?m)^ *(\d+)(?: +\S+){4} +(\d[-+.\de]*)(?: +\S+){2} +Fixed\b")
 POOLED_AXES = {"morph": "morphs (sexes, settlements, growth patterns)", "seas": "seasons", "area": "areas"}
 YEAR_LENGTH_TOLERANCE = 0.01
 UNFISHED_TOLERANCE = 0.05  # of unfished SSB per recruit, relative to the report's
@@ -63,6 +66,7 @@ def _stock(name: str, source: Source) -> Stock:
     report = Report(source.text)
     notes: list[str] = []
     stock = _estimates(name, report, notes)
+    stock = replace(stock, unfitted_recruitment=_fixed_recruitment_years(report, stock, notes))
     _compare_unfished(report, stock, notes)
     error = assessment_error(report, source, stock, notes)
     return replace(stock, error=error, warnings=tuple(notes))
@@ -113,6 +117,32 @@ def _estimates(name: str, report: Report, notes: list[str]) -> Stock:
         return stock  # its fish change sex with age, so the pooled sex ratio hardly depends on F
     morphs = [f"morph {number:g}" for number in grid.labels["morph"]]
     return replace(stock, groups=group_stocks(parts, spawning_season, stock, morphs))
+
+
+def _fixed_recruitment_years(report: Report, stock: Stock, notes: list[str]) -> tuple[int, ...]:
+    """Return the years whose recruitment has no estimated deviation, and so lies on the model's own curve."""
+    start = report.start("SPAWN_RECRUIT")
+    if start is None:
+        return ()
+    rows = FIXED_RECRUITS.findall(report.text, start)
+    recruitment = stock.summary()["recruitment"]
+    years = []
+    for year, recruits in rows:
+        # Recruits that settle after New Year stand in the next year's row of the series.
+        candidates = recruitment.loc[int(year) : int(year) + 1]
+        years += list(candidates.index[np.isclose(candidates, float(recruits), rtol=1e-4)][:1])
+    if not years:
+        return ()
+    if stock.years.size - len(years) - stock.lag < FEWEST_PAIRS:
+        text = "the model estimated almost no recruitment, so a fitted curve only repeats the one it assumed"
+        notes.append(Caution(text, "assumed-recruitment", Weight.SERIOUS))
+        return ()
+    text = (
+        f"the model did not estimate the recruitment of {year_ranges(years)}, but took it from its own "
+        "curve, so those years are left out of every fit"
+    )
+    notes.append(Caution(text, "fixed-recruitment", Weight.NOTE))
+    return tuple(map(int, years))
 
 
 def _is_brief(report: Report, notes: list[str]) -> bool:

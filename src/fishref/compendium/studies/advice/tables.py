@@ -1,20 +1,61 @@
-"""A stock's answer, as tables."""
+"""A stock's answer, computed once and saved as tables."""
 
 from typing import Any
 
 import pandas as pd
 
-from fishref.analyses.advice.tables import analyse_advice
-from fishref.analyses.points import point_series, reported_points
-from fishref.analyses.sections import Options
-from fishref.compendium.jobs import Outputs, if_data_allow
+from fishref.analyses.advice.display import leading_cautions
+from fishref.analyses.advice.export import answer_tables, fmsy_rows, limits_table, point_series, save_advice
+from fishref.analyses.advice.result import Advice
+from fishref.analyses.advice.settings import AdviceSettings
+from fishref.analyses.advice.tables import advise
+from fishref.analyses.advice.wording import sentences
+from fishref.analyses.stochastic.wording import simulation_notes, why_not_simulated
+from fishref.compendium.jobs import NOT_POSSIBLE, Outputs, if_data_allow
+from fishref.errors import SettingError
 from fishref.stock import Stock
+
+# The columns of each table that a stock's answer may lack, for the empty table that then stands in for it.
+_OPTIONAL_TABLES = {
+    "budget": ["quantity", "source", "share", "se"],
+    "consequences": ["quantity", "estimate", "lower", "upper", "se"],
+    "catch_options": ["option", "year", "fbar", "catch"],
+}
 
 
 @if_data_allow
-def advise_stock(stock: Stock, judgement: dict[str, Any], **settings: Any) -> Outputs:
-    """Return the `ices` points, and the answer's `points`, `status` and `budget`."""
-    options = Options(**judgement, **settings)
-    ices = pd.DataFrame([point_series(reported_points(stock, options))])
-    no_budget = pd.DataFrame(columns=["quantity", "source", "share", "se"])
-    return {"budget": no_budget, **analyse_advice(stock, options).tables, "ices": ices}
+def advise_stock(
+    key: str, stock: Stock, forecast_files: list[str], settings: dict[str, Any], output: Any
+) -> Outputs:
+    """Save the whole answer for the report, and return the tables that the book and the studies read."""
+    try:
+        inputs = {"forecast.inputs": forecast_files[0] if forecast_files else None}
+        advice = advise(stock, AdviceSettings(**settings).updated(inputs))
+    except SettingError as error:
+        raise error.within(f"config.stocks.{key}.") from None
+    save_advice(advice, output.answer)
+    empty_tables = {name: pd.DataFrame(columns=columns) for name, columns in _OPTIONAL_TABLES.items()}
+    return {
+        **empty_tables,
+        **answer_tables(advice),
+        **_long_term_tables(advice),
+        "ices": pd.DataFrame([point_series(advice)]),
+        "fmsy": pd.DataFrame(fmsy_rows(advice), columns=["method", "value", "differs", "se"]),
+        "sentences": pd.DataFrame({"text": list(sentences(advice.tables))}),
+    }
+
+
+def _long_term_tables(advice: Advice) -> dict[str, pd.DataFrame]:
+    """Return the tables of the chapter on stochastic points, or in each the reason why there are none."""
+    names = ["stochastic", "stochastic_curves", "model_shares", "limits", "checks", "notes"]
+    if "stochastic" not in advice.tables:
+        return dict.fromkeys(names, pd.DataFrame({NOT_POSSIBLE: [why_not_simulated(advice.tables)]}))
+    checks = [("Answer", False, caution.text) for caution in leading_cautions(advice.cautions)]
+    return {
+        "stochastic": advice.tables["stochastic"],
+        "stochastic_curves": advice.tables["stochastic_curves"],
+        "model_shares": advice.tables["model_shares"].reset_index(),
+        "limits": limits_table(advice),
+        "checks": pd.DataFrame(checks, columns=["topic", "passed", "text"]),
+        "notes": pd.DataFrame({"text": list(simulation_notes(advice.tables))}),
+    }

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from fishref.analyses.stochastic.figures import stochastic_risk, stochastic_yield
+from fishref.analyses.stochastic.figures import long_term_landings, ssb_and_risk
 from fishref.compendium.jobs import Outputs
 
 
 def draw_long_term(curves: pd.DataFrame, points: pd.DataFrame) -> Outputs:
-    """Draw yield and risk against the target F."""
-    return {"landings": stochastic_yield(curves, points), "risk": stochastic_risk(curves, points)}
+    """Draw yield and risk against the target F, with the answer's points."""
+    estimates = points.set_index("point")["estimate"]
+    return {"landings": long_term_landings(curves, estimates), "risk": ssb_and_risk(curves, estimates)}

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+from fishref.analyses.advice.export import load_advice
+from fishref.analyses.advice.settings import AdviceSettings
 from fishref.analyses.report import write_report
 from fishref.analyses.sections import Options
-from fishref.compendium.jobs import Outputs
+from fishref.compendium.jobs import NotPossibleError, Outputs, load_result
 from fishref.output.atomic import replacing_folder
 from fishref.readers.covariates import read_covariates
 from fishref.stock import Stock
@@ -13,15 +15,31 @@ from fishref.stock import Stock
 
 def report_stock(
     stock: Stock,
+    answer_file: str,
+    points_file: str,
     covariate_files: list[str],
     page_file: str,
     title: str | None,
     output: list[str],
-    judgement: dict[str, Any],
-    **settings: Any,
+    settings: dict[str, Any],
+    loop_replicates: int,
 ) -> Outputs:
     """Write the report's folder. `page_file`, its template, is listed so that an edit reruns this."""
-    options = Options(covariates=next(map(read_covariates, covariate_files), None), **judgement, **settings)
+    options = Options(
+        settings=AdviceSettings(**settings),
+        covariates=read_covariates(covariate_files[0]) if covariate_files else None,
+        loop_replicates=loop_replicates,
+        **_answer_or_reason(answer_file, points_file),
+    )
     with replacing_folder(output[0]) as folder:
         write_report(replace(stock, name=title or stock.name), folder, options)
     return {}
+
+
+def _answer_or_reason(answer_file: str, points_file: str) -> dict[str, Any]:
+    """Return the saved answer as `advice`, or the reason that its tables hold instead as `why_no_advice`."""
+    try:
+        load_result(points_file)
+    except NotPossibleError as error:
+        return {"why_no_advice": str(error)}
+    return {"advice": load_advice(answer_file)}

@@ -3,6 +3,7 @@
 from importlib import import_module
 from pkgutil import iter_modules
 
+from fishref.methods.conventions import USUAL_CURVES
 from fishref.methods.recruitment.curves.base import Curve
 
 # Importing a module defines its subclass of Curve, which is how CURVES finds it.
@@ -12,4 +13,4 @@ for _module in iter_modules(__path__):
 CURVES: dict[str, type[Curve]] = {curve_class.name: curve_class for curve_class in Curve.__subclasses__()}
 
 # The curves that a report and the book compare.
-STANDARD_CURVES = ("beverton-holt", "ricker", "segmented", "generalised-beverton-holt")
+STANDARD_CURVES = (*USUAL_CURVES, "generalised-beverton-holt")

@@ -7,6 +7,7 @@ Recruitment is proportional to a in every curve, so in a fit on ln R, ln a is th
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import ClassVar, NamedTuple, Self
 
@@ -15,7 +16,12 @@ import numpy as np
 from fishref.core.arrays import Estimate, Flags, Floats
 from fishref.errors import InputError
 
-PRIOR_REACH = 100  # a prior on a biomass reaches this many times below and above the observed SSB
+# Priors are flat on the log of the SSB at which a curve bends. For the total uncertainty, that SSB lies at no
+# more than REACH times the largest seen, and no further than FLAT times under the lowest, where the segmented
+# curve is flatter. The posterior of one curve shows what the data alone say, so its prior is wide.
+REACH = 1.5
+FLAT = 5.0
+WIDE_REACH = 100
 FEWEST_RECRUITS = 1e-150  # a floor on predicted recruits, which keeps a residual finite if a curve underflows
 
 
@@ -36,27 +42,29 @@ class Prior(NamedTuple):
     text: str
 
 
-class BiomassPrior(NamedTuple):
-    """Draws of a parameter that is a biomass, with `near_edge` and `text` as in `Prior`."""
+class Range(NamedTuple):
+    """A flat prior on the log of the parameter called `name`, or on the parameter itself from zero up."""
 
-    draws: Floats
-    near_edge: Flags
-    text: str
+    name: str
+    low: Estimate
+    high: Estimate
+    on_log_scale: bool = True
 
+    def at(self, quantiles: Floats) -> Floats:
+        """Return the parameter's values at these quantiles of the prior."""
+        if self.on_log_scale:
+            return self.low * (self.high / self.low) ** quantiles
+        return self.low + (self.high - self.low) * quantiles
 
-def log_uniform(low: float, high: float, count: int, rng: np.random.Generator) -> Floats:
-    """Return `count` draws whose logs are uniform between those of `low` and `high`."""
-    return np.exp(rng.uniform(np.log(low), np.log(high), count))
+    def near_edge(self, quantiles: Floats) -> Flags:
+        """Tell which quantiles lie in the outer tenth. A lower end of zero is no arbitrary edge."""
+        if self.on_log_scale:
+            return np.abs(quantiles - 0.5) > 0.45
+        return quantiles > 0.9
 
-
-def ssb_prior(name: str, ssb: Floats, reach: float, count: int, rng: np.random.Generator) -> BiomassPrior:
-    """Draw the biomass called `name` evenly on the log scale, to `reach` times beyond the observed `ssb`."""
-    low, high = ssb.min() / reach, ssb.max() * reach
-    draws = log_uniform(low, high, count, rng)
-    # On the log scale, the outer tenth of the range is more than 0.45 of its width from the middle.
-    distance_from_middle = np.abs(np.log(draws / np.sqrt(low * high)))
-    near_edge = distance_from_middle > 0.45 * np.log(high / low)
-    return BiomassPrior(draws, near_edge, f"on ln {name} with {name} from {low:.3g} to {high:.3g}")
+    def __str__(self) -> str:
+        subject = f"ln {self.name} with {self.name}" if self.on_log_scale else self.name
+        return f"on {subject} from {self.low:.3g} to {self.high:.3g}"
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,8 @@ class Curve(ABC):
     most_steepness: ClassVar[float] = 1.0
     # Whether the curve levels off even when its fit shows no density dependence.
     always_levels_off: ClassVar[bool] = False
+    # The range of the prior of each parameter beyond a and b. The default suits a power.
+    further_range: ClassVar[tuple[float, float]] = (0.25, 4.0)
 
     a: Estimate
     b: Estimate
@@ -94,10 +104,42 @@ class Curve(ABC):
         """Return the least-squares optimum on ln R of each row of (replicate, pair) arrays."""
 
     @classmethod
+    def range_of_b(cls, lowest_ssb: Estimate, highest_ssb: Estimate, wide: bool) -> Range:
+        """Return the prior of b. By default b is the SSB at which the curve bends."""
+        if wide:
+            return Range("b", lowest_ssb / WIDE_REACH, highest_ssb * WIDE_REACH)
+        return Range("b", lowest_ssb / FLAT, highest_ssb * REACH)
+
+    @classmethod
+    def from_shape(cls, *shape: Estimate) -> Self:
+        """Return the curves with a = 1 and these values of the quantities that have priors."""
+        return cls(1.0, *shape)
+
+    def bend(self) -> Estimate:
+        """Return the SSB at which the curve bends, to tell whether the data reach it."""
+        return self.b
+
+    @classmethod
+    def from_prior(cls, ssb: Floats, quantiles: Sequence[Floats], wide: bool) -> Self:
+        """Return (..., shape) curves with a = 1, at the (shape,) `quantiles` of each other parameter's prior.
+
+        `ssb` is (..., pair).
+        """
+        ranges = cls._ranges(ssb.min(axis=-1, keepdims=True), ssb.max(axis=-1, keepdims=True), wide)
+        return cls.from_shape(*(prior.at(values) for prior, values in zip(ranges, quantiles, strict=True)))
+
+    @classmethod
     def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw `count` curves from the prior. By default b is a biomass, within 100 times the `ssb`."""
-        b = ssb_prior("b", ssb, PRIOR_REACH, count, rng)
-        return Prior(cls(1.0, b.draws), b.near_edge, b.text)
+        """Draw `count` curves from the wide prior."""
+        ranges = cls._ranges(ssb.min(), ssb.max(), wide=True)
+        quantiles = [rng.uniform(size=count) for _ in ranges]
+        curves = cls.from_prior(ssb, quantiles, wide=True)
+        return Prior(curves, ranges[0].near_edge(quantiles[0]), ", and ".join(map(str, ranges)))
+
+    @classmethod
+    def _ranges(cls, lowest_ssb: Estimate, highest_ssb: Estimate, wide: bool) -> list[Range]:
+        further = [Range(name, *cls.further_range) for name in cls.shape_parameters()[1:]]
+        return [cls.range_of_b(lowest_ssb, highest_ssb, wide), *further]
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:
@@ -108,6 +150,11 @@ class Curve(ABC):
     def parameter_names(cls) -> tuple[str, ...]:
         """Name the parameters, in the order in which the class takes them."""
         return tuple(parameter.name for parameter in fields(cls))
+
+    @classmethod
+    def shape_parameters(cls) -> tuple[str, ...]:
+        """Name the parameters that set the curve's shape: all but a."""
+        return cls.parameter_names()[1:]
 
     def collapse_threshold(self, spr: Estimate) -> Estimate:
         """Return the unstable equilibrium SSB, below which the stock falls to zero.

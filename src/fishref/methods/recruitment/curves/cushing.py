@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
-from fishref.methods.recruitment.curves.base import Curve, Optimum, Prior
+from fishref.methods.recruitment.curves.base import Curve, Optimum, Range
 
 LARGEST_POWER = 0.95  # at 1 nothing limits the stock, and near it the equilibrium overflows
 
@@ -42,11 +42,13 @@ class Cushing(Curve):
         return Optimum(cls(np.exp(log_a), b), proportional=b == LARGEST_POWER, flat=b == 0)
 
     @classmethod
-    def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw b evenly within its bounds."""
-        b = rng.uniform(0, LARGEST_POWER, count)
-        near_edge = b > 0.9 * LARGEST_POWER
-        return Prior(cls(1.0, b), near_edge, f"on b from 0 to {LARGEST_POWER:g}")
+    def range_of_b(cls, lowest_ssb: Estimate, highest_ssb: Estimate, wide: bool) -> Range:
+        """Return a prior that is flat on b within its bounds."""
+        return Range("b", 0.0, LARGEST_POWER, on_log_scale=False)
+
+    def bend(self) -> Estimate:
+        """Return zero, since a power curve bends most at the origin."""
+        return 0.0 * self.b
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:

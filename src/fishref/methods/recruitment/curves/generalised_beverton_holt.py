@@ -8,7 +8,7 @@ import numpy as np
 from fishref.core.arrays import Estimate, Floats, Ints, divide_or_zero
 from fishref.core.search import minimise
 from fishref.errors import InputError
-from fishref.methods.recruitment.curves.base import PRIOR_REACH, Curve, Optimum, Prior, log_uniform, ssb_prior
+from fishref.methods.recruitment.curves.base import Curve, Optimum
 from fishref.methods.recruitment.curves.beverton_holt import NO_BEND, V_GRID, SaturationFit, fit_saturation
 
 C_BOUNDS = (0.25, 4.0)
@@ -33,6 +33,7 @@ class GeneralisedBevertonHolt(Curve):
     label = "Generalised B-H"
     colour = "#CC79A7"
     precedence = 4
+    further_range = C_BOUNDS
 
     c: Estimate
 
@@ -88,15 +89,6 @@ class GeneralisedBevertonHolt(Curve):
             flat=beta <= 0,
             extreme=is_power_law | np.isin(c, C_BOUNDS),
         )
-
-    @classmethod
-    def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw b as for Beverton-Holt, and ln c evenly within its bounds."""
-        lowest_c, highest_c = C_BOUNDS
-        b = ssb_prior("b", ssb, PRIOR_REACH, count, rng)
-        c = log_uniform(lowest_c, highest_c, count, rng)
-        text = f"{b.text}, and on ln c with c from {lowest_c:g} to {highest_c:g}"
-        return Prior(cls(1.0, b.draws, c), b.near_edge, text)
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:

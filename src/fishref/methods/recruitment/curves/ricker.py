@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
-from fishref.methods.recruitment.curves.base import PRIOR_REACH, Curve, Optimum, Prior, ssb_prior
+from fishref.methods.recruitment.curves.base import Curve, Optimum, Range
 
 # Rounding can leave a slope of 1e-20 where the data are exactly proportional. So b counts as zero if b times
 # the largest SSB is below this.
@@ -44,10 +44,20 @@ class Ricker(Curve):
         return Optimum(cls(a, b), proportional, flat=np.zeros(len(ssb), dtype=bool))
 
     @classmethod
-    def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw the SSB of peak recruitment, 1 / b, within 100 times the observed SSB."""
-        peak = ssb_prior("1/b", ssb, PRIOR_REACH, count, rng)
-        return Prior(cls(1.0, 1 / peak.draws), peak.near_edge, peak.text)
+    def range_of_b(cls, lowest_ssb: Estimate, highest_ssb: Estimate, wide: bool) -> Range:
+        """Return the prior of 1 / b, the SSB of peak recruitment. Only the wide one goes under the data."""
+        usual = super().range_of_b(lowest_ssb, highest_ssb, wide)
+        return Range("1/b", usual.low if wide else lowest_ssb, usual.high)
+
+    @classmethod
+    def from_shape(cls, *shape: Estimate) -> Self:
+        """Return the curves with a = 1 whose recruitment peaks at the given SSB."""
+        (peak_ssb,) = shape
+        return cls(1.0, 1 / peak_ssb)
+
+    def bend(self) -> Estimate:
+        """Return the SSB of peak recruitment, 1 / b."""
+        return 1 / self.b
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from fishref.core.arrays import Estimate, Floats
-from fishref.methods.recruitment.curves.base import Curve, Optimum, Prior, ssb_prior
+from fishref.methods.recruitment.curves.base import Curve, Optimum, Range
 
 
 class Segmented(Curve):
@@ -46,10 +46,9 @@ class Segmented(Curve):
         return Optimum(cls(np.exp(log_a), b), proportional, flat)
 
     @classmethod
-    def prior(cls, ssb: Floats, count: int, rng: np.random.Generator) -> Prior:
-        """Draw the break within the observed SSB."""
-        b = ssb_prior("b", ssb, reach=1, count=count, rng=rng)
-        return Prior(cls(1.0, b.draws), b.near_edge, b.text)
+    def range_of_b(cls, lowest_ssb: Estimate, highest_ssb: Estimate, wide: bool) -> Range:
+        """Return the prior of the break, which lies within the observed SSB."""
+        return Range("b", lowest_ssb, highest_ssb)
 
     @classmethod
     def from_steepness(cls, h: Estimate, r0: Estimate, spr0: Estimate) -> Self:

@@ -1,0 +1,76 @@
+"""The record of what an answer assumes: each setting's value as used, and where it came from."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fishref.analyses.advice.settings import AdviceSettings
+from fishref.errors import InputError, SettingError
+
+GIVEN = "given"  # by the user
+FILE = "file"  # by the stock's own file
+DEFAULT = "default"
+
+
+class Assumption(NamedTuple):
+    """A setting's `value` as used, its `origin`, and `how` a value that was not given came about."""
+
+    value: Any
+    origin: str
+    how: str = ""
+
+
+class Assumptions:
+    """Every setting by its dotted key. Each starts as given or as declared, until `settle` fills it in."""
+
+    def __init__(self, settings: AdviceSettings) -> None:
+        self._given = settings.given()
+        self._settled = {}
+        for key, declaration in AdviceSettings.declared().items():
+            if key in self._given:
+                self._settled[key] = Assumption(self._given[key], GIVEN)
+            else:
+                self._settled[key] = Assumption(declaration.default, DEFAULT)
+
+    def __getitem__(self, key: str) -> Any:
+        """Return the value of a setting. It is None if the answer has no use for it."""
+        return self._settled[key].value
+
+    def is_given(self, key: str) -> bool:
+        """Tell whether the user gave this very setting."""
+        return key in self._given
+
+    def how(self, key: str) -> str:
+        """Say how a setting's value came about, or why it has none."""
+        return self._settled[key].how
+
+    def follow(self, key: str, leader: str) -> bool:
+        """Give an unset setting the value of `leader`, if that was given. Tell whether it now has one."""
+        if self.is_given(key):
+            return True
+        if self._settled[leader].origin != GIVEN:
+            return False
+        self._settled[key] = Assumption(self[leader], GIVEN, f"follows {leader}")
+        return True
+
+    def settle(self, key: str, value: Any, how: str = "", origin: str = DEFAULT) -> None:
+        """Fill in a setting, unless the user gave it."""
+        if not self.is_given(key):
+            self._settled[key] = Assumption(value, origin, how)
+
+    def settle_from_data(self, key: str, default: Callable[[], Any], how: str) -> None:
+        """Fill in a setting with `default()`, or leave it without a value if the stock's data fall short."""
+        if self.is_given(key):
+            return
+        try:
+            self.settle(key, default(), how)
+        except SettingError:
+            raise
+        except InputError as error:
+            self.settle(key, None, str(error))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the `value`, `origin` and `how` of each `setting`."""
+        index = pd.Index(self._settled, name="setting")
+        return pd.DataFrame(list(self._settled.values()), index, dtype=object)

@@ -1,0 +1,223 @@
+"""Settling an answer's assumptions, once. Every default that depends on the stock is chosen here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fishref.analyses.advice.assumptions import DEFAULT, FILE, Assumptions
+from fishref.analyses.advice.settings import AdviceSettings, ReadingSettings
+from fishref.core.cautions import as_caution
+from fishref.errors import InputError, SettingError, obstacle
+from fishref.methods.equilibrium.blim import blim_of_type, bpa_from, default_sigma
+from fishref.methods.equilibrium.f_points import default_break
+from fishref.methods.equilibrium.long_term import resampled_years
+from fishref.methods.error_draws import stated_ssb_sd
+from fishref.methods.management.forecast_inputs import last_catch_year, recent_years
+from fishref.methods.per_recruit import recent_full_years
+from fishref.methods.recruitment.fitting import fit_recruitment, recruitment_pairs
+from fishref.methods.uncertainty.curves import DEFAULT_CURVES
+from fishref.readers.detect import in_years, with_reading_options
+from fishref.stock import DYNAMICS, Stock
+
+# The settings from which the forecast's table is laid out, and which a table of the user's replaces.
+FORECAST_TABLE_KEYS = (
+    "forecast.advice_year",
+    "forecast.biology_years",
+    "forecast.selectivity_years",
+    "forecast.discard_years",
+    "forecast.recruitment_years",
+    "forecast.recruitment",
+)
+_YEARS_AT_AGE = ("biology_years", "selectivity_years", "discard_years")
+
+
+def as_read(stock: Stock, settings: ReadingSettings) -> Stock:
+    """Return the stock under the reading options. One that was read with them already is unchanged."""
+    stock = with_reading_options(stock, settings.fbar_ages, settings.plus_group, settings.recruitment_age)
+    return in_years(stock, settings.years)
+
+
+def with_chosen_pairs(stock: Stock, settings: AdviceSettings) -> Stock:
+    """Return the stock with only the pairs of `curve_years`, less `drop_years`, left for a curve to fit."""
+    first, last = settings.curve_years or (stock.years[0], stock.years[-1])
+    spawning_years = stock.years - stock.lag  # of each year's recruits
+    is_outside = (stock.years > last) | ((spawning_years < first) & (spawning_years >= stock.years[0]))
+    is_dropped = np.isin(spawning_years, settings.drop_years)
+    unfitted = {*stock.unfitted_recruitment, *stock.years[is_outside | is_dropped].tolist()}
+    return replace(stock, unfitted_recruitment=tuple(sorted(unfitted)))
+
+
+def settle(stock: Stock, settings: AdviceSettings) -> Assumptions:
+    """Check the settings against the stock, and fill in every default. A wrong one raises SettingError."""
+    assumptions = Assumptions(settings)
+    _check_years(stock, settings)
+    _settle_reading(stock, assumptions)
+    chosen = with_chosen_pairs(stock, settings)
+    _settle_pairs(stock, chosen, assumptions)
+    _settle_biomass_points(chosen, assumptions)
+    _settle_simulation(chosen, assumptions)
+    _settle_uncertainty(stock, assumptions)
+    _settle_forecast(stock, assumptions)
+    return assumptions
+
+
+def _check_years(stock: Stock, settings: AdviceSettings) -> None:
+    """Check that the stock has the data for every range of years that was given."""
+    has_data_at_age = stock.tables.keys() >= set(DYNAMICS)
+    for key, years in settings.given().items():
+        if not key.endswith(("curve_years", "recruitment_years", *_YEARS_AT_AGE)):
+            continue
+        window = in_years(stock, years, key)
+        if has_data_at_age and key.endswith(_YEARS_AT_AGE):
+            _require_whole(window, key)
+
+
+def _require_whole(window: Stock, key: str) -> None:
+    for name in DYNAMICS:
+        blank_cells = np.argwhere(np.isnan(window.tables[name]))
+        if blank_cells.size:
+            row, column = blank_cells[0]
+            raise SettingError({key: f"{name} is missing for {window.years[row]}, age {window.ages[column]}"})
+
+
+def _settle_reading(stock: Stock, assumptions: Assumptions) -> None:
+    """Record what the stock's file settled, and what its reader had to assume."""
+    codes = {as_caution(warning).code for warning in stock.warnings}
+    assumptions.settle("name", stock.name, origin=FILE)
+    assumptions.settle("title", stock.name, "the stock's name")
+    assumptions.settle("years", (int(stock.years[0]), int(stock.years[-1])), origin=FILE)
+    assumptions.settle("agreed", dict(stock.agreed), origin=FILE if stock.agreed else DEFAULT)
+    lag_is_assumed = "assumed-recruitment-age" in codes
+    assumptions.settle("recruitment_age", stock.lag, origin=DEFAULT if lag_is_assumed else FILE)
+    if not stock.ages.size:
+        return
+    assumptions.settle("plus_group", stock.plus_group, origin=FILE)
+    if stock.fbar_ages is None or "assumed-fbar-ages" in codes:
+        assumptions.settle("fbar_ages", stock.fbar_range, "all but the first and the last")
+    else:
+        assumptions.settle("fbar_ages", stock.fbar_range, origin=FILE)
+
+
+def _settle_pairs(stock: Stock, chosen: Stock, assumptions: Assumptions) -> None:
+    """Settle which pairs of stock and recruitment the curves and Blim rest on."""
+    assumptions.settle("curve_years", (int(stock.years[0]), int(stock.years[-1])), "all years")
+    dropped_years = assumptions["drop_years"]
+    lack_of_pairs = obstacle(fit_recruitment, stock)
+    if lack_of_pairs:
+        if dropped_years:
+            raise SettingError({"drop_years": lack_of_pairs})
+        return
+    spawning_years = recruitment_pairs(stock).index
+    for year in dropped_years:
+        if year not in spawning_years:
+            known = f"{spawning_years[0]}-{spawning_years[-1]}"
+            raise SettingError({"drop_years": f"the pairs were spawned in {known}, and none in {year}"})
+    too_few = obstacle(fit_recruitment, chosen)
+    if too_few:
+        raise SettingError({"curve_years" if assumptions.is_given("curve_years") else "drop_years": too_few})
+
+
+def _settle_biomass_points(stock: Stock, assumptions: Assumptions) -> None:
+    """Settle the error of the last SSB, Blim and Bpa. A stock type with no Blim gives NaN."""
+    sigma = default_sigma(stock)
+    assumptions.settle("sigma_ssb", sigma.value, sigma.how, DEFAULT if stated_ssb_sd(stock).empty else FILE)
+    curve_years = assumptions["curve_years"]
+    if not assumptions.is_given("points.blim"):
+        try:
+            blim = blim_of_type(stock, assumptions["stock_type"], curve_years)
+        except InputError as error:
+            assumptions.settle("points.blim", np.nan, str(error))
+            assumptions.settle("points.bpa", np.nan, str(error))
+            return
+        assumptions.settle("points.blim", blim.value, blim.how)
+    bpa = bpa_from(stock, assumptions["points.blim"], assumptions["sigma_ssb"], curve_years)
+    assumptions.settle("points.bpa", bpa.value, bpa.how)
+
+
+def _settle_simulation(stock: Stock, assumptions: Assumptions) -> None:
+    """Settle the curves and the years of ICES's long-term simulations."""
+    assumptions.settle("curves", ("segmented",), "as working groups often take it")
+    if "segmented" in assumptions["curves"]:
+        has_blim = not np.isnan(assumptions["points.blim"])
+        limit = "Blim" if has_blim else "Bpa"
+        limit_ssb = assumptions["points.blim" if has_blim else "points.bpa"]
+        assumptions.settle_from_data(
+            "break_point",
+            lambda: default_break(stock, limit_ssb, assumptions["curve_years"]),
+            f"{limit}, or the lowest SSB fitted if that is higher",
+        )
+    assumptions.settle("rho", None, "estimated from the residuals of each curve")
+    assumptions.settle_from_data(
+        "biology_years", lambda: resampled_years(stock, None), "the five before the last year, as in EqSim"
+    )
+    _settle_like(assumptions, "selectivity_years", "biology_years")
+
+
+def _settle_uncertainty(stock: Stock, assumptions: Assumptions) -> None:
+    """Settle what the draws of the true points assume. Only settings that the user gave carry over."""
+    if not assumptions.follow("uncertainty.curves", "curves"):
+        assumptions.settle("uncertainty.curves", DEFAULT_CURVES, "any of them may be true")
+    if "segmented" not in assumptions["uncertainty.curves"]:
+        if assumptions.is_given("uncertainty.break_point"):
+            raise SettingError({"uncertainty.break_point": "it needs a segmented curve among the curves"})
+    elif not assumptions.follow("uncertainty.break_point", "break_point"):
+        assumptions.settle("uncertainty.break_point", "free", "the true break need not lie at Blim")
+    if not assumptions.follow("uncertainty.biology_years", "biology_years"):
+        assumptions.settle_from_data(
+            "uncertainty.biology_years", lambda: recent_full_years(stock), "the last three years"
+        )
+    _settle_selectivity(assumptions, "uncertainty")
+
+
+def _settle_forecast(stock: Stock, assumptions: Assumptions) -> None:
+    """Settle the years from which the forecast's table is laid out, unless the user gives that table."""
+    if assumptions.is_given("forecast.inputs"):
+        for key in filter(assumptions.is_given, FORECAST_TABLE_KEYS):
+            raise SettingError({key: "it cannot be given beside forecast.inputs, whose table settles it"})
+        return
+    try:
+        last_year = last_catch_year(stock)
+    except InputError as error:
+        assumptions.settle("forecast.advice_year", None, str(error))
+        return
+    assumptions.settle("forecast.advice_year", last_year + 2, "the second year after the last catch")
+    _check_forecast_years(assumptions, last_year)
+    if not assumptions.follow("forecast.biology_years", "biology_years"):
+        assumptions.settle_from_data(
+            "forecast.biology_years", lambda: recent_years(stock), "the last three years with catches"
+        )
+    _settle_selectivity(assumptions, "forecast")
+    _settle_like(assumptions, "forecast.discard_years", "forecast.selectivity_years")
+    assumptions.settle(
+        "forecast.recruitment_years", (int(stock.years[0]), last_year), "all years with catches"
+    )
+    if not assumptions.is_given("forecast.intermediate.catch"):
+        last_fbar = float(stock.fbar(stock.between(last_year, last_year).tables["fishing_mortality"][0]))
+        assumptions.settle("forecast.intermediate.fbar", last_fbar, f"the Fbar of {last_year}")
+
+
+def _check_forecast_years(assumptions: Assumptions, last_year: int) -> None:
+    advice_year = assumptions["forecast.advice_year"]
+    if advice_year not in (last_year + 1, last_year + 2):
+        possible = f"{last_year + 1} or {last_year + 2}"
+        fault = f"the last year with catches is {last_year}, so it must be {possible}, not {advice_year}"
+        raise SettingError({"forecast.advice_year": fault})
+    for year in assumptions["forecast.recruitment"]:
+        if not last_year <= year <= advice_year + 1:
+            fault = f"its years must be from {last_year} to {advice_year + 1}, not {year}"
+            raise SettingError({"forecast.recruitment": fault})
+
+
+def _settle_selectivity(assumptions: Assumptions, group: str) -> None:
+    """Give a group the years of selectivity that the user gave at the top, or else those of its biology."""
+    key = f"{group}.selectivity_years"
+    if assumptions.is_given("selectivity_years"):
+        assumptions.follow(key, "selectivity_years")
+    else:
+        _settle_like(assumptions, key, f"{group}.biology_years")
+
+
+def _settle_like(assumptions: Assumptions, key: str, leader: str) -> None:
+    """Give an unset setting the value of another, whether that was given or not."""
+    if not assumptions.follow(key, leader) and assumptions[leader] is not None:
+        assumptions.settle(key, assumptions[leader], f"follows {leader}")

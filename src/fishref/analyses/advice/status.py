@@ -1,0 +1,121 @@
+"""Where the stock stands against the answer's points, last year and through its history."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from fishref.analyses.advice.points import ORDER, true_fmsy_name
+from fishref.methods.uncertainty.precision import chance_of
+from fishref.methods.uncertainty.status import harvest_rates
+from fishref.methods.uncertainty.total import ReferencePointUncertainty
+from fishref.stock import Stock
+
+# The series that is set against each point. "f" is catch over biomass.
+QUANTITIES = {
+    "fmsy": "fbar",
+    "equilibrium_fmsy": "fbar",
+    "production_fmsy": "f",
+    "blim": "ssb",
+    "btrigger": "ssb",
+    "ssb_msy": "ssb",
+    "bmsy": "biomass",
+}
+_IN_STATUS = ("fmsy", "equilibrium_fmsy", "production_fmsy", "blim", "btrigger")
+_QUANTILES = 4000
+
+
+class _Row(NamedTuple):
+    quantity: str
+    year: int
+    ratio: float
+    chance: float
+    se: float
+    ratio_se: float
+
+
+def status_table(
+    stock: Stock, points: pd.DataFrame, uncertainty: ReferencePointUncertainty | None, sigma_ssb: float
+) -> pd.DataFrame:
+    """Return the last F or SSB `against` each point, as a `ratio`.
+
+    `chance` is that of F above the point, or of SSB below it. `se` and `ratio_se` are Monte Carlo errors.
+    """
+    series = _series(stock)
+    rows = {}
+    for name in points["estimate"].dropna().index.intersection(_IN_STATUS):
+        quantity = QUANTITIES[name]
+        if quantity not in series:
+            continue
+        last = series[quantity].dropna().iloc[-1:]
+        point = points.loc[name]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.float64(last.item()) / point["estimate"]
+            ratio_se = np.nan_to_num(ratio * point["se"] / point["estimate"])
+        if uncertainty is not None and name == true_fmsy_name(uncertainty):
+            chance, se = uncertainty.chances.loc["f_above_fmsy", ["probability", "se"]]
+        elif uncertainty is not None and name == "blim":
+            chance, se = uncertainty.chances.loc["ssb_below_blim", ["probability", "se"]]
+        else:
+            chance, se = _chance_of_wrong_side(quantity, last.item(), point, _errors(uncertainty, sigma_ssb))
+        rows[name] = _Row(quantity, int(last.index.item()), ratio, chance, se, ratio_se)
+    index = pd.Index([name for name in ORDER if name in rows], name="against")
+    return pd.DataFrame([rows[name] for name in index], index, columns=_Row._fields)
+
+
+def _series(stock: Stock) -> pd.DataFrame:
+    """Return the stock's yearly series, with the F of a production model as `f`."""
+    summary = stock.summary()
+    size = "ssb" if "ssb" in summary else "biomass"
+    if size in summary and "catch" in summary:
+        summary["f"] = harvest_rates(summary[size].dropna(), summary["catch"])
+    return summary
+
+
+def _errors(uncertainty: ReferencePointUncertainty | None, sigma_ssb: float) -> pd.DataFrame:
+    """Return the multipliers of the last SSB and Fbar: those of the draws, or else lognormal quantiles."""
+    if uncertainty is not None:
+        return uncertainty.draws
+    size_error = np.exp(sigma_ssb * ndtri((np.arange(_QUANTILES) + 0.5) / _QUANTILES))
+    return pd.DataFrame({"size_error": size_error, "fbar_error": 1 / size_error, "data_set": 0})
+
+
+def _chance_of_wrong_side(
+    quantity: str, last: float, point: pd.Series, errors: pd.DataFrame
+) -> tuple[float, float]:
+    """Return the chance that Fbar is above a fixed point or SSB below it, and its Monte Carlo error."""
+
+    def is_wrong(limit: float) -> pd.Series:
+        if quantity == "fbar":
+            return last * errors["fbar_error"] > limit
+        return last * errors["size_error"] < limit
+
+    chance, se = chance_of(is_wrong(point["estimate"]), errors["data_set"])
+    at_another_seed = is_wrong(point["estimate"] + np.nan_to_num(point["se"])).mean()
+    return chance, float(np.hypot(se, at_another_seed - chance))
+
+
+def kobe_table(stock: Stock, points: pd.DataFrame) -> pd.DataFrame | None:
+    """Return each year's `f_ratio` and `b_ratio`, and the `f_point` and `b_point` that they are against.
+
+    These are Fmsy and MSY Btrigger, or the true MSY points if there is no Fmsy for advice.
+    """
+    series = _series(stock)
+    estimates = points["estimate"]
+    usable = [
+        name for name in QUANTITIES if 0 < estimates.get(name, 0) < np.inf and QUANTITIES[name] in series
+    ]
+    for f_point, b_point in [
+        ("fmsy", "btrigger"),
+        ("equilibrium_fmsy", "ssb_msy"),
+        ("production_fmsy", "ssb_msy"),
+        ("production_fmsy", "bmsy"),
+    ]:
+        if f_point in usable and b_point in usable:
+            ratios = {
+                "f_ratio": series[QUANTITIES[f_point]] / estimates[f_point],
+                "b_ratio": series[QUANTITIES[b_point]] / estimates[b_point],
+            }
+            return pd.DataFrame(ratios).dropna().assign(f_point=f_point, b_point=b_point)
+    return None
