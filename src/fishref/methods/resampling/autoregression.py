@@ -129,7 +129,8 @@ def _deviance(filters: Floats, products: Floats, years: int) -> Floats:
     """Return each model's deviance, which is infinite if the model is not stationary."""
     precision, _ = _precision(filters)
     eigenvalues = np.linalg.eigvalsh(precision)
-    sum_of_squares = np.einsum("ri,rij,rj->r", filters, products, filters)
+    # In two steps, because einsum orders a sum over three arrays by their shapes, and so by the batch's size.
+    sum_of_squares = np.vecdot(filters, np.einsum("rij,rj->ri", products, filters))
     with np.errstate(divide="ignore", invalid="ignore"):
         log_determinant = np.log(eigenvalues).sum(axis=-1)
         deviance = years * np.log(sum_of_squares) - log_determinant
