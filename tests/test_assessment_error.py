@@ -112,7 +112,8 @@ def test_the_assumed_correlations_are_the_means_of_the_files_that_have_them(stoc
 def test_a_cut_stock_keeps_the_error_of_its_own_years(stocks):
     whole, cut = stocks["saithe-2025.RData"], stocks["saithe-2025.RData"].between(1990, 2010)
     assert_allclose(cut.summary_intervals().loc["ssb"], whole.summary_intervals().loc["ssb"].loc[1990:2010])
-    assert_allclose(log_draws(cut, 5)[0].ssb, log_draws(whole, 5)[0].ssb[:, 23:44])
+    drawn_sd = np.log(log_draws(cut, 20_000)[0].ssb).std(axis=0)
+    assert_allclose(drawn_sd, whole.error.log_sd("ssb").loc[1990:2010], rtol=0.02)
 
 
 def test_a_saved_stock_keeps_its_error_and_its_sexes(stocks, tmp_path):

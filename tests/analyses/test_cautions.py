@@ -134,6 +134,7 @@ def test_a_blank_cell_among_the_recent_years_is_named(hake, small_advice):
         ({"blim": 60_000, "points.fmsy": 0.2}, "ssb-stays-below-blim"),
         ({"blim": 4000, "agreed": {"blim": 6100}}, "far-from-agreed"),
         ({"points.fmsy": 0.5}, "fmsy-above-interval"),
+        ({"points.fmsy": 0.9}, "long-term-risk"),
         ({"points.fmsy": 3}, "fmsy-beyond-data"),
         ({"forecast.recruitment": {2026: 1e6}}, "hopeful-recruitment"),
         ({"curve_years": (2010, 2023)}, "series-length"),
@@ -178,17 +179,13 @@ def test_a_source_that_is_left_out_gets_no_share(hake, small_advice):
 
 
 def test_a_catch_with_no_limits_says_why(hake, small_advice):
-    two_ages = replace(
-        hake,
-        ages=np.array([0, 1]),
-        fbar_ages=(0, 1),
-        series=hake.summary().to_dict("series"),
-        tables={name: values[:, 3:5] for name, values in hake.tables.items()},
-    )
-    flat_weights = {name: np.ones((42, 2)) for name in two_ages.tables if name.endswith("weight")}
-    two_ages = replace(two_ages, tables=two_ages.tables | flat_weights | {"maturity": np.ones((42, 2))})
-    advice = small_advice(two_ages, **{"uncertainty.curves": ["segmented"], "uncertainty.break_point": 1})
-    assert advice.tables["advised_catch"]["lower"].isna().all()
+    """Fish that do not grow yield most when all are caught, and here recruitment never fails."""
+    weights = {name: np.ones(values.shape) for name, values in hake.tables.items() if name.endswith("weight")}
+    unchanging = {"fishing_mortality": np.full(hake.tables["numbers"].shape, 0.3), **weights}
+    tables = {name: values for name, values in hake.tables.items() if not name.endswith("_numbers")}
+    stock = replace(hake, tables=tables | unchanging)
+    advice = small_advice(stock, **{"uncertainty.curves": ["segmented"], "uncertainty.break_point": 1e-30})
+    assert advice.advised_catch > 0 and advice.tables["advised_catch"]["lower"].isna().all()
     assert "no peak" in codes(advice)["no-limits-of-the-advised-catch"]
 
 

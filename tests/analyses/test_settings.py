@@ -178,8 +178,11 @@ def test_a_file_its_flags_and_the_config_give_one_answer(cli, root, hake, tmp_pa
         "forecast.recruitment": {2024: 140_000},
         "forecast.intermediate.catch": 9000,
     }
-    flags = "--fbar-ages 1-7 --blim 6011 --curves segmented,ricker --drop-years 2003 --drop-years 2010 --draws 200"
-    flags += " --biology-years 2015-2019 --replicates 32 --forecast-recruitment 2024=140000 --intermediate-catch 9000"
+    flags = """
+        --fbar-ages 1-7 --blim 6011 --curves segmented,ricker --drop-years 2003 --drop-years 2010
+        --biology-years 2015-2019 --replicates 32 --draws 200 --forecast-recruitment 2024=140000
+        --intermediate-catch 9000
+    """
     file = root / "data/southern-hake/at_age.csv"
     (tmp_path / "hake.yaml").write_text(yaml.safe_dump(nested(keys)))
     from_file = json.loads(cli("advice", file, "--settings", tmp_path / "hake.yaml", "--json"))

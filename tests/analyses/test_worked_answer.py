@@ -1,6 +1,6 @@
 """A made-up stock whose whole answer is worked by hand, with none of fishref's arithmetic.
 
-It has three ages, of which the last is a plus group. Recruits arrive at age 1, a year after they were spawned,
+It has three ages, of which the last is a plus group. Recruits arrive at age 1, a year after spawning,
 and their number changes from year to year. Young fish are discarded. Its biology never changes, and its curve
 is flat above a break that it never nears, so its true Fmsy is the F of the highest yield per recruit.
 """
@@ -319,14 +319,15 @@ def test_the_sentences_and_tables_give_those_numbers(advice):
         f"The advice rule gives a catch of {rule['catch']:,.0f} t in 2022 (95% interval ",
         f"at an F cut to {rule['fbar']:.3f} as SSB is below MSY Btrigger.",
         "F in 2020 was 1.4 times Fmsy.",
-        f"SSB in 2020 was {last_ssb / 2800:.1f} times Blim; the chance that it was below Blim is {chance:.0%}.",
+        f"SSB in 2020 was {last_ssb / 2800:.1f} times Blim; ",
+        f"the chance that it was below Blim is {chance:.0%}.",
         f"its median is {FMAX:.3f}",
         f"The chance that 0.300 is above the true Fmsy is {'over 99%' if FMAX < 0.3 else 'under 1%'}.",
     ):
         assert sentence in text
     rows = [" ".join(line.split()) for line in text.splitlines()]
     fbar, *masses = expected.loc["Fpa"]
-    assert f"Fpa {fbar:.3f} " + " ".join(f"{mass:,.0f}" for mass in masses) in rows
+    assert f"Fpa {fbar:.3f} " + " ".join(f"{mass:,.{int(mass < 100)}f}" for mass in masses) in rows
     assert "Option Fbar Catch Landings Discards SSB 2022 SSB 2023" in rows
     assert f"SSB in 2020 below Blim {chance:.0%} {last_ssb / 2800:.1f}" in rows
     assert f"F in 2020 above Fmsy {PHI(log(0.42 / 0.3) / SIGMA):.0%} 1.4" in rows

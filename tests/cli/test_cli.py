@@ -58,7 +58,7 @@ def test_yearly_series_say_what_they_lack(cli, yearly_file):
         (["recruitment", "--level", "95"], "level must lie between 0 and 1"),
         (["production", "--level", "95"], "level must lie between 0 and 1"),
         (["production", "--years", "1900-2000"], "covers 1982-2023"),
-        (["check", "--fbar-ages", "young"], "--fbar-ages takes FIRST-LAST"),
+        (["check", "--fbar-ages", "young"], "--fbar-ages: give FIRST-LAST"),
     ],
 )
 def test_bad_input_is_one_line_and_exit_2(cli, hake_file, arguments, cause):

@@ -45,7 +45,8 @@ rule advise_stock:
         code=code("studies.advice.tables"),
     output:
         **stock_tables(
-            "advice_", "ices points status budget consequences catch_options assumptions cautions fmsy sentences"
+            "advice_",
+            "ices points status budget consequences catch_options assumptions cautions fmsy sentences",
         ),
         **stock_tables("stochastic_", "limits checks notes"),
         stochastic="results/tables/{stock}_stochastic_points.csv",

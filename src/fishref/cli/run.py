@@ -79,7 +79,7 @@ def _check_settings(configfile: Path | None) -> None:
     from snakemake.utils import update_config
 
     from fishref.compendium.config import validate
-    from fishref.readers.yaml_file import read_yaml
+    from fishref.readers.settings.yaml_file import read_yaml
 
     config = read_yaml(COMPENDIUM / "config/config.yaml")
     if configfile is not None:

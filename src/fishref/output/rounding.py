@@ -58,14 +58,14 @@ def rounded_chance(probability: float, se: float = 0.0) -> str:
     return rounded_share(probability, se)
 
 
-def rounded_interval(row: pd.Series) -> str:
+def rounded_interval(row: pd.Series, unit: str = "") -> str:
     """Format a row's `lower` and `upper` to two figures, or to one if `lower_se` or `upper_se` is large."""
     lower = two_figures(row["lower"], row["lower_se"])
     upper = two_figures(row["upper"], row["upper_se"])
     if math.isinf(row["lower"]):
         return "no finite value"
     if math.isinf(row["upper"]):
-        return f"{lower} or more"
+        return f"{lower}{unit} or more"
     if lower == upper:
-        return f"{lower} at both ends"
-    return f"{lower} to {upper}"
+        return "too narrow to show"
+    return f"{lower} to {upper}{unit}"

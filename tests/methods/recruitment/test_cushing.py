@@ -46,4 +46,4 @@ def test_averaging_the_command_and_the_config_take_it_up(stock, cli, root):
         cli("recruitment", root / "data/southern-hake/at_age.csv", "--model", "cushing", "--json")
     )
     assert found["fits"][0]["fmsy"] > 0
-    assert validate({"stochastic": {"models": ["cushing"]}}).stochastic.models == ["cushing"]
+    assert validate({"stochastic": {"models": ["cushing"]}}).stochastic.models == ("cushing",)

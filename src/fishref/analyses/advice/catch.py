@@ -14,7 +14,7 @@ from fishref.methods.management.forecast_inputs import ForecastChoices, lay_out_
 from fishref.methods.management.forecast_table import forecast_years
 from fishref.methods.uncertainty.precision import summarise_draws
 from fishref.methods.uncertainty.total import ReferencePointUncertainty
-from fishref.readers.forecast_file import read_forecast_table
+from fishref.readers.settings.forecast_file import read_forecast_table
 from fishref.stock import Stock
 
 OUTCOMES = ["fbar", "catch", "landings", "discards", "ssb", "ssb_after"]

@@ -11,6 +11,7 @@ from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.core.results import MISSING_POINT
 from fishref.core.wording import listed
 from fishref.methods.equilibrium.ices import IcesReferencePoints
+from fishref.methods.equilibrium.yield_curves import RISKS
 from fishref.output.formatting import number
 from fishref.output.labels import label, label_in_answer
 from fishref.output.rounding import rounded_error
@@ -41,6 +42,7 @@ def procedure_cautions(stock: Stock, points: IcesReferencePoints) -> Iterator[Ca
 def answer_cautions(stock: Stock, tables: Tables, assumptions: Assumptions) -> Iterator[Caution]:
     """Yield everything else that could change the answer."""
     yield from _rule_leaves_ssb_low(tables)
+    yield from _risk_is_too_high(tables)
     yield from _monte_carlo_noise(tables["points"], assumptions)
     yield from _unsettled_limits(tables["points"])
     yield from _hopeful_recruitment(stock, tables)
@@ -61,6 +63,19 @@ def _rule_leaves_ssb_low(tables: Tables) -> Iterator[Caution]:
             "or none"
         )
         yield Caution(text, "ssb-stays-below-blim", Weight.SERIOUS)
+
+
+def _risk_is_too_high(tables: Tables) -> Iterator[Caution]:
+    """Yield a caution if the long-term risk with the rule is above 5% by more than Monte Carlo error."""
+    if "consequences" not in tables or "risk_with_rule" not in tables["consequences"].index:
+        return
+    risk = tables["consequences"].loc["risk_with_rule"]
+    if risk["estimate"] - 2 * risk["se"] > RISKS["fp05"]:
+        text = (
+            "over the draws of how the stock may truly be, the long-term risk of SSB below Blim is above "
+            "ICES's limit of 5%, even with the advice rule"
+        )
+        yield Caution(text, "long-term-risk", Weight.MODERATE)
 
 
 def _monte_carlo_noise(points: pd.DataFrame, assumptions: Assumptions) -> Iterator[Caution]:
@@ -137,8 +152,8 @@ def _weak_pairs(tables: Tables) -> Iterator[Caution]:
     fitted = tables["pairs"].query("fitted")
     for check in data_checks("ssb", fitted["ssb"].to_numpy()):
         if not check.passed:
-            topic = check.topic.lower()
-            yield Caution(f"{topic} of the series: {check.text}", f"series-{topic}", Weight.MODERATE)
+            code = f"series-{check.topic.lower()}"
+            yield Caution(f"the pairs of stock and recruitment have {check.text}", code, Weight.MODERATE)
     if np.log(fitted["recruitment"]).std() < _STEADY_RECRUITS:
         text = "recruitment never varies, so it was assumed and not estimated; the intervals are too narrow"
         yield Caution(text, "constant-recruitment", Weight.SERIOUS)

@@ -29,7 +29,7 @@ _CONSEQUENCES = {
     "p_above_true_fmsy": "Chance that it is above the true Fmsy",
     "share_of_msy": "Its yield, as a share of MSY",
     "risk": "Long-term risk of SSB below Blim",
-    "risk_with_rule": "That risk under the advice rule",
+    "risk_with_rule": "That risk with the advice rule",
 }
 _LEAST_DISCARDS = 1e-4  # of the catch. Less than this is rounding in the data.
 _NOT_SHOWN = ("title", "name", "columns", "agreed", "points.blim", "points.bpa")  # or shown elsewhere

@@ -224,7 +224,7 @@ class AdviceSettings(ReadingSettings):
     @classmethod
     def from_file(cls, path: str | Path) -> Self:
         """Read the settings in a YAML file. A path inside it is relative to the file's own folder."""
-        from fishref.readers.yaml_file import read_yaml
+        from fishref.readers.settings.yaml_file import read_yaml
 
         try:
             settings = cls(**read_yaml(path))

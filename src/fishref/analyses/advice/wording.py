@@ -1,5 +1,6 @@
 """A stock's answer in sentences. Every word of verdict follows a number."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
@@ -67,7 +68,7 @@ def _decision(tables: Tables) -> Iterator[str]:
     catch = rounded(advised["catch"], advised["catch_se"])
     text = f"The advice rule gives a catch of {catch} t in {advised['year']:.0f}"
     if pd.notna(advised["lower"]):
-        text += f" ({interval_name(tables)} {rounded_interval(advised)})"
+        text += f" ({interval_name(tables)} {rounded_interval(advised, ' t')})"
     if advised["ssb"] < estimates["btrigger"]:
         text += (
             f", at an F cut to {rounded(advised['fbar'], advised['fbar_se'])} as SSB is below MSY Btrigger"
@@ -98,7 +99,9 @@ def _true_fmsy(tables: Tables) -> Iterator[str]:
         if name not in tables["points"].index:
             continue
         interval = rounded_interval(tables["points"].loc[name])
-        yield f"{meaning}: its median is {point_text(tables, name)} ({interval_name(tables)} {interval})."
+        is_finite = tables["points"]["estimate"][name] < math.inf
+        median = f"its median is {point_text(tables, name)}" if is_finite else "most draws set it no limit"
+        yield f"{meaning}: {median} ({interval_name(tables)} {interval})."
         if "consequences" not in tables:
             row = tables["status"].loc[name]
             chance = rounded_chance(row["chance"], row["se"])
@@ -116,7 +119,7 @@ def _consequences(tables: Tables) -> Iterator[str]:
     if "risk" in texts:
         yield (
             f"In the long term, the yearly risk of SSB below Blim would be {texts['risk']} at that "
-            f"constant F, and {texts['risk_with_rule']} under the advice rule."
+            f"constant F, and {texts['risk_with_rule']} with the advice rule."
         )
 
 
@@ -127,7 +130,7 @@ def consequence_texts(tables: Tables) -> dict[str, str]:
     share = table.loc["share_of_msy"]
     lower = rounded_share(share["lower"], share["lower_se"]).removeprefix("about ")
     upper = rounded_share(share["upper"], share["upper_se"]).removeprefix("about ")
-    texts["share_interval"] = f"{lower} to {upper}"
+    texts["share_interval"] = "too narrow to show" if lower == upper else f"{lower} to {upper}"
     return texts
 
 

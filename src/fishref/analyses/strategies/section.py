@@ -24,7 +24,8 @@ def section(stock: Stock, options: Options) -> Section:
     points = point_series(advice)
     targets = paper_targets(points)
     fit = operating_fit(with_chosen_pairs(stock, options.settings), "segmented", points["blim"])
-    findings = analyse_strategies(stock, fit, points, options.loop_replicates, _YEARS, options.seed)
+    rho = options.settings.rho or 0.0
+    findings = analyse_strategies(stock, fit, points, options.loop_replicates, _YEARS, options.seed, rho)
     tables = findings.tables
 
     errors = advice.tables["steps"]["se"]
@@ -49,8 +50,8 @@ def section(stock: Stock, options: Options) -> Section:
     introduction = (
         f"This is a first look, with only {options.loop_replicates} simulated stocks; the workflow runs the "
         "full design. Each is sampled, assessed by XSA and fished to a TAC every year, with the biology of "
-        "the last three years. Recruitment is segmented, with its break at Blim. The first four rules move F "
-        f"from today's towards their target by at most {MAX_CHANGE:.0%} a year, so they may take long to "
-        "reach it."
+        "the last three years. Recruitment is segmented, with its break at Blim and an autocorrelation of "
+        f"{rho:g}. The first four rules move F from today's towards their target by at most {MAX_CHANGE:.0%} "
+        "a year, so they may take long to reach it."
     )
     return Section("strategies", introduction, findings, blocks)

@@ -50,12 +50,12 @@ def paper_rules(points: pd.Series, max_change: float = MAX_CHANGE) -> dict[str, 
 
 
 def analyse_strategies(
-    stock: Stock, fit: RecruitmentFit, points: pd.Series, replicates: int, years: int, seed: int
+    stock: Stock, fit: RecruitmentFit, points: pd.Series, replicates: int, years: int, seed: int, rho: float
 ) -> Findings:
     """Return the `performance` and `quantiles` of the paper's rules, with `fit` as the true curve."""
     rules = paper_rules(points)
     result = evaluate_strategies(
-        stock, fit, rules, replicates=replicates, years=years, blim=points["blim"], seed=seed
+        stock, fit, rules, replicates=replicates, years=years, blim=points["blim"], rho=rho, seed=seed
     )
     loop_text = "; ".join(result.warnings) or "every XSA converged and every TAC was met"
     checks = (Check("Closed loop", not result.warnings, loop_text), *_unreached_targets(stock, points, years))

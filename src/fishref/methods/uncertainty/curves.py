@@ -49,7 +49,8 @@ def _shapes(model: str, ssb: Floats, break_point: float | None) -> Curve:
     steps = _SHAPES_OF_ONE_PARAMETER if parameters == 1 else round(_SHAPES_OF_SEVERAL ** (1 / parameters))
     midpoints = (np.arange(steps) + 0.5) / steps
     quantiles = [axis.ravel() for axis in np.meshgrid(*[midpoints] * parameters, indexing="ij")]
-    return kind.from_prior(ssb, quantiles, wide=False)
+    # A prior that does not depend on SSB gives one row of shapes, which every data set shares.
+    return kind.from_prior(ssb, quantiles, wide=False).scaled(np.ones((len(ssb), 1)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,11 @@ import pandas as pd
 from fishref.assessment_error import USUAL_SIGMA, Z95, AssessmentError
 from fishref.compendium.studies.recruitment.windows import both_windows
 from fishref.compendium.studies.recruitment_choice.tables import simulated_pairs
-from fishref.compendium.studies.uncertainty.simulated import QUANTITIES, TRUE_MODELS, intervals_beside_truth
+from fishref.compendium.studies.uncertainty.simulated import QUANTITIES, intervals_beside_truth
 from fishref.core.seeds import stream
 from fishref.core.tidy import concatenated, labelled
 from fishref.errors import InputError, IntervalWarning
+from fishref.methods.conventions import USUAL_CURVES
 from fishref.methods.equilibrium.ices import ices_reference_points
 from fishref.methods.equilibrium.intervals import POINTS, ranked_points, reference_point_intervals, usable
 from fishref.methods.equilibrium.reference_points import reference_points
@@ -39,7 +40,7 @@ _REPLICATES = 1000
 
 def best_fit(stock: Stock) -> RecruitmentFit:
     """Return the curve with the lowest AICc, among those that have density dependence."""
-    fits = [fit_recruitment(stock, model) for model in TRUE_MODELS]
+    fits = [fit_recruitment(stock, model) for model in USUAL_CURVES]
     candidates = [fit for fit in fits if fit.density_dependent]
     if not candidates:
         raise InputError("no curve has density dependence")
@@ -57,7 +58,7 @@ def traits(stock: Stock, seed: int) -> pd.DataFrame:
     `pairs` is the number of stock-recruit pairs, and `contrast` is their largest SSB over their smallest.
     `sigma` and `rho` are the SD and the lag-1 autocorrelation of the log residuals about the best curve.
     """
-    fits = [fit_recruitment(stock, model) for model in TRUE_MODELS]
+    fits = [fit_recruitment(stock, model) for model in USUAL_CURVES]
     best = _lowest_aicc(fits)
     residuals = pd.Series(np.log(best.recruits / best.predict(best.ssb)))
     description = {

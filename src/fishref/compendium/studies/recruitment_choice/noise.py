@@ -19,7 +19,12 @@ from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import STANDARD_CURVES
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import recruitment_deviations
-from fishref.methods.recruitment.fitting import RecruitmentFit, compare_recruitment, fit_recruitment
+from fishref.methods.recruitment.fitting import (
+    RecruitmentFit,
+    compare_recruitment,
+    curve_line,
+    fit_recruitment,
+)
 from fishref.methods.recruitment.history import replay
 from fishref.methods.recruitment.posterior import recruitment_posterior
 from fishref.stock import Stock
@@ -28,7 +33,6 @@ PROJECTED_YEARS = 150
 SETTLED_YEARS = 50  # the last of the projected years, over which SSB is averaged
 _RECENT_YEARS = 3  # the last of the assessed years, whose mean is the recent F
 _MULTIPLIER_REPLICATES = 20_000
-_SSB_REACH = 1.1  # curves are drawn to this multiple of the highest fitted SSB
 
 
 def mean_multipliers(rho: float, seed: int) -> pd.DataFrame:
@@ -117,13 +121,12 @@ def four_curves(stock: Stock, seed: int) -> dict[str, pd.DataFrame]:
     `posterior` has the quantiles of its Fmsy and MSY.
     """
     fits = [fit_recruitment(stock, model) for model in STANDARD_CURVES]
-    ssb = np.linspace(0, _SSB_REACH * fits[0].ssb.max(), 201)
     points = []
     curves = []
     posteriors = []
     for fit in fits:
         points.append(_parameters_and_points(stock, fit))
-        curves.append(pd.DataFrame({"model": fit.model, "ssb": ssb, "recruitment": fit.predict(ssb)}))
+        curves.append(labelled(curve_line(fit), model=fit.model))
         posteriors.append(_posterior_quantiles(stock, fit.model, seed))
     return {
         "comparison": pd.DataFrame(points).join(compare_recruitment(fits), on="model"),

@@ -18,6 +18,7 @@ from fishref.core.arrays import Floats
 from fishref.core.chunks import normal_rows, split
 from fishref.core.seeds import stream
 from fishref.core.tidy import concatenated, concatenated_by_name, labelled
+from fishref.methods.conventions import USUAL_CURVES
 from fishref.methods.equilibrium.intervals import POINTS, batch_intervals, ranked_points, resimulation, usable
 from fishref.methods.equilibrium.reference_points import equilibrium, solve
 from fishref.methods.per_recruit import Schedule, yearly_schedules
@@ -31,7 +32,6 @@ from fishref.stock import Stock
 DESIGN = ["truth", "window", "recruitment_cv", "rho"]  # the columns that identify one
 CHOSEN = "aicc"  # the `model` of the rows for whichever curve AICc picks in each replicate
 RANGE_LOSS = 0.05  # ICES's Fmsy range gives up at most this share of MSY
-_TWO_PARAMETER_CURVES = ("beverton-holt", "ricker", "segmented")
 _LEVEL = 0.95  # of the intervals whose coverage is measured
 _SOLVER_TOLERANCE = 1e-6  # relative
 _YEARS_DRAWN = 200  # whatever the window's length, so that a replicate has the same draws in every window
@@ -273,7 +273,7 @@ def cover_recruitment(stock: Stock, cv: float, rho: float, rows: range, resample
     """Return the `outcomes` of the data sets `rows` for each two-parameter curve, without and with `rho`."""
     long = both_windows(stock, None)["long"]
     outcomes = []
-    for model, design_rho in product(_TWO_PARAMETER_CURVES, (0.0, rho)):
+    for model, design_rho in product(USUAL_CURVES, (0.0, rho)):
         outcomes.append(intervals_held(long, model, cv, design_rho, rows, resamples, seed))
     return {"outcomes": concatenated(outcomes)}
 

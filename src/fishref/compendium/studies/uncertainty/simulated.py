@@ -10,6 +10,7 @@ from scipy.special import expit
 from fishref.core.arrays import Floats
 from fishref.core.seeds import Seed, stream
 from fishref.core.tidy import labelled
+from fishref.methods.conventions import USUAL_CURVES
 from fishref.methods.equilibrium.reference_points import equilibrium, solve
 from fishref.methods.per_recruit import Schedule, yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
@@ -20,7 +21,6 @@ from fishref.methods.uncertainty.drift import AHEAD
 from fishref.methods.uncertainty.total import reference_point_uncertainty
 from fishref.stock import Stock
 
-TRUE_MODELS = ("beverton-holt", "ricker", "segmented")
 QUANTITIES = ["fmsy", "msy", "ssb_msy"]
 
 OBSERVED_YEARS = 40
@@ -131,7 +131,7 @@ def intervals_beside_truth(stock: Stock, truth: pd.Series, seed: Seed) -> pd.Dat
 def simulated_coverage(rows: range, seed: int) -> Iterator[pd.DataFrame]:
     """Yield `intervals_beside_truth` for the simulated stocks numbered `rows`. The true curves take turns."""
     for case in rows:
-        model = TRUE_MODELS[case % len(TRUE_MODELS)]
+        model = USUAL_CURVES[case % len(USUAL_CURVES)]
         rng = stream(seed, "drifting stock", case)
         stock, truth = simulated_stock(model, rng)
         yield labelled(intervals_beside_truth(stock, truth, rng), model=model, case=case)
