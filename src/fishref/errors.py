@@ -1,16 +1,57 @@
-"""The one error that bad input raises, the checks that raise it, and the warning about intervals."""
+"""The one error that bad input raises, its message, the checks that raise it, and the interval warning."""
 
 import difflib
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from numbers import Integral, Real
-from typing import TypeVar
+from typing import Self, TypeVar
 
 T = TypeVar("T")
 
 
+class Message(str):
+    """A text that knows where it names the library's arguments, so that a command can show its flags there.
+
+    It is joined from `parts`, as in `Message("no ages are stated; set ", argument("fbar_ages"))`, and
+    `places` holds the start and end of each such name. An f-string or `+` gives plain text with no places,
+    so to add words to a message, make it a part of another.
+    """
+
+    places: tuple[tuple[int, int], ...]
+
+    def __new__(cls, *parts: str) -> Self:
+        """Join the parts, and keep the places of those that are messages themselves."""
+        places = []
+        offset = 0
+        for part in parts:
+            if isinstance(part, Message):
+                places += [(offset + start, offset + end) for start, end in part.places]
+            offset += len(part)
+        message = super().__new__(cls, "".join(parts))
+        message.places = tuple(places)
+        return message
+
+
+def with_places(text: str, places: Iterable[tuple[int, int]]) -> Message:
+    """Return the text as a message that names an argument from the start to the end of each place."""
+    message = Message(text)
+    message.places = tuple(places)
+    return message
+
+
+def argument(name: str) -> Message:
+    """Declare that `name`, which may stand in backticks, is an argument. A Message has declared its own."""
+    if isinstance(name, Message):
+        return name
+    return with_places(name, [(0, len(name))])
+
+
 class InputError(ValueError):
     """A file, setting or argument that fishref cannot use. The message names the cause."""
+
+    def __init__(self, *parts: object) -> None:
+        self.message = Message(*(part if isinstance(part, str) else str(part) for part in parts))
+        super().__init__(self.message)
 
 
 class SettingError(InputError):
@@ -69,19 +110,21 @@ def either_name(**values: T | None) -> T | None:
 def require_kind(name: str, value: object, kind: type, source: str) -> None:
     """Raise InputError unless `value` is a `kind`. `source` names the function that makes one."""
     if not isinstance(value, kind):
-        raise InputError(f"{name} must be a {kind.__name__}, as {source} gives, not {type(value).__name__}")
+        raise InputError(
+            argument(name), f" must be a {kind.__name__}, as {source} gives, not {type(value).__name__}"
+        )
 
 
 def require_level(level: float) -> None:
     """Check that the nominal coverage of an interval lies between 0 and 1."""
     if not (isinstance(level, Real) and 0 < level < 1):
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
+        raise InputError(argument("level"), f" must lie between 0 and 1, such as 0.95, not {level!r}")
 
 
 def require_count(name: str, count: int, least: int = 2) -> None:
     """Check that a count of replicates, years or the like is a whole number, and at least `least`."""
     if not (isinstance(count, Integral) and count >= least):
-        raise InputError(f"{name} must be a whole number from {least} up, not {count!r}")
+        raise InputError(argument(name), f" must be a whole number from {least} up, not {count!r}")
 
 
 def obstacle(attempt: Callable[[T], object], data: T) -> str | None:
@@ -96,18 +139,18 @@ def obstacle(attempt: Callable[[T], object], data: T) -> str | None:
 def require_positive(name: str, value: float) -> float:
     """Check that a value, such as a biomass limit, is finite and above zero, and return it as a float."""
     if not (isinstance(value, Real) and 0 < value < float("inf")):
-        raise InputError(f"{name} must be a positive number, not {value!r}")
+        raise InputError(argument(name), f" must be a positive number, not {value!r}")
     return float(value)
 
 
 def require_size(name: str, value: float) -> float:
     """Check that a value, such as a rate or an SD, is finite and zero or more, and return it as a float."""
     if not (isinstance(value, Real) and 0 <= value < float("inf")):
-        raise InputError(f"{name} must be zero or more, not {value!r}")
+        raise InputError(argument(name), f" must be zero or more, not {value!r}")
     return float(value)
 
 
 def require_correlation(name: str, value: float) -> None:
     """Check that an autocorrelation lies strictly between -1 and 1."""
     if not (isinstance(value, Real) and -1 < value < 1):
-        raise InputError(f"{name} must lie between -1 and 1, not {value!r}")
+        raise InputError(argument(name), f" must lie between -1 and 1, not {value!r}")

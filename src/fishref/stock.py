@@ -12,7 +12,16 @@ from fishref.assessment_error import AssessmentError
 from fishref.core.arrays import Flags, Floats, Ints, estimate
 from fishref.core.cautions import as_caution
 from fishref.core.population import spawning_weight
-from fishref.errors import InputError, choose, require_kind, require_level, require_positive, suggestion
+from fishref.errors import (
+    InputError,
+    Message,
+    argument,
+    choose,
+    require_kind,
+    require_level,
+    require_positive,
+    suggestion,
+)
 
 # The quantities that a stock may hold by year and age.
 AT_AGE = (
@@ -87,7 +96,9 @@ class Stock:
             self._store("fbar_ages", self._checked_fbar_ages(self.fbar_ages))
         self._store("agreed", _checked_agreed_points(self.agreed))
         if self.recruitment_age is not None and self.recruitment_age not in _RECRUITMENT_AGES:
-            raise InputError(f"recruitment_age must be a whole number of years, not {self.recruitment_age!r}")
+            raise InputError(
+                argument("recruitment_age"), f" must be a whole number of years, not {self.recruitment_age!r}"
+            )
 
     def _store(self, name: str, value: object) -> None:
         """Replace a field by its checked value. The class is frozen, so plain assignment would fail."""
@@ -98,7 +109,9 @@ class Stock:
         youngest, oldest = int(self.ages[0]), int(self.ages[-1])
         first, last = span("fbar_ages", ages)
         if first < youngest or last > oldest:
-            raise InputError(f"fbar_ages {first}-{last} lie outside the stock's ages, {youngest}-{oldest}")
+            raise InputError(
+                argument("fbar_ages"), f" {first}-{last} lie outside the stock's ages, {youngest}-{oldest}"
+            )
         return first, last
 
     @property
@@ -260,7 +273,9 @@ class Stock:
         message = f"{analysis} needs {', '.join(labels)}, which {self.name} lacks"
         cautions = map(as_caution, self.warnings)
         causes = [caution for caution in cautions if caution.code == "left-out" and caution.subject in absent]
-        return "; ".join([message, *causes])
+        for cause in causes:
+            message = Message(message, "; ", cause)
+        return message
 
     def __repr__(self) -> str:
         extent = f"{self.years[0]}-{self.years[-1]}"
@@ -284,7 +299,7 @@ def span(name: str, pair: tuple[int, int]) -> tuple[int, int]:
             return int(first), int(last)
     except (TypeError, ValueError, OverflowError):
         pass  # whatever is not a pair of finite numbers gets the same message
-    raise InputError(f"{name} must be two whole numbers, first then last, not {pair!r}")
+    raise InputError(argument(name), f" must be two whole numbers, first then last, not {pair!r}")
 
 
 def consecutive(axis: str, values: Ints | Floats) -> Ints:

@@ -8,7 +8,6 @@ import pytest
 import fishref
 from fishref.compendium.config import StockSettings
 from fishref.compendium.studies.stock.tables import prepare_stock
-from fishref.core.wording import renamed
 from fishref.readers.table.units import fish_in, is_count, tonnes_in
 
 DEPLETION = ("--model", "depletion", "--natural-mortality", "0.9")
@@ -119,11 +118,6 @@ def test_a_message_names_its_cause_and_the_flag(cases, cli, command, status, tex
 def test_in_the_workflow_a_message_names_the_config_key(cases):
     with pytest.raises(fishref.InputError, match=r"by stocks\.cod\.name: north"):
         prepare_stock("cod", ["two-stocks.csv"], StockSettings(path="").reading(), None, None)
-
-
-def test_a_users_own_names_are_not_taken_for_arguments():
-    text = "runs/fbar_ages/fbar_ages.csv: column 'fbar_ages' is odd; set fbar_ages."
-    assert renamed(text, {"fbar_ages": "--fbar-ages"}) == text.replace("set fbar_ages", "set --fbar-ages")
 
 
 @pytest.mark.parametrize(

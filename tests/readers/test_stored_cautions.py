@@ -8,6 +8,7 @@ import pytest
 
 from fishref import InputError, read_stock
 from fishref.core.cautions import Caution, Weight, as_caution
+from fishref.core.wording import renamed
 from fishref.output.storage import write_stock
 from fishref.readers.detect import open_catalogue
 from fishref.readers.native import load_stock
@@ -89,6 +90,14 @@ def test_settling_an_assumption_drops_its_saved_note(root, yearly, saved, versio
         assert not read_stock(saved(stock, version), recruitment_age=2).warnings
 
 
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_saved_warning_still_names_its_argument(root, yearly, saved, version):
+    at_age = read_stock(root / "data/southern-hake/at_age.csv")
+    for stock, name in ((at_age, "fbar_ages"), (yearly("year,ssb,recruits", "900,50"), "recruitment_age")):
+        warning = load_stock(saved(stock, version)).warnings[-1]
+        assert renamed(warning, {name: "--flag"}).endswith("; set --flag")
+
+
 def test_a_note_is_dropped_by_its_code_and_not_by_its_words(hake, saved):
     warnings = (
         Caution("in other words", "assumed-fbar-ages"),
@@ -120,6 +129,8 @@ def test_the_file_keeps_the_codes_of_a_stock_and_of_its_groups(hake, tmp_path):
         ({"cautions": [{"weight": "note"}]}, "not a whole fishref stock"),
         ({"cautions": ["x"]}, "not a whole fishref stock"),
         ({"cautions": None}, "not a whole fishref stock"),
+        ({"cautions": [{"code": "x", "weight": "note", "subject": "", "arguments": [[2, 9]]}]}, "within its"),
+        ({"cautions": [{"code": "x", "weight": "note", "subject": "", "arguments": [2]}]}, "two whole"),
         ({"version": 4}, "version 4; upgrade fishref"),
     ],
 )

@@ -97,7 +97,7 @@ def _read_indices(file: Path, tuning: Path | None) -> Sequence["SurveyIndex"]:
         return read_indices(tuning or file)
     except InputError as error:
         hint = "" if tuning else "; name the indices with --tuning FILE"
-        raise InputError(f"{error}{hint}") from None
+        raise InputError(error.message, hint) from None
 
 
 def _select_fleets(indices: Sequence["SurveyIndex"], fleets: list[str]) -> list["SurveyIndex"]:

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import Self
 
+from fishref.errors import Message
+
 
 class Weight(IntEnum):
     """How much a caution matters. A larger weight matters more."""
@@ -12,7 +14,7 @@ class Weight(IntEnum):
     SERIOUS = 3  # a result may be wrong, or must not be used as it stands
 
 
-class Caution(str):
+class Caution(Message):
     """A warning's text, with a `code` that names its kind and a `weight`.
 
     `subject` names the quantity that it is about, if there is one. A caution is a string, so that it can
@@ -24,7 +26,7 @@ class Caution(str):
     subject: str
 
     def __new__(cls, text: str, code: str, weight: int = Weight.NOTE, subject: str = "") -> Self:
-        """Make a caution from its text."""
+        """Make a caution from its text, which may be a Message that names arguments."""
         caution = super().__new__(cls, text)
         caution.code = code
         caution.weight = Weight(weight)

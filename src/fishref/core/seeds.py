@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fishref.errors import InputError
+from fishref.errors import InputError, argument
 
 Seed: TypeAlias = int | np.random.Generator | None
 
@@ -15,7 +15,9 @@ def generator(seed: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
-        raise InputError(f"seed must be a whole number from 0 up, or a Generator, not {seed!r}") from None
+        raise InputError(
+            argument("seed"), f" must be a whole number from 0 up, or a Generator, not {seed!r}"
+        ) from None
 
 
 def stream(seed: int, *labels: str | float) -> np.random.Generator:

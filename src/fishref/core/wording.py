@@ -1,12 +1,11 @@
 """Building messages, and lists of them."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeVar
 
 from fishref.core.cautions import Caution
-from fishref.errors import InputError, SettingError
+from fishref.errors import InputError, Message, SettingError, argument
 
 T = TypeVar("T")
 
@@ -37,18 +36,18 @@ def only_if(condition: object, *items: T) -> list[T]:
 def renamed(message: str, names: Mapping[str, str]) -> str:
     """Return the message with the library's arguments under other `names`, such as a command's flags.
 
-    An argument is known by its backticks, its underscore, or its place in "x must" or "one by x". A name
-    within a path or a quotation is the user's own, and stays.
+    Only the places that a Message has declared are changed, so the user's own words always stay.
     """
-
-    def other_name(match: re.Match[str]) -> str:
-        return names.get(match[0].strip("`"), match[0])
-
-    text = re.sub(
-        r"`\w+`|(?<![\w'/.=-])(?:[a-z0-9]+(?:_[a-z0-9]+)+(?![\w'/=-]|\.\w)|\w+(?= must )|(?<=one by )\w+)",
-        other_name,
-        message,
-    )
+    if not isinstance(message, Message):
+        return message
+    parts = []
+    position = 0
+    for start, end in message.places:
+        written = message[start:end]
+        parts.append(message[position:start])
+        parts.append(names.get(written.strip("`"), argument(written)))
+        position = end
+    text = Message(*parts, message[position:])
     return message.reworded(text) if isinstance(message, Caution) else text
 
 
@@ -60,4 +59,4 @@ def errors_renamed(names: Mapping[str, str]) -> Iterator[None]:
     except SettingError:
         raise  # it names its keys itself
     except InputError as error:
-        raise type(error)(renamed(str(error), names)) from None
+        raise type(error)(renamed(error.message, names)) from None

@@ -6,7 +6,7 @@ The settings import this module at the start of every command, so it imports num
 import math
 from typing import Any
 
-from fishref.errors import InputError, require_correlation, require_size
+from fishref.errors import InputError, argument, require_correlation, require_size
 
 # The advice error that ICES assumes for a stock with no estimate of its own: the SD of each year's new error
 # in ln F, and its autocorrelation.
@@ -29,4 +29,11 @@ def require_advice_error(f_cv: float, f_phi: float) -> None:
     require_correlation("f_phi", f_phi)
     require_size("f_cv", f_cv)
     if f_cv > 2 * math.sqrt(1 - f_phi**2):
-        raise InputError(f"f_cv {f_cv} and f_phi {f_phi} give ln F an SD over 2; f_cv is not a percentage")
+        raise InputError(
+            argument("f_cv"),
+            f" {f_cv} and ",
+            argument("f_phi"),
+            f" {f_phi} give ln F an SD over 2; ",
+            argument("f_cv"),
+            " is not a percentage",
+        )

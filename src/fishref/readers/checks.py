@@ -7,7 +7,7 @@ import numpy as np
 from fishref.core.arrays import Floats
 from fishref.core.cautions import Caution, Weight
 from fishref.core.population import caught_fraction
-from fishref.errors import InputError
+from fishref.errors import InputError, Message, argument
 from fishref.stock import Stock
 
 # Outside these ranges of a ratio, a factor of 1000 between two units is likelier than the fishery.
@@ -45,10 +45,12 @@ def checked(stock: Stock) -> Stock:
     if stock.fbar_ages is None and "fishing_mortality" in stock.tables:
         first, last = stock.fbar_range
         stock = replace(stock, fbar_ages=(first, last))
-        text = f"{ASSUMED_FBAR}, so {first}-{last} is assumed; set fbar_ages"
+        text = Message(f"{ASSUMED_FBAR}, so {first}-{last} is assumed; set ", argument("fbar_ages"))
         notes.append(Caution(text, "assumed-fbar-ages", Weight.MODERATE))
     if "recruitment" in series and stock.recruitment_age is None and not stock.ages.size:
-        text = f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set recruitment_age"
+        text = Message(
+            f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set ", argument("recruitment_age")
+        )
         notes.append(Caution(text, "assumed-recruitment-age", Weight.MODERATE))
     return replace(stock, warnings=tuple(dict.fromkeys(notes)))
 

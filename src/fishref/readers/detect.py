@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from fishref.core.cautions import as_caution
-from fishref.errors import InputError, SettingError, suggestion
+from fishref.errors import InputError, SettingError, argument, suggestion
 from fishref.readers import workspace
 from fishref.readers.checks import checked
 from fishref.readers.lowestoft import sets as lowestoft
@@ -156,7 +156,9 @@ def _pick(stocks: Catalogue, name: str | None, source: Source) -> Stock:
     if not matches:
         raise InputError(f"no stock is called {name!r}; {suggestion(name, stocks)}")
     if len(matches) > 1:
-        raise InputError(f"{name!r} could be several stocks; choose one by name: {', '.join(matches)}")
+        raise InputError(
+            f"{name!r} could be several stocks; choose one by ", argument("name"), f": {', '.join(matches)}"
+        )
     return replace(stocks[matches[0]](), name=matches[0])
 
 
@@ -165,7 +167,9 @@ def _default_name(stocks: Catalogue) -> str:
     if isinstance(stocks, CatalogueWithDefault) and stocks.default is not None:
         return stocks.default
     if len(stocks) > 1:
-        raise InputError(f"the file holds {len(stocks)} stocks; choose one by name: {', '.join(stocks)}")
+        raise InputError(
+            f"the file holds {len(stocks)} stocks; choose one by ", argument("name"), f": {', '.join(stocks)}"
+        )
     return next(iter(stocks))
 
 

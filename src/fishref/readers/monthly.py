@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishref.core.arrays import Floats, Ints
 from fishref.core.wording import listed
-from fishref.errors import InputError, choose
+from fishref.errors import InputError, Message, argument, choose
 from fishref.readers.source import errors_naming, open_source
 from fishref.readers.strays import mend_strays
 from fishref.readers.table.cells import Table, read_tables
@@ -228,7 +228,9 @@ def _guess_cpue_unit(table: Table, cpue: Floats, catch_over_effort: Floats) -> s
     if _tonnes_in_unit(table, "cpue") or _are_proportional(cpue, catch_over_effort):
         table.warnings.append("CPUE is in weight, and is divided by the mean weight to give numbers")
         return "weight"
-    table.warnings.append("CPUE is taken to be in numbers; if it is in weight, set cpue_in to weight")
+    table.warnings.append(
+        Message("CPUE is taken to be in numbers; if it is in weight, set ", argument("cpue_in"), " to weight")
+    )
     return "numbers"
 
 

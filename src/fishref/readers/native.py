@@ -1,18 +1,19 @@
 """fishref's own stock file: JSON that holds a Stock whole.
 
-Version 2 added `error`, `agreed` and `groups`. Version 3 added `cautions`, the codes of the warnings, and
-`unfitted_recruitment`.
+Version 2 added `error`, `agreed` and `groups`. Version 3 added `cautions`, the codes of the warnings and
+the places of the arguments that they name, and `unfitted_recruitment`.
 """
 
 import json
 import re
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from fishref.assessment_error import AssessmentError
 from fishref.core.cautions import Caution, Weight
-from fishref.errors import InputError
+from fishref.errors import InputError, Message, with_places
 from fishref.stock import AT_AGE, YEARLY, Stock, span
 
 FORMAT = "fishref-stock"
@@ -45,6 +46,8 @@ _OLD_PHRASES = {
 }
 # A warning about one of a folder's tables starts with the table's name and a colon.
 _OLD_LEFT_OUT = re.compile(rf"(?:^|: )(?P<quantity>{'|'.join((*AT_AGE, *YEARLY))}) is (?:left out|missing:)")
+# The arguments that those files' warnings name.
+_OLD_ARGUMENT = re.compile(r"(?<=; set )(?:fbar_ages|recruitment_age)\b|`columns`")
 
 
 def parse_stock(text: str) -> Stock:
@@ -68,13 +71,19 @@ def load_stock(path: str | Path) -> Stock:
     return parse_stock(Path(path).read_text(encoding="utf-8"))
 
 
-def caution_records(warnings: Iterable[str]) -> list[dict[str, str] | None]:
-    """Return a file's `cautions`: each warning's code, weight and subject, or None for a plain warning."""
-    records: list[dict[str, str] | None] = []
+def caution_records(warnings: Iterable[str]) -> list[dict[str, Any] | None]:
+    """Return a file's `cautions`: each warning's code, weight and subject, or None for a plain warning.
+
+    A warning that names arguments has `arguments` too: the start and end of each name in its text.
+    """
+    records: list[dict[str, Any] | None] = []
     for warning in warnings:
         if isinstance(warning, Caution):
             weight = warning.weight.name.lower()
-            records.append({"code": warning.code, "weight": weight, "subject": warning.subject})
+            record: dict[str, Any] = {"code": warning.code, "weight": weight, "subject": warning.subject}
+            if warning.places:
+                record["arguments"] = warning.places
+            records.append(record)
         else:
             records.append(None)
     return records
@@ -97,7 +106,7 @@ def _stock(fields: dict[str, Any], version: int) -> Stock:
     return Stock(**fields)
 
 
-def _coded_by_records(texts: list[str], records: list[dict[str, str] | None]) -> tuple[str, ...]:
+def _coded_by_records(texts: list[str], records: list[dict[str, Any] | None]) -> tuple[str, ...]:
     """Give warnings back the codes that `caution_records` saved."""
     if len(records) != len(texts):
         raise InputError(
@@ -110,12 +119,23 @@ def _coded_by_records(texts: list[str], records: list[dict[str, str] | None]) ->
             warnings.append(text)
         else:
             weight = Weight[record["weight"].upper()]
-            warnings.append(Caution(text, str(record["code"]), weight, str(record["subject"])))
+            message = _with_saved_places(text, record.get("arguments", ()))
+            warnings.append(Caution(message, str(record["code"]), weight, str(record["subject"])))
     return tuple(warnings)
+
+
+def _with_saved_places(text: str, pairs: Iterable[tuple[int, int]]) -> Message:
+    """Give a warning back the places of its arguments, which must lie in order within its text."""
+    places = [span("each place in a caution's arguments", pair) for pair in pairs]
+    bounds = [0, *chain.from_iterable(places), len(text)]
+    if bounds != sorted(bounds):
+        raise InputError(f"a caution's arguments do not lie in order within its warning, {text!r}")
+    return with_places(text, places)
 
 
 def _coded_by_wording(text: str) -> str:
     """Return a warning from a file of version 1 or 2 as a Caution, or unchanged if its words are unknown."""
+    text = with_places(text, [match.span() for match in _OLD_ARGUMENT.finditer(text)])
     kinds = [kind for phrase, kind in _OLD_PHRASES.items() if phrase in text]
     code, weight = kinds[0] if kinds else (None, Weight.NOTE)
     left_out = _OLD_LEFT_OUT.search(text)

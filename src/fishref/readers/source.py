@@ -125,7 +125,7 @@ def errors_naming(path: str | Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: ", error.message) from None
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 
 from fishref.core.arrays import Estimate, Flags, Floats, Ints
 from fishref.core.compiled import over_replicates
-from fishref.errors import InputError, require_count, require_positive
+from fishref.errors import InputError, argument, require_count, require_positive
 from fishref.methods.assessment.xsa_state import Rules, Solution
 from fishref.methods.assessment.xsa_sweeps import iterate
 
@@ -65,12 +65,12 @@ class XsaControl:
 
     def __post_init__(self) -> None:
         if not (isinstance(self.tol, Real) and 0 <= self.tol < np.inf):
-            raise InputError(f"tol must be a number from 0 up, not {self.tol!r}")
+            raise InputError(argument("tol"), f" must be a number from 0 up, not {self.tol!r}")
 
         for name in ("min_nse", "fse"):
             value = getattr(self, name)
             if not SMALLEST_OPTION <= require_positive(name, value) <= LARGEST_OPTION:
-                raise InputError(f"{name} must lie between 1e-9 and 1e9, not {value!r}")
+                raise InputError(argument(name), f" must lie between 1e-9 and 1e9, not {value!r}")
 
         for name, lowest in LOWEST_COUNTS.items():
             value = getattr(self, name)
@@ -79,12 +79,12 @@ class XsaControl:
                 object.__setattr__(self, name, value)  # the class is frozen
             require_count(name, value, lowest)
             if value > LARGEST_OPTION:
-                raise InputError(f"{name} must be at most 1e9, not {value!r}")
+                raise InputError(argument(name), f" must be at most 1e9, not {value!r}")
 
         for name in ("shk_n", "shk_f", "vpa"):
             value = getattr(self, name)
             if value not in (True, False):
-                raise InputError(f"{name} must be True or False, not {value!r}")
+                raise InputError(argument(name), f" must be True or False, not {value!r}")
 
     def taper(self, years: int) -> Floats:
         """Return each year's weight, (1 - (d / tsrange)^tspower)^tspower, d years before the last."""

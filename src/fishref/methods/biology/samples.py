@@ -86,5 +86,5 @@ def fit_by_sex(fit: Callable[..., T], sex: ArrayLike, *columns: ArrayLike, **set
         try:
             fits[str(label)] = fit(*columns_of_sex, **settings)
         except InputError as error:
-            raise InputError(f"sex {label}: {error}") from None
+            raise InputError(f"sex {label}: ", error.message) from None
     return fits

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Flags, Floats, Ints
-from fishref.errors import InputError
+from fishref.errors import InputError, argument
 
 COLUMNS = ["year", "month", "catch", "cpue", "weight"]
 REQUIRED_COLUMNS = ["year", "month", "cpue"]
@@ -44,7 +44,7 @@ class Seasons:
         `name` is what an error calls those months.
         """
         if np.shape(months) != (2,):
-            raise InputError(f"{name} must be two calendar months, first then last, not {months!r}")
+            raise InputError(argument(name), f" must be two calendar months, first then last, not {months!r}")
         first_month, last_month = months
         first_column = (require_month(name, first_month) - self.first_month) % 12
         last_column = (require_month(name, last_month) - self.first_month) % 12
@@ -69,7 +69,7 @@ class Seasons:
 def require_month(name: str, month: Any) -> int:
     """Check a calendar month, and return it as an integer."""
     if month not in CALENDAR_MONTHS:
-        raise InputError(f"{name} must be a calendar month from 1 to 12, not {month!r}")
+        raise InputError(argument(name), f" must be a calendar month from 1 to 12, not {month!r}")
     return int(month)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fishref.core.cautions import Caution, as_caution
 from fishref.core.results import MISSING_POINT, Result, missing_point_cautions
 from fishref.core.seeds import Seed, generator
-from fishref.errors import InputError, choose, either_name, obstacle, require_positive, require_size
+from fishref.errors import InputError, argument, choose, either_name, obstacle, require_positive, require_size
 from fishref.methods.conventions import F_CV, F_PHI
 from fishref.methods.equilibrium.blim import AS_GIVEN, Step, blim_of_type, bpa_from, default_sigma
 from fishref.methods.equilibrium.f_points import Steps, require_simulation, simulate_points
@@ -176,9 +176,9 @@ def _check_arguments(
     if btrigger is not None:
         require_positive("btrigger", btrigger)
     if stock_type is not None and (isinstance(stock_type, bool) or stock_type not in range(1, 7)):
-        raise InputError(f"stock_type must be a whole number from 1 to 6, not {stock_type!r}")
+        raise InputError(argument("stock_type"), f" must be a whole number from 1 to 6, not {stock_type!r}")
     if sigma_ssb is not None and require_size("sigma_ssb", sigma_ssb) > 2:
-        raise InputError(f"sigma_ssb is an SD of ln SSB, such as 0.2, not {sigma_ssb}")
+        raise InputError(argument("sigma_ssb"), f" is an SD of ln SSB, such as 0.2, not {sigma_ssb}")
 
 
 def _run_cautions(runs: Mapping[str, StochasticReferencePoints]) -> list[Caution]:

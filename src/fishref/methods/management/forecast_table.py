@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, divide_or_zero
-from fishref.errors import InputError, require_kind
+from fishref.errors import InputError, argument, require_kind
 from fishref.methods.management.fishery import Fishery
 from fishref.methods.per_recruit import BY_AGE, Schedule
 from fishref.stock import FRACTIONS, LARGEST_FRACTION, consecutive, span
@@ -157,15 +157,18 @@ def _fbar_ages(table: pd.DataFrame, stated: tuple[int, int] | None, was_passed: 
     ages = stated or marked
     if ages is None:
         raise InputError(
-            "inputs does not say which ages Fbar is over; pass fbar_ages, or mark them with 1 in a "
-            "column in_fbar"
+            "inputs does not say which ages Fbar is over; pass ",
+            argument("fbar_ages"),
+            ", or mark them with 1 in a column in_fbar",
         )
     first, last = span("fbar_ages", ages)
     if marked not in (None, (first, last)) and not was_passed:
         _warn_of_conflict("fbar_ages", "in_fbar")
     youngest, oldest = int(table["age"].min()), int(table["age"].max())
     if first < youngest or last > oldest:
-        raise InputError(f"fbar_ages {first}-{last} lie outside the ages of inputs, {youngest}-{oldest}")
+        raise InputError(
+            argument("fbar_ages"), f" {first}-{last} lie outside the ages of inputs, {youngest}-{oldest}"
+        )
     return first, last
 
 

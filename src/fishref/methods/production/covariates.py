@@ -7,7 +7,7 @@ from math import prod
 import pandas as pd
 
 from fishref.core.arrays import Floats
-from fishref.errors import InputError, choose, require_count
+from fishref.errors import InputError, Message, argument, choose, require_count
 from fishref.methods.production.fitting import ProductionFit, fit_window
 from fishref.methods.production.lags import SELECTIONS, common_years, lagged
 from fishref.methods.production.metrics import fitted_production
@@ -116,7 +116,7 @@ def _allowed_lags(
     for name in fixed_lags:
         choose("covariate", name, names)
     for lag in (max_lag, *fixed_lags.values()):
-        require_count("a lag", lag, 0)
+        require_count(Message("a ", argument("lag")), lag, 0)
         if lag > LONGEST_LAG:
             raise InputError(f"a lag is in years, and at most {LONGEST_LAG}, not {lag}")
 

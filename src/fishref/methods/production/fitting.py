@@ -254,7 +254,7 @@ def _first_year(name: str, values: ArrayLike) -> int | None:
     try:
         return consecutive("year", values.index.to_numpy())[0]
     except InputError as error:
-        raise InputError(f"in the index of {name}, {error}") from None
+        raise InputError(f"in the index of {name}, ", error.message) from None
 
 
 def _holds_years(index: pd.Index) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fishref.core.arrays import Floats
 from fishref.core.seeds import Seed, generator
 from fishref.core.tidy import labelled
-from fishref.errors import InputError, require_count, require_level, require_size
+from fishref.errors import InputError, argument, require_count, require_level, require_size
 from fishref.methods.production.dynamics import (
     CEILING,
     Fishing,
@@ -97,7 +97,7 @@ def project_production(
     if limit is None:
         limit = fit.biomass.min()
     if not 0 < limit < np.inf:
-        raise InputError(f"limit must be a positive biomass, not {limit!r}")
+        raise InputError(argument("limit"), f" must be a positive biomass, not {limit!r}")
 
     known = _known_catch(fit, known_catch)
     scenarios = _fishing_scenarios(catch or {}, f or {}, known, horizon)

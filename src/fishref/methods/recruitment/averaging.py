@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishref.core.arrays import Floats, Ints, divide_or_zero
-from fishref.errors import InputError, choose
+from fishref.errors import InputError, argument, choose
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.curves.base import FEWEST_RECRUITS, Curve
 from fishref.methods.recruitment.fitting import RecruitmentFit, fit_recruitment
@@ -43,7 +43,7 @@ def bootstrap_curves(
     """
     names = _model_names(models)
     if break_point is not None and "segmented" not in names:
-        raise InputError("break_point needs a segmented curve among the models")
+        raise InputError(argument("break_point"), " needs a segmented curve among the models")
 
     fits = []
     for name in names:

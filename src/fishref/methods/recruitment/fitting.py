@@ -12,7 +12,7 @@ from fishref.core.arrays import Estimate, Floats, Ints, estimate
 from fishref.core.compiled import over_replicates
 from fishref.core.diagnostics import residual_tests
 from fishref.core.results import Result, flagged
-from fishref.errors import InputError, choose, either_name, require_kind, require_positive
+from fishref.errors import InputError, argument, choose, either_name, require_kind, require_positive
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.curves.base import Curve
@@ -213,7 +213,9 @@ def _checked_constraints(
     """Check what the user has fixed, and return it as keyword arguments for `fit_pairs`."""
     if break_point is not None:
         if model != "segmented" or steepness is not None:
-            raise InputError("break_point applies only to a segmented curve whose steepness is free")
+            raise InputError(
+                argument("break_point"), " applies only to a segmented curve whose steepness is free"
+            )
         return {"break_point": require_positive("break_point", break_point)}
     if steepness is not None:
         if spr0 is None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fishref.core.arrays import Estimate, Floats, Ints, divide_or_zero, estimate
 from fishref.core.search import minimise
-from fishref.errors import InputError, choose
+from fishref.errors import InputError, argument, choose
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.curves.base import FEWEST_RECRUITS, Curve, Optimum
 
@@ -46,9 +46,11 @@ def from_steepness(model: str, steepness: Estimate, virgin_recruitment: Estimate
     highest = curve_class.most_steepness
     if not np.all((steepness > 0.2) & (steepness <= highest) & np.isfinite(steepness)):
         upper_limit = f" and at most {highest:g}" if np.isfinite(highest) else ""
-        raise InputError(f"{model} steepness must be above 0.2{upper_limit}, not {steepness}")
+        raise InputError(
+            f"{model} ", argument("steepness"), f" must be above 0.2{upper_limit}, not {steepness}"
+        )
     if not np.all((virgin_recruitment > 0) & (spr0 > 0)):
-        raise InputError("virgin recruitment and spr0 must be positive")
+        raise InputError("virgin recruitment and ", argument("spr0"), " must be positive")
     return curve_class.from_steepness(steepness, virgin_recruitment, spr0)
 
 

@@ -13,6 +13,7 @@ from fishref.core.chunks import split
 from fishref.core.seeds import Seed, generator
 from fishref.errors import (
     InputError,
+    argument,
     choose,
     require_correlation,
     require_count,
@@ -249,13 +250,13 @@ def uncertainty_model(
     try:
         return AgeModel(stock, errors, choices or Choices(curves=DEFAULT_CURVES))
     except InputError as error:
-        reason = str(error)
+        reason = error.message
     from fishref.methods.uncertainty.without_ages import ProductionModel  # which is slow to import
 
     try:
         model = ProductionModel(stock, errors, rng or generator(0))
     except InputError as error:
-        raise InputError(f"{reason}; and {error}") from None
+        raise InputError(reason, "; and ", error.message) from None
     # Someone who gave data at age expects an Fbar, and could take this F for one.
     has_data_at_age = stock.tables.keys() >= set(DYNAMICS)
     text = f"the intervals are those of a production model, whose F is catch over biomass, because {reason}"
@@ -268,11 +269,11 @@ def _check_choices(stock: Stock, choices: Choices) -> None:
     for name in choices.curves:
         choose("recruitment curve", name, dict.fromkeys([*CURVES, PROPORTIONAL]))
     if not choices.curves:
-        raise InputError("curves must name at least one recruitment curve")
+        raise InputError(argument("curves"), " must name at least one recruitment curve")
     if choices.break_point is not None:
         require_positive("break_point", choices.break_point)
         if "segmented" not in choices.curves:
-            raise InputError("break_point needs a segmented curve among the curves")
+            raise InputError(argument("break_point"), " needs a segmented curve among the curves")
     if choices.rho is not None:
         require_correlation("rho", choices.rho)
     for name in ("curve_years", "biology_years", "selectivity_years"):

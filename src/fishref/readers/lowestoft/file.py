@@ -16,7 +16,7 @@ import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import as_caution
-from fishref.errors import InputError
+from fishref.errors import InputError, Message
 from fishref.readers.lowestoft.text import (
     EXTRA_AGES,
     MAX_AGES,
@@ -161,7 +161,7 @@ class File:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.name}, {error}") from None
+            raise InputError(f"{self.name}, ", error.message) from None
 
     def grid(self, yearly: bool = False, fraction: bool = False) -> Grid:
         """Read the values of a data file, which may be a `yearly` total or a `fraction`."""
@@ -192,7 +192,7 @@ class File:
             values=values,
             by_year=layout.by_year,
             by_age=layout.by_age and not yearly,
-            warnings=[warning.reworded(f"{self.name}, {warning}") for warning in warnings],
+            warnings=[warning.reworded(Message(f"{self.name}, ", warning)) for warning in warnings],
         )
 
 

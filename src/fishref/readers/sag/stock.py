@@ -10,7 +10,7 @@ import numpy as np
 
 from fishref.core.arrays import Floats
 from fishref.core.cautions import Caution, Weight
-from fishref.errors import InputError
+from fishref.errors import InputError, Message, argument
 from fishref.readers.agreed import NAMES as AGREED_NAMES
 from fishref.readers.agreed import agreed_points
 from fishref.readers.checks import RINGS_LAG, typical_ratio
@@ -232,7 +232,11 @@ def _recruitment_lag(table: Table) -> int | None:
     lag = age + 1
     table.warnings.append(
         Caution(
-            f"{RINGS_LAG}, so as autumn spawners their lag is {lag}; set recruitment_age if not",
+            Message(
+                f"{RINGS_LAG}, so as autumn spawners their lag is {lag}; set ",
+                argument("recruitment_age"),
+                " if not",
+            ),
             code="assumed-recruitment-age",
         )
     )

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
-from fishref.errors import InputError
+from fishref.errors import InputError, argument
 from fishref.readers.sizes import require_within_limit
 from fishref.readers.source import Source
 from fishref.readers.table.headings import Vocabulary, split_unit
@@ -67,7 +67,9 @@ class Table:
     def heading(self, name: str) -> str:
         """Return the file's heading for a name."""
         if name not in self:
-            raise InputError(f"no column for {name} among {', '.join(self.headings)}; map it with `columns`")
+            raise InputError(
+                f"no column for {name} among {', '.join(self.headings)}; map it with ", argument("`columns`")
+            )
         best_column = self.columns[name][0]
         return self.headings[best_column]
 

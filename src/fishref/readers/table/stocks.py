@@ -9,7 +9,7 @@ import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import Caution, Weight
-from fishref.errors import InputError
+from fishref.errors import InputError, Message, argument
 from fishref.readers.checks import BROOD_LAG
 from fishref.readers.flr.long_table import long_table_stock
 from fishref.readers.sag import downloads as sag
@@ -83,7 +83,7 @@ def _why_not_a_table(source: Source) -> str:
     if headings:
         listing = ", ".join(repr(heading) for heading in headings[:20])
         message += f"; its headings are {listing[:400]}"
-    return f"{message}; map other headings with `columns`"
+    return Message(message, "; map other headings with ", argument("`columns`"))
 
 
 def _stocks_in(table: Table, source: Source, default_name: str) -> Catalogue:
@@ -192,7 +192,9 @@ def _quantities_at_age(table: Table) -> dict[str, Floats]:
     values.update(in_one_unit(table, NUMBERS, "thousands"))
     values.update(in_one_unit(table, WEIGHTS, "kg"))
     if not values:
-        raise InputError(f"no quantity at age among {', '.join(table.headings)}; map one with `columns`")
+        raise InputError(
+            f"no quantity at age among {', '.join(table.headings)}; map one with ", argument("`columns`")
+        )
     if "fishing_mortality" in table:
         _refuse_harvest_rate(table, "fishing_mortality")
     return values
@@ -213,7 +215,9 @@ def yearly_stock(table: Table, name: str) -> Stock:
 
     series = {quantity: values for quantity, values in series.items() if not np.isnan(values).all()}
     if not series:
-        raise InputError(f"no yearly values under {', '.join(table.headings)}; map a column with `columns`")
+        raise InputError(
+            f"no yearly values under {', '.join(table.headings)}; map a column with ", argument("`columns`")
+        )
 
     estimate_columns = {}
     for quantity in series:
@@ -291,7 +295,11 @@ def _recruitment_age(table: Table) -> int | None:
     if "recruitment" not in table:
         return None
     if plain(table.heading("year")) in ("broodyear", "yearclass"):
-        text = f"{BROOD_LAG}, so recruits are paired with their own row; set recruitment_age if not"
+        text = Message(
+            f"{BROOD_LAG}, so recruits are paired with their own row; set ",
+            argument("recruitment_age"),
+            " if not",
+        )
         table.warnings.append(Caution(text, "assumed-recruitment-age", Weight.NOTE))
         return 0
     heading = " ".join(words(table.heading("recruitment")))

@@ -92,7 +92,7 @@ def _stock(source: Source) -> Stock:
                 _, unit = split_unit(_stem(name))
                 tables[role] = NamedTable(name, unit, read_wide(rows, role, sheet))
         except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+            raise InputError(f"{name}: ", error.message) from None
     stock = assemble_stock(source.stem, tables, summary)
 
     used_stems = {_stem(name) for name in names_by_role.values()}

@@ -9,6 +9,7 @@ import pandas as pd
 from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.core.population import caught_fraction
+from fishref.errors import Message, argument
 from fishref.readers.collapse import CATCHES, fill_catch, ratio
 from fishref.readers.matching import matching_fbar_ages, power_of_1000
 from fishref.readers.sizes import require_within_limit
@@ -79,14 +80,12 @@ def assemble_stock(name: str, files: Mapping[str, NamedTable], summary: Stock | 
 
     for quantity in ("numbers", *DYNAMICS):
         if quantity not in tables:
-            notes.append(
-                Caution(
-                    f"{quantity} is missing: add a table of years by ages called {TAF_NAMES[quantity]}, "
-                    f"or name one for {quantity} with `columns`",
-                    code="left-out",
-                    subject=quantity,
-                )
+            text = Message(
+                f"{quantity} is missing: add a table of years by ages called {TAF_NAMES[quantity]}, "
+                f"or name one for {quantity} with ",
+                argument("`columns`"),
             )
+            notes.append(Caution(text, code="left-out", subject=quantity))
     return replace(stock, warnings=tuple(notes))
 
 
@@ -95,10 +94,10 @@ def _named_warnings(files: Mapping[str, NamedTable], summary: Stock | None) -> l
     notes: list[str] = []
     for file in files.values():
         for warning in file.table.warnings:
-            notes.append(as_caution(warning).reworded(f"{file.name}: {warning}"))
+            notes.append(as_caution(warning).reworded(Message(f"{file.name}: ", warning)))
     if summary:
         for warning in summary.warnings:
-            notes.append(as_caution(warning).reworded(f"{summary.name}: {warning}"))
+            notes.append(as_caution(warning).reworded(Message(f"{summary.name}: ", warning)))
     return notes
 
 
@@ -273,12 +272,11 @@ def _with_fbar_ages(stock: Stock, notes: list[str]) -> Stock:
     f = stock.tables["fishing_mortality"]
     (first_age, last_age), gap = matching_fbar_ages(f, stock.ages, stock.series["fbar"])
     if gap > FBAR_TOLERANCE:
-        notes.append(
-            Caution(
-                "the summary's Fbar is no plain mean of F at age; the nearest is over ages "
-                f"{first_age}-{last_age}, {gap:.0%} from it; set fbar_ages to use another",
-                code="fbar-mismatch",
-                weight=Weight.MODERATE,
-            )
+        text = Message(
+            "the summary's Fbar is no plain mean of F at age; the nearest is over ages "
+            f"{first_age}-{last_age}, {gap:.0%} from it; set ",
+            argument("fbar_ages"),
+            " to use another",
         )
+        notes.append(Caution(text, code="fbar-mismatch", weight=Weight.MODERATE))
     return replace(stock, fbar_ages=(first_age, last_age))

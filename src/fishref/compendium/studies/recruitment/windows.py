@@ -1,6 +1,6 @@
 """The spans of years over which a stock is studied."""
 
-from fishref.errors import InputError
+from fishref.errors import InputError, argument
 from fishref.stock import DYNAMICS, Stock
 
 SHORT_SHARE = 29 / 41  # the years in Couce's short series, over those in his long one
@@ -23,6 +23,7 @@ def short_window(long: Stock, start: int | None) -> Stock:
         start = last + 1 - length
     if not first < start < last:
         raise InputError(
-            f"short_start {start} must lie inside the long window of {long.name}, {first}-{last}"
+            argument("short_start"),
+            f" {start} must lie inside the long window of {long.name}, {first}-{last}",
         )
     return long.between(start, last)
