@@ -11,6 +11,7 @@ from fishref.analyses.advice.result import Advice
 from fishref.analyses.advice.settings import AdviceSettings
 from fishref.analyses.findings import Findings
 from fishref.errors import InputError
+from fishref.output.formatting import TWO_FIGURES
 from fishref.output.labels import with_unit
 
 if TYPE_CHECKING:
@@ -86,4 +87,4 @@ def interval_block(intervals: pd.DataFrame, caption: str) -> Block:
     """Return the table of estimates and their limits."""
     with_units = intervals.assign(quantity=intervals["quantity"].map(with_unit))
     table = with_units.set_index(["model", "quantity"]).dropna(axis=1, how="all")
-    return Block(caption, table, {"failed": ".0f"})
+    return Block(caption, table, {"failed": ".0f", "lower": TWO_FIGURES, "upper": TWO_FIGURES})

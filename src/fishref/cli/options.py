@@ -51,6 +51,8 @@ def first_last(flag: str, text: str | None) -> tuple[int, int] | None:
         first, last = first_and_last(text)
     except ValueError:
         raise InputError(f"{flag} takes FIRST-LAST, such as 2-6, not {text!r}") from None
+    if int(first) > int(last):
+        raise InputError(f"{flag} takes the first and then the last, not {text!r}")
     return int(first), int(last)
 
 

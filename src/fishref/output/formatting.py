@@ -15,6 +15,7 @@ from fishref.output.labels import label
 ABSENT = "—"
 # A table whose numbers are already written as text lists its real columns of text under this key of `attrs`.
 TEXT_COLUMNS = "text_columns"
+TWO_FIGURES = "two figures"  # a format spec for a simulated number, whose later digits would be noise
 
 # A number whose size lies outside this range is written with an exponent.
 _SMALLEST_DECIMAL = 1e-4
@@ -50,6 +51,8 @@ def formatted(value: float, spec: str) -> str:
     """Format a number by Python's format `spec`, with a true minus sign, and a dash for a missing value."""
     if pd.isna(value) or not math.isfinite(value):
         return number(value)
+    if spec == TWO_FIGURES:
+        return number(float(f"{value:.2g}"), 2)
     return format(value, spec).replace("-", "−")
 
 
@@ -119,6 +122,7 @@ def _column_headings(frame: pd.DataFrame, level: int) -> str:
 def _body_rows(frame: pd.DataFrame, formats: str | Mapping[str, str] | None) -> list[str]:
     """Return the HTML cells of each row: its headings, if the index has names, and then its values."""
     has_row_headings = bool(_index_names(frame))
+    is_written_out = TEXT_COLUMNS in frame.attrs
     attributes = _column_attributes(frame)
     specs = [_format_spec(column, formats) for column in frame.columns]
 
@@ -128,7 +132,8 @@ def _body_rows(frame: pd.DataFrame, formats: str | Mapping[str, str] | None) -> 
         keys = _as_tuple(index_entry) if has_row_headings else ()
         cells = _row_headings(keys, keys_above)
         for value, spec, attribute in zip(values, specs, attributes, strict=True):
-            cells.append(f"<td{attribute}>{html.escape(_cell_text(value, spec))}</td>")
+            text = value if is_written_out else _cell_text(value, spec)
+            cells.append(f"<td{attribute}>{html.escape(text)}</td>")
         rows.append("".join(cells))
         keys_above = keys
     return rows

@@ -43,10 +43,14 @@ def rounded_share(share: float, se: float = 0.0) -> str:
     """Format a share as a whole percentage, or to the nearest five if it is less sure than that."""
     if pd.isna(share):
         return number(share)
-    nearest_five = round(share * 20) / 20
-    if se > _WHOLE_PERCENT_SE and 0 < nearest_five < 1:
-        return f"about {nearest_five:.0%}"
+    if se > _WHOLE_PERCENT_SE and 0.025 < share < 0.975:
+        return f"about {nearest_five_percent(share)}"
     return f"{share:.0%}"
+
+
+def nearest_five_percent(share: float) -> str:
+    """Format a share as a percentage that is a multiple of five."""
+    return f"{round(share * 20) / 20:.0%}"
 
 
 def rounded_chance(probability: float, se: float = 0.0) -> str:

@@ -196,6 +196,8 @@ def _y_axis_width(ax: Axes) -> float:
     ticks = list(ax.yaxis.get_majorticklocs())
     tick_labels = ax.yaxis.get_major_formatter().format_ticks(ticks)
     most_letters = max((len(text) for text in tick_labels), default=0)
+    if not ax.yaxis.get_tick_params().get("labelleft", True):  # a panel that shares its neighbour's axis
+        most_letters = 0
     width = _TICK_WIDTH + _LETTER_WIDTH * most_letters
     if ax.get_ylabel():
         width += _AXIS_LABEL_WIDTH

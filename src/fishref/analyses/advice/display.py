@@ -21,7 +21,13 @@ from fishref.core.cautions import Caution, Weight
 from fishref.core.wording import year_ranges
 from fishref.output.formatting import TEXT_COLUMNS, html_table, number, printable
 from fishref.output.labels import label, label_in_answer, with_unit
-from fishref.output.rounding import rounded, rounded_chance, rounded_error, rounded_interval
+from fishref.output.rounding import (
+    nearest_five_percent,
+    rounded,
+    rounded_chance,
+    rounded_error,
+    rounded_interval,
+)
 from fishref.output.terminal import text_table
 
 _FOR_ADVICE = ("fmsy", "fmsy_lower", "fmsy_upper", "fpa", "flim", "blim", "bpa", "btrigger")
@@ -32,7 +38,7 @@ _CONSEQUENCES = {
     "risk_with_rule": "That risk with the advice rule",
 }
 _LEAST_DISCARDS = 1e-4  # of the catch. Less than this is rounding in the data.
-_NOT_SHOWN = ("title", "name", "columns", "agreed", "points.blim", "points.bpa")  # or shown elsewhere
+_SHOWN_ELSEWHERE = ["title", "name", "agreed", *(f"points.{name}" for name in _FOR_ADVICE)]
 
 
 class Shown(NamedTuple):
@@ -135,7 +141,7 @@ def _budget(tables: Tables) -> Shown | None:
     for quantity, sources in budget.groupby("quantity", sort=False):
         row = {"Point": "True Fmsy" if quantity == "fmsy" else label(str(quantity))}
         for (_, source), share in sources.iterrows():
-            row[label(source)] = f"{round(share['share'] * 20) / 20:.0%}"
+            row[label(source)] = nearest_five_percent(share["share"])
         rows.append(row)
     return _shown(
         "Where the uncertainty comes from: each source's share of the variance, to the nearest 5%.", rows
@@ -187,18 +193,11 @@ def _with_peak_as_fmsy(steps: pd.DataFrame) -> pd.DataFrame:
 
 def _assumptions(tables: Tables) -> Shown:
     rows = []
-    for key, assumption in tables["assumptions"].iterrows():
-        value = setting_text(str(key), assumption["value"])
-        is_elsewhere = key in _NOT_SHOWN and assumption["origin"] != "given"
-        if key == "rho" or (value and not is_elsewhere):
-            rows.append(
-                {
-                    "Setting": str(key),
-                    "Value": value,
-                    "Origin": assumption["origin"],
-                    "How": assumption["how"],
-                }
-            )
+    for key, (value, origin, how) in tables["assumptions"].drop(_SHOWN_ELSEWHERE).iterrows():
+        text = setting_text(str(key), value)
+        # A default of `rho` has no one value, since each curve gets its own.
+        if text or key == "rho":
+            rows.append({"Setting": str(key), "Value": text, "Origin": origin, "How": how})
     return _shown("What was assumed. Each can be set by its key.", rows, "Value", "Origin", "How")
 
 

@@ -71,7 +71,7 @@ def fmsy_rows(advice: Advice) -> Iterator[Fmsy]:
     if "fmsy" in known:
         is_given = advice.assumptions["origin"]["points.fmsy"] == "given"
         method = "Fmsy, as given" if is_given else "Fmsy, by ICES's procedure"
-        how = "" if is_given else " It maximises median landings under advice error, and is capped at Fpa."
+        how = "" if is_given else " It maximises median landings under advice error, and may not exceed Fpa."
         yield Fmsy(method, known["fmsy"], f"This is the F to fish at.{how}", tables["points"]["se"]["fmsy"])
     meanings = {
         "equilibrium_fmsy": "The median over curves and changes in biology, with no advice error or cap.",

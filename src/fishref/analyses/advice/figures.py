@@ -38,10 +38,11 @@ def recruitment(tables: Tables) -> Figure:
 
 
 def _label_years(ax: Axes, pairs: pd.DataFrame) -> None:
-    """Write each pair's year beside it, the latest first, unless it would cover a label that is there."""
+    """Write each pair's year beside it, unless it would cover a label that is there."""
     size = np.array([ax.get_xlim()[1], ax.get_ylim()[1]])
     places: list[np.ndarray] = []
-    for year, pair in pairs[::-1].iterrows():
+    # The pairs that were left out get the first claim to room, and then the latest.
+    for year, pair in pairs[::-1].sort_values("fitted", kind="stable").iterrows():
         point = pair[["ssb", "recruitment"]].to_numpy(float)
         if any((np.abs(point - place) / size < _LABEL_ROOM).all() for place in places):
             continue

@@ -5,7 +5,14 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from fishref.output.rounding import rounded, rounded_chance, rounded_interval, rounded_share, two_figures
+from fishref.output.rounding import (
+    nearest_five_percent,
+    rounded,
+    rounded_chance,
+    rounded_interval,
+    rounded_share,
+    two_figures,
+)
 
 Tables = Mapping[str, pd.DataFrame]
 SOURCES = {
@@ -145,8 +152,8 @@ def _largest_source(tables: Tables) -> Iterator[str]:
     stands_out = largest["share"] - second["share"] > 2 * (largest["se"] + second["se"])
     subject = "the uncertainty of the true Fmsy"
     if stands_out:
-        share = rounded_share(largest["share"], largest["se"])
+        share = nearest_five_percent(largest["share"])
         source = SOURCES[str(largest.name)]
-        yield f"The largest part of {subject}, {share} of its variance, comes from {source}."
+        yield f"The largest part of {subject}, about {share} of its variance, comes from {source}."
     else:
         yield f"No one source of {subject} is clearly the largest."

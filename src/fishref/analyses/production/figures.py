@@ -47,6 +47,9 @@ def projections(table: pd.DataFrame, history: pd.DataFrame, level: float) -> Fig
         _draw_risk(risk_ax, rows)
     biomass_axes[0].set_ylabel(with_unit("biomass"))
     risk_axes[0].set_ylabel("P(under the limit)")
+    # The panels are narrow, so only the last assessed year and the last projected one are marked.
+    risk_axes[0].set_xticks([recent["year"].iloc[-1], table["year"].max()])
+    risk_axes[len(risk_axes) // 2].set_xlabel("Year")
     legend_below(figure, columns=5)
     return figure
 
@@ -64,4 +67,3 @@ def _draw_risk(ax: Axes, rows: pd.DataFrame) -> None:
     """Draw one scenario's yearly chance of being under the limit."""
     ax.plot(rows["year"], rows["p_below"], ".-", color=VERMILION, clip_on=False)
     ax.set(ylim=(0, 1))
-    ax.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 5, 10], integer=True))

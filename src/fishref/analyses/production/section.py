@@ -7,9 +7,14 @@ from fishref.analyses.figures import fitted_curves, residuals
 from fishref.analyses.production.figures import projections, retrospective
 from fishref.analyses.production.tables import analyse_production
 from fishref.analyses.sections import Block, Options, Section, interval_block
+from fishref.output.formatting import TWO_FIGURES
 from fishref.stock import Stock
 
-RISK_FORMATS = {"year": ".0f", "p_below": ".1%", "p_ever_below": ".1%"}
+RISK_FORMATS = {
+    "year": ".0f",
+    **dict.fromkeys(["p_below", "p_ever_below"], ".0%"),
+    **dict.fromkeys(["lower", "median", "upper", "mean_catch"], TWO_FIGURES),
+}
 
 
 def section(stock: Stock, options: Options) -> Section:

@@ -11,6 +11,7 @@ from fishref.analyses.strategies.tables import (
     paper_targets,
 )
 from fishref.methods.management.evaluation import evaluable
+from fishref.output.formatting import TWO_FIGURES
 from fishref.output.rounding import rounded
 from fishref.stock import Stock
 
@@ -44,7 +45,7 @@ def section(stock: Stock, options: Options) -> Section:
             "From the sixteenth year on. Risk is the highest yearly share of replicates below Blim, and "
             "Fbar is the F that the stock really met.",
             long_term[["Target F", "fbar", "perceived_f", "risk", "ssb", "catch", "tac_change"]],
-            {"risk": ".0%", "tac_change": ".0%"},
+            dict.fromkeys(long_term.columns, TWO_FIGURES) | {"risk": ".0%", "tac_change": ".0%"},
         ),
     )
     introduction = (
