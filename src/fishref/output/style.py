@@ -135,7 +135,9 @@ def band(ax: Axes, x: pd.Series, lower: pd.Series, upper: pd.Series, label: str,
     ax.fill_between(x, lower, upper, label=label, **(default_style | style))
 
 
-def reference_line(ax: Axes, name: str, *, x: float | None = None, y: float | None = None) -> None:
+def reference_line(
+    ax: Axes, name: str, *, x: float | None = None, y: float | None = None, name_below: bool = False
+) -> None:
     """Draw a named line down the panel at `x`, or across it at `y`."""
     style: dict[str, Any] = {"color": GREY, "linewidth": 0.8}
     if x is not None:
@@ -143,7 +145,7 @@ def reference_line(ax: Axes, name: str, *, x: float | None = None, y: float | No
         ax.annotate(name, (x, 0.02), xycoords=("data", "axes fraction"), rotation=90, ha="right", va="bottom")
     if y is not None:
         ax.axhline(y, **style)
-        ax.annotate(name, (0.01, y), xycoords=("axes fraction", "data"), va="bottom")
+        ax.annotate(name, (0.01, y), xycoords=("axes fraction", "data"), va="top" if name_below else "bottom")
 
 
 def legend_below(figure: Figure, columns: int = 4, title: str | None = None) -> None:

@@ -31,8 +31,10 @@ def trajectories(quantiles: pd.DataFrame, by: str, points: pd.Series) -> Figure:
             )
             ax.plot(rows["year"], rows["median"], label=label(name), **line_style(index, name))
         ax.set(ylabel=with_unit(quantity), ylim=0)
-    for ax, name in ((axes[0, 1], "blim"), (axes[0, 1], "bpa"), (axes[1, 0], "fmsy")):
-        reference_line(ax, label(name), y=points[name])
+    # Bpa often lies close above Blim, so Blim's name goes under its line.
+    reference_line(axes[0, 1], label("blim"), y=points["blim"], name_below=True)
+    reference_line(axes[0, 1], label("bpa"), y=points["bpa"])
+    reference_line(axes[1, 0], label("fmsy"), y=points["fmsy"])
     for ax in axes[1]:
         ax.set_xlabel("Simulated year")
     legend_below(figure, columns=5)
