@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Floats, Ints, estimate
+from fishref.core.arrays import Floats, Ints, scalar_or_array
 from fishref.errors import InputError
 
 
@@ -45,7 +45,7 @@ class AssessmentError:
     last_year: int | None = None
 
     def __post_init__(self) -> None:
-        self._store("years", estimate(np.asarray(self.years, dtype=np.int64)))
+        self._store("years", scalar_or_array(np.asarray(self.years, dtype=np.int64)))
         self._store("limits", _read_only_floats(self.limits))
         self._store("replicates", _read_only_floats(self.replicates))
         if self.correlation is not None:
@@ -112,7 +112,7 @@ class AssessmentError:
 
 def _read_only_floats(arrays: Mapping[str, Floats]) -> dict[str, Floats]:
     """Return a read-only copy of each array, as floats."""
-    return {name: estimate(np.asarray(values, dtype=float)) for name, values in arrays.items()}
+    return {name: scalar_or_array(np.asarray(values, dtype=float)) for name, values in arrays.items()}
 
 
 def _checked_matrix(name: str, values: Floats) -> Floats:
@@ -121,7 +121,7 @@ def _checked_matrix(name: str, values: Floats) -> Floats:
     is_square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]
     if not (is_square and np.isfinite(matrix).all()):
         raise InputError(f"the {name} of the assessment's error is not a whole square matrix")
-    return estimate(matrix)
+    return scalar_or_array(matrix)
 
 
 def lognormal_limits(log_sd: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishref.core.arrays import Floats, Ints, estimate
+from fishref.core.arrays import Floats, Ints, scalar_or_array
 from fishref.errors import InputError
 
 _POSSIBLE_LABELS = range(10_000)  # of a year or an age
@@ -30,7 +30,7 @@ class SurveyIndex:
         self._store("years", self._checked_labels("years", self.years))
         self._store("ages", self._checked_labels("ages", self.ages))
         try:
-            self._store("values", estimate(np.asarray(self.values, dtype=float)))
+            self._store("values", scalar_or_array(np.asarray(self.values, dtype=float)))
             self._store("start", float(self.start))
             self._store("end", float(self.end))
         except (TypeError, ValueError):
@@ -56,7 +56,7 @@ class SurveyIndex:
         is_whole = labels.ndim == 1 and is_numeric and np.isin(labels, _POSSIBLE_LABELS).all()
         if not is_whole or np.any(np.diff(labels) != 1):
             raise InputError(f"the {axis} of {self.name} must be consecutive whole numbers")
-        return estimate(labels.astype(np.int64))
+        return scalar_or_array(labels.astype(np.int64))
 
     def _require_valid_values(self) -> None:
         """Check that the values fit the years and ages, and that none is negative or infinite."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.assessment_error import AssessmentError
-from fishref.core.arrays import Flags, Floats, Ints, estimate
+from fishref.core.arrays import Flags, Floats, Ints, scalar_or_array
 from fishref.core.cautions import as_caution
 from fishref.core.population import spawning_weight
 from fishref.errors import (
@@ -316,7 +316,7 @@ def consecutive(axis: str, values: Ints | Floats) -> Ints:
             raise InputError(f"{axis}s are out of order")
         if after > before + 1:
             raise InputError(f"{axis} {before + 1} is missing")
-    return estimate(labels)
+    return scalar_or_array(labels)
 
 
 def _checked_quantities(
@@ -335,7 +335,7 @@ def _checked_quantities(
         if array.shape != shape:
             raise InputError(f"{name} has shape {array.shape}, but the stock's {' x '.join(axes)} is {shape}")
         _require_possible_values(name, array, axes)
-        checked[name] = estimate(array)
+        checked[name] = scalar_or_array(array)
     return checked
 
 

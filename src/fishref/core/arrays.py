@@ -14,7 +14,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 Estimate: TypeAlias = Any
 
 
-def estimate(values: Any) -> Estimate:
+def scalar_or_array(values: Any) -> Estimate:
     """Return a single value as a Python scalar, and several as a read-only array."""
     array = np.array(values)
     if array.ndim == 0:

@@ -38,7 +38,7 @@ class Caution(Message):
 
     @property
     def text(self) -> str:
-        """The words alone."""
+        """Return the words alone."""
         return str(self)
 
     def reworded(self, text: str) -> "Caution":

@@ -25,7 +25,10 @@ def advice_rule(fmsy: Any, ssb: Any, btrigger: float) -> Any:
 
 
 def require_advice_error(f_cv: float, f_phi: float) -> None:
-    """Check the advice error, whose SD in the long run is f_cv / sqrt(1 - f_phi^2)."""
+    """Check the advice error: `f_cv` is the SD of each year's new error in ln F, `f_phi` its autocorrelation.
+
+    In the long run, ln F then has an SD of f_cv / sqrt(1 - f_phi^2).
+    """
     require_correlation("f_phi", f_phi)
     require_size("f_cv", f_cv)
     if f_cv > 2 * math.sqrt(1 - f_phi**2):

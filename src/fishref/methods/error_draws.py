@@ -165,14 +165,14 @@ def _sd_of_f_over_ssb(error: AssessmentError, year: int) -> float:
 def _resampled_errors(
     error: AssessmentError, year: int, replicates: int, rng: np.random.Generator
 ) -> dict[str, Floats]:
-    """Pick among the assessment's own replicates, evenly over the range of their SSB in `year`."""
+    """Return the log errors of replicates that are picked evenly over the quantiles of SSB in `year`."""
     ssb = error.replicates["ssb"][:, year - error.years[0]]
     quantiles = (rng.permutation(replicates) + rng.uniform(size=replicates)) / replicates
     picks: Ints = np.argsort(ssb)[(quantiles * ssb.size).astype(int)]
-    return {name: _about_median(values)[picks] for name, values in error.replicates.items()}
+    return {name: _logs_about_median(values)[picks] for name, values in error.replicates.items()}
 
 
-def _about_median(values: Floats) -> Floats:
+def _logs_about_median(values: Floats) -> Floats:
     """Return logs about their median. Replicates need not be centred on the estimate."""
     logs = pd.DataFrame(np.log(np.where(values > 0, values, np.nan)))
     return (logs - logs.quantile(0.5)).fillna(0.0).to_numpy()

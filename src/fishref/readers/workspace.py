@@ -22,8 +22,8 @@ def recognises(source: Source) -> bool:
 def catalogue(source: Source) -> Catalogue:
     """Return every stock in the file, named as in R: `stk` for an object, `runs$base` for one in a list.
 
-    A list of numbered FLStocks is also offered as one stock, with those replicates as its error. If the file
-    holds only one assessment as FLStocks, that is the default.
+    Ten or more numbered FLStocks of one shape in a list become the error of the list's one unnumbered stock,
+    or else of their median. If the file holds only one assessment as FLStocks, that is the default.
     """
     objects = saved_objects(source.data)
     # A path is the names that lead to an object, such as ("runs", "base").

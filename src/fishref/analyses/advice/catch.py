@@ -30,7 +30,7 @@ def forecast_table(stock: Stock, assumptions: Assumptions) -> pd.DataFrame:
                 assumptions.how(key) or "a forecast needs numbers, F, M, weight and maturity at age"
             )
     choices = ForecastChoices(
-        first_year=assumptions["forecast.advice_year"] - 1,
+        intermediate_year=assumptions["forecast.advice_year"] - 1,
         biology_years=assumptions["forecast.biology_years"],
         selectivity_years=assumptions["forecast.selectivity_years"],
         discard_years=assumptions["forecast.discard_years"],

@@ -22,7 +22,7 @@ def environment(lags: pd.DataFrame, yearly: pd.DataFrame) -> Figure:
 
 
 def _draw_lags(ax: Axes, lags: pd.DataFrame) -> None:
-    """Draw each covariate's correlation with the residuals by lag, and circle the chosen lags."""
+    """Draw each covariate's correlation with residual production by lag, and circle the chosen lags."""
     ax.axhline(0, color=INK, linewidth=0.8)
     for index, (covariate, rows) in enumerate(lags.groupby("variable", sort=False)):
         style = line_style(_FIRST_COVARIATE_STYLE + index)
@@ -32,7 +32,7 @@ def _draw_lags(ax: Axes, lags: pd.DataFrame) -> None:
     ax.plot(
         chosen["lag"], chosen["correlation"], "o", color=INK, fillstyle="none", markersize=10, label="Chosen"
     )
-    ax.set(xlabel="Lag (years)", ylabel="Correlation with the residuals")
+    ax.set(xlabel="Lag (years)", ylabel="Correlation with residual production")
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 

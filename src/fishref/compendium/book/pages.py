@@ -288,7 +288,8 @@ class Pages(Results):
         """Copy a result beside the pages, and return its path from there."""
         name = path.name
         if path.suffix == ".parquet":
-            # Parquet files of different studies may share a name, so their folder tells them apart.
+            # Tables and figures have unique names, but Parquet files repeat theirs in each stock's or
+            # scenario's folder.
             name = f"{path.parent.name}_{name}"
         results_folder = self.folder / "results"
         results_folder.mkdir(parents=True, exist_ok=True)

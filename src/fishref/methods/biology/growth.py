@@ -25,6 +25,7 @@ def length_at_age(
     """Return the length at each age t.
 
     It is Linf (1 - exp(-r (t - t0))) for von Bertalanffy, and Linf exp(-(r / k) exp(-k t)) for Gompertz.
+    So `r` is what is often called von Bertalanffy's K, and only Gompertz has a `k`.
     """
     t = np.asarray(age, dtype=float)
     if model == "gompertz":
@@ -78,6 +79,8 @@ def fit_growth(
     -------
     GrowthFit
         Its standard errors are those of the linearised model, on n - p degrees of freedom, as from R's nls.
+        `identified` is false if a fitted Linf is over 1.5 times the longest fish, or if a curve that never
+        levels off fits about as well.
 
     Examples
     --------

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_simpson, simpson
 from scipy.optimize import elementwise
 
-from fishref.core.arrays import Floats, estimate
+from fishref.core.arrays import Floats, scalar_or_array
 from fishref.core.results import Result
 from fishref.errors import InputError, require_positive
 
@@ -104,11 +104,11 @@ def solve_renewal(
             density[row] = current
 
     return RenewalSolution(
-        time=estimate(time),
-        age=estimate(age),
-        density=estimate(density),
-        births=estimate(np.r_[first_births, density[1:, 0]]),
-        total=estimate(density @ weights),
+        time=scalar_or_array(time),
+        age=scalar_or_array(age),
+        density=scalar_or_array(density),
+        births=scalar_or_array(np.r_[first_births, density[1:, 0]]),
+        total=scalar_or_array(density @ weights),
     )
 
 

@@ -138,16 +138,17 @@ def batch_intervals(
     """Return the interval of every quantity that `summarise` gives, by data set and quantity.
 
     `fit` is a fit to one data set, or to a batch of them. Each data set is simulated `replicates` times, with
-    random numbers from its own generator in `streams`.
+    random numbers from its own generator in `streams`. The columns are those of `_limits`: bias-corrected
+    percentiles, widened to hold the plain ones and then stretched to hold the estimate.
     """
-    rho, sd = _noise_parameters(fit, streams, replicates)
-    dataset_count = rho.size
+    rho_by_dataset, sd_by_row = _noise_parameters(fit, streams, replicates)
+    dataset_count = rho_by_dataset.size
     # The simulations are stacked: first all the replicates of one data set, and then those of the next.
     dataset_of_row = np.repeat(np.arange(dataset_count), replicates)
 
     def noise(years: int) -> Floats:
         normal = np.concatenate([rng.standard_normal((replicates, years)) for rng in streams])
-        return np.exp(sd[:, None] * autocorrelated(normal, rho[dataset_of_row]))
+        return np.exp(sd_by_row[:, None] * autocorrelated(normal, rho_by_dataset[dataset_of_row]))
 
     with np.errstate(over="ignore", invalid="ignore"):
         true_curves = fit.median.flattened()[dataset_of_row]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishref.core.arrays import Estimate, Flags, Floats, Ints, divide_or_zero, estimate
+from fishref.core.arrays import Estimate, Flags, Floats, Ints, divide_or_zero, scalar_or_array
 from fishref.core.compiled import over_replicates
 from fishref.core.results import Result, flagged
 from fishref.core.search import Objective, first_zero, minimise
@@ -179,7 +179,7 @@ def solve(
         spr0=spr0,
         missing=_reasons_by_point(absences),
         warnings=_absence_warnings(absences),
-        **{name: estimate(values) for name, values in points.items()},
+        **{name: scalar_or_array(values) for name, values in points.items()},
     )
 
 

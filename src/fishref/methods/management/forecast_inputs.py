@@ -19,9 +19,9 @@ _BIOLOGY = ("natural_mortality", "maturity", "f_before_spawning", "m_before_spaw
 
 @dataclass(frozen=True, kw_only=True)
 class ForecastChoices:
-    """What a forecast is told, as in the `forecast` settings. `first_year` is the intermediate one."""
+    """What a forecast is told, as in the `forecast` settings."""
 
-    first_year: int
+    intermediate_year: int
     biology_years: tuple[int, int]
     selectivity_years: tuple[int, int]
     discard_years: tuple[int, int]
@@ -62,13 +62,13 @@ def forecast_inputs(
     require_stock(stock)
     biology_years = either_name(biology_years=biology_years, years=years)
     recent = recent_years(stock) if biology_years is None else span("years", biology_years)
-    last_year = last_catch_year(stock)
+    last_data_year = last_catch_year(stock)
     choices = ForecastChoices(
-        first_year=last_year + 1,
+        intermediate_year=last_data_year + 1,
         biology_years=recent,
         selectivity_years=recent,
         discard_years=recent,
-        recruitment_years=(int(stock.years[0]), last_year),
+        recruitment_years=(int(stock.years[0]), last_data_year),
     )
     return lay_out_forecast(stock, choices)
 
@@ -92,9 +92,9 @@ def recent_years(stock: Stock) -> tuple[int, int]:
 
 def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
     """Return the table that `forecast_inputs` describes, for these `choices`."""
-    last_year = last_catch_year(stock)
-    years = choices.first_year + np.arange(FORECAST_YEARS)
-    last_fbar = stock.fbar(_in_year(stock, "fishing_mortality", last_year))
+    last_data_year = last_catch_year(stock)
+    years = choices.intermediate_year + np.arange(FORECAST_YEARS)
+    last_fbar = stock.fbar(_in_year(stock, "fishing_mortality", last_data_year))
     # After a closure, the later years still need a pattern to scale.
     later_fbar = last_fbar if last_fbar > 0 else 1.0
     fbar = np.array([last_fbar, later_fbar, later_fbar])
@@ -103,7 +103,7 @@ def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
     columns = {
         "year": years[:, None],
         "age": stock.ages,
-        "numbers": _numbers(stock, choices, last_year),
+        "numbers": _numbers(stock, choices, last_data_year),
         **{name: getattr(biology, name) for name in _BIOLOGY},
         "fishing_mortality": fbar[:, None] * _selectivity(stock, choices.selectivity_years),
         **_catch_columns(stock, choices.biology_years, choices.discard_years),
@@ -112,8 +112,8 @@ def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
         name: np.broadcast_to(values, (FORECAST_YEARS, stock.ages.size)).copy()
         for name, values in columns.items()
     }
-    if choices.first_year == last_year:
-        for name, values in _assessed_year(stock, last_year).items():
+    if choices.intermediate_year == last_data_year:
+        for name, values in _assessed_year(stock, last_data_year).items():
             by_year[name][0] = values
 
     table = pd.DataFrame({name: values.ravel() for name, values in by_year.items()})
@@ -142,28 +142,33 @@ def _assessed_year(stock: Stock, year: int) -> dict[str, Floats]:
     }
 
 
-def _numbers(stock: Stock, choices: ForecastChoices, last_year: int) -> Floats:
-    """Return (year, age) numbers: all ages in the first year, and only the recruits in the later ones."""
+def _numbers(stock: Stock, choices: ForecastChoices, last_data_year: int) -> Floats:
+    """Return (year, age) numbers: all ages in the first year, and only the recruits in the later ones.
+
+    `last_data_year` is the last with catches. The intermediate year is that one, or the next.
+    """
     numbers = np.full((FORECAST_YEARS, stock.ages.size), np.nan)
     future_recruits = _geometric_mean_recruits(stock, choices.recruitment_years)
-    last_numbers = _in_year(stock, "numbers", last_year).copy()
-    last_numbers[0] = choices.recruitment.get(last_year, last_numbers[0])
-    if choices.first_year == last_year:
+    last_numbers = _in_year(stock, "numbers", last_data_year).copy()
+    last_numbers[0] = choices.recruitment.get(last_data_year, last_numbers[0])
+    if choices.intermediate_year == last_data_year:
         numbers[0] = last_numbers
     else:
-        f = _in_year(stock, "fishing_mortality", last_year)
-        m = _in_year(stock, "natural_mortality", last_year)
+        f = _in_year(stock, "fishing_mortality", last_data_year)
+        m = _in_year(stock, "natural_mortality", last_data_year)
         numbers[0] = survivors(last_numbers, f, m, stock.plus_group)
         numbers[0, 0] = future_recruits
-        if choices.first_year <= stock.years[-1]:
-            assessed = _in_year(stock, "numbers", choices.first_year)
+        if choices.intermediate_year <= stock.years[-1]:
+            assessed = _in_year(stock, "numbers", choices.intermediate_year)
             use_assessed = assessed > 0
-            if last_year in choices.recruitment:  # that year class must grow from the number that was given
+            if (
+                last_data_year in choices.recruitment
+            ):  # that year class must grow from the number that was given
                 use_assessed[1:2] = False
             numbers[0] = np.where(use_assessed, assessed, numbers[0])
     numbers[1:, 0] = future_recruits
     for row in range(FORECAST_YEARS):
-        numbers[row, 0] = choices.recruitment.get(choices.first_year + row, numbers[row, 0])
+        numbers[row, 0] = choices.recruitment.get(choices.intermediate_year + row, numbers[row, 0])
     return numbers
 
 

@@ -87,6 +87,7 @@ def _require_every_row(table: pd.DataFrame) -> None:
 
 
 def _require_valid(table: pd.DataFrame, name: str) -> None:
+    """Refuse a value that is missing, infinite or negative, or a fraction over 1."""
     is_fraction = name in (*FRACTIONS, "landed_fraction", "plus_group", "in_fbar")
     highest = LARGEST_FRACTION if is_fraction else np.finfo(float).max
     invalid = ~table[name].astype(float).between(0, highest)

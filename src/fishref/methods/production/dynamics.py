@@ -1,6 +1,7 @@
 """How a stock with a production curve moves from one year to the next.
 
 Each year solves B' = B + SP(x) - C for next year's biomass B', where x = (B + B') / 2 is the mean biomass.
+A process error e adds B e to that year's growth.
 """
 
 from collections.abc import Callable
@@ -57,7 +58,11 @@ class Dynamics:
 
 
 def fitted_dynamics(fit: ProductionFit, environment: EnvironmentalFit | None, years: pd.Index) -> Dynamics:
-    """Return the dynamics of the point estimates, with no process error, for biomass in `years`."""
+    """Return the dynamics of the point estimates, with no process error, for biomass in `years`.
+
+    The errors are (year, draw) shares of the biomass on 1 January. They are AR(1), and carry on from each
+    curve's error in the last year that was fitted.
+    """
     no_errors = np.zeros((years.size - 1, 1))
     if environment is None:
         curve = partial(production, r=fit.r, K=fit.K, p=fit.p)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishref.core.arrays import Estimate, Flags, Floats, estimate
+from fishref.core.arrays import Estimate, Flags, Floats, scalar_or_array
 from fishref.core.compiled import over_replicates
 from fishref.core.results import Result, flagged, stretch_warnings
 from fishref.core.seeds import Seed, generator
@@ -196,7 +196,7 @@ def fit_unchecked(biomass: Floats, catch: Floats, model: str) -> ProductionFit:
         biomass=biomass,
         catch=catch,
         warnings=flagged(problems),
-        **{name: estimate(value) for name, value in estimates.items()},
+        **{name: scalar_or_array(value) for name, value in estimates.items()},
     )
 
 
@@ -270,7 +270,7 @@ def _holds_years(index: pd.Index) -> bool:
 def _as_floats(name: str, values: ArrayLike) -> Floats:
     """Return a read-only copy of the values, as an array of at least one dimension."""
     try:
-        return estimate(np.atleast_1d(np.asarray(values, dtype=float)))
+        return scalar_or_array(np.atleast_1d(np.asarray(values, dtype=float)))
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of numbers with years last") from None
 

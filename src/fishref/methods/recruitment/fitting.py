@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishref.core.arrays import Estimate, Floats, Ints, estimate
+from fishref.core.arrays import Estimate, Floats, Ints, scalar_or_array
 from fishref.core.compiled import over_replicates
 from fishref.core.diagnostics import residual_tests
 from fishref.core.results import Result, flagged
@@ -97,7 +97,7 @@ class RecruitmentFit(Result):
         sum_of_squares = np.square(self.residuals).sum(axis=-1)
         deviance = n * np.log(2 * np.pi * variance) + sum_of_squares / variance
         penalty = 2 * k * n / (n - k - 1) if n > k + 1 else np.inf
-        return estimate(deviance + penalty)
+        return scalar_or_array(deviance + penalty)
 
     def predict(self, ssb: Estimate) -> Estimate:
         """Return the recruits at each `ssb`. For a batch of fits, the shape is (replicate, ssb)."""
@@ -204,7 +204,7 @@ def fit_recruitment(
     if is_unusable.any():
         years_left_out = ", ".join(map(str, pairs.index[is_unusable]))
         warnings += (f"left out for a missing or zero SSB or recruitment: {years_left_out}",)
-    return replace(fit, years=estimate(pairs.index[usable]), warnings=warnings)
+    return replace(fit, years=scalar_or_array(pairs.index[usable]), warnings=warnings)
 
 
 def _checked_constraints(
@@ -241,7 +241,7 @@ def fit_pairs(
     fitted = {name: values.reshape(batch_shape) for name, values in columns.items()}
 
     curve_class = CURVES[model]
-    parameters = [estimate(fitted[name]) for name in curve_class.parameter_names()]
+    parameters = [scalar_or_array(fitted[name]) for name in curve_class.parameter_names()]
     limiting_cases = {
         "no density dependence: recruits per spawner do not fall as SSB rises": fitted["proportional"],
         "b is on its bound: recruitment does not rise with SSB in these data": fitted["flat"],
@@ -251,11 +251,11 @@ def fit_pairs(
     return RecruitmentFit(
         curve=curve_class(*parameters),
         central=central,
-        sigma=estimate(fitted["sigma"]),
-        on_bound=estimate(on_bound),
-        density_dependent=estimate(~fitted["proportional"]),
-        ssb=estimate(ssb),
-        recruits=estimate(recruits),
+        sigma=scalar_or_array(fitted["sigma"]),
+        on_bound=scalar_or_array(on_bound),
+        density_dependent=scalar_or_array(~fitted["proportional"]),
+        ssb=scalar_or_array(ssb),
+        recruits=scalar_or_array(recruits),
         years=np.arange(pair_count),
         constraints=constraints,
         warnings=flagged(limiting_cases),

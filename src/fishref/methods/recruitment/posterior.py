@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishref.core.arrays import Floats, estimate
+from fishref.core.arrays import Floats, scalar_or_array
 from fishref.core.results import flagged
 from fishref.core.seeds import Seed, generator
 from fishref.errors import require_count
@@ -95,7 +95,7 @@ def recruitment_posterior(
     return RecruitmentPosterior(
         curve=prior.curves[chosen].scaled(np.exp(log_a)),
         central=fit.central,
-        sigma=estimate(sigma),
+        sigma=scalar_or_array(sigma),
         on_bound=False,
         density_dependent=True,
         ssb=fit.ssb,

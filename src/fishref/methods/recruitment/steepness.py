@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishref.core.arrays import Estimate, Floats, Ints, divide_or_zero, estimate
+from fishref.core.arrays import Estimate, Floats, Ints, divide_or_zero, scalar_or_array
 from fishref.core.search import minimise
 from fishref.errors import InputError, argument, choose
 from fishref.methods.recruitment.curves import CURVES
@@ -78,7 +78,7 @@ def to_steepness(curve: Curve, spr0: Estimate) -> tuple[Estimate, Estimate]:
     virgin_ssb = curve.equilibrium_ssb(spr0)
     r0 = np.where(virgin_ssb > 0, divide_or_zero(virgin_ssb, spr0), np.nan)
     steepness = curve.recruits(0.2 * r0 * spr0) / r0
-    return estimate(steepness), estimate(r0)
+    return scalar_or_array(steepness), scalar_or_array(r0)
 
 
 class _Trial(NamedTuple):

@@ -42,9 +42,10 @@ def _shapes(model: str, ssb: Floats, break_point: float | None) -> Curve:
     """Return equally likely (data set, shape) curves with a = 1, for (data set, pair) `ssb`."""
     kind = family(model)
     if model == PROPORTIONAL:
-        return kind(1.0, 1e6 * ssb.max(axis=1, keepdims=True))
+        # Beverton-Holt's curve, with b far beyond the data, is a straight line through the origin.
+        return kind(a=1.0, b=1e6 * ssb.max(axis=1, keepdims=True))
     if model == "segmented" and break_point is not None:
-        return kind(1.0, np.full((len(ssb), 1), break_point))
+        return kind(a=1.0, b=np.full((len(ssb), 1), break_point))
     parameters = len(kind.shape_parameters())
     steps = _SHAPES_OF_ONE_PARAMETER if parameters == 1 else round(_SHAPES_OF_SEVERAL ** (1 / parameters))
     midpoints = (np.arange(steps) + 0.5) / steps

@@ -93,7 +93,10 @@ def _filled_columns(table: Table) -> dict[str, Floats]:
 
 
 def _series(table: Table, columns: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Return the yearly series that fishref can use, and warn of those that it cannot."""
+    """Return catch and stock size in tonnes, and recruitment and Fbar as given.
+
+    A size that is no biomass becomes `biomass_index`. Each series that is left out gets a warning.
+    """
     series = {}
     catch = _catch(table, columns)
     if not np.isnan(catch).all():

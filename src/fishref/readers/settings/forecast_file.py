@@ -13,7 +13,7 @@ from fishref.readers.table.headings import Vocabulary
 
 def read_forecast_table(path: str | Path) -> pd.DataFrame:
     """Return the columns that a forecast takes. `attrs["warnings"]` says what was assumed or left out."""
-    vocabulary = Vocabulary({name: name for name in COLUMNS})
+    vocabulary = Vocabulary(dict.fromkeys(COLUMNS, ""))  # no column has another heading
     tables = [table for table in read_tables(open_source(path), vocabulary) if table.rows]
     if not tables:
         raise InputError("found no table with the columns of advice_forecast_inputs.csv")

@@ -182,7 +182,10 @@ def _check_spawning_output(report: Report, biology: pd.DataFrame, maturity: Floa
 
 
 def _fecundity_differs_from_weight(report: Report, biology: pd.DataFrame) -> bool:
-    """Return whether the report's maturity x fecundity is not its maturity x weight, where it has both."""
+    """Return whether the report's maturity x fecundity is not its maturity x weight, by over 5%.
+
+    A report with empirical weights at age, or without both columns, is not judged.
+    """
     has_empirical_weights = report.setting(r"Empirical_wt_at_age\(0,1\): *(\d)") == "1"
     if has_empirical_weights or "mat*fecund" not in biology or "mat_f_wtatage" not in biology:
         return False

@@ -90,7 +90,10 @@ def assemble_stock(name: str, files: Mapping[str, NamedTable], summary: Stock | 
 
 
 def _named_warnings(files: Mapping[str, NamedTable], summary: Stock | None) -> list[str]:
-    """Return the warnings from reading the tables, each after the name of its file and with its code kept."""
+    """Return the warnings from reading the tables, each after the name of its file and with its code kept.
+
+    The `summary` is named after its file or sheet.
+    """
     notes: list[str] = []
     for file in files.values():
         for warning in file.table.warnings:

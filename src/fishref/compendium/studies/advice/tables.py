@@ -29,8 +29,10 @@ def advise_stock(
 ) -> Outputs:
     """Save the whole answer for the report, and return the tables that the book and the studies read."""
     try:
-        inputs = {"forecast.inputs": forecast_files[0] if forecast_files else None}
-        advice = advise(stock, AdviceSettings(**settings).updated(inputs))
+        advice_settings = AdviceSettings(**settings)
+        if forecast_files:  # the workflow has located the one table that the settings name
+            advice_settings = advice_settings.updated({"forecast.inputs": forecast_files[0]})
+        advice = advise(stock, advice_settings)
     except SettingError as error:
         raise error.within(f"config.stocks.{key}.") from None
     save_advice(advice, output.answer)

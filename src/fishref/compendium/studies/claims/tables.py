@@ -56,7 +56,7 @@ def _conditions(claim: Claim, results: Results) -> tuple[list[Condition], str]:
 
 
 def _judgement(conditions: list[Condition], reason: str) -> dict[str, object]:
-    """Return the columns of a claim's verdict, which is that of its deciding condition.
+    """Return the columns of a claim's verdict, which is that of its worst condition.
 
     If there is a `reason` why the claim cannot be tested, the verdict says so, and that of the deciding
     condition is shown as the `nearest_check`.

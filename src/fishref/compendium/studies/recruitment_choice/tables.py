@@ -49,6 +49,7 @@ def simulated_pairs(
     def draw_multipliers(years: int) -> Floats:
         """Draw (replicate, year) lognormal multipliers of recruitment, with a mean of one."""
         rng = stream(seed, "recruitment-choice", stock.name)
+        # A fixed width gives a replicate the same draws in every window.
         normal = normal_rows(rng, rows, max(years, _YEARS_DRAWN))
         deviations = autocorrelated(normal[:, :years], rho)
         multipliers = mean_one(log_sd(cv), deviations)
