@@ -16,6 +16,7 @@ stocks:
       ICES stock hke.27.8c9a, as estimated by the working group WGBIE in its 2024 Stock Synthesis assessment,
       collapsed to one sex and one season.
     fbar_ages: [1, 7]
+    mass_unit: t # the table states none
     years: [1982, 2022] # used by every study, and the thesis's long window; by default all
     short_start: 1994 # the short window's first year; by default it keeps 29/41 of the long one
     published: data/published/recruitment_cv.csv # CVs for the scorecard to set ours beside

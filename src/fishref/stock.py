@@ -56,8 +56,9 @@ class Stock:
     """What an assessment says about one stock. Any quantity may be absent, and any value NaN.
 
     `tables` holds (year, age) arrays named as in AT_AGE. `series` holds yearly arrays named as in YEARLY,
-    which take precedence over sums of the tables. Mortalities are per year. With numbers in thousands and
-    weights in kg, biomass is in tonnes. `recruitment_age`, the lag from spawning, defaults to the first age.
+    which take precedence over sums of the tables. Mortalities are per year. `mass_unit` is the unit of
+    biomass and catch, such as "t", or None if the file states none. `recruitment_age`, the lag from spawning,
+    defaults to the first age.
     A `biomass_index` has no absolute scale, so no analysis takes it for a biomass. `origin` names the format.
 
     `error` is what the assessment says about its own error, and `agreed` holds any reference points that
@@ -65,7 +66,8 @@ class Stock:
     apart for as long as they add up to `tables`.
 
     `unfitted_recruitment` lists the years whose recruitment no curve should be fitted to, such as those that
-    the assessment did not estimate but took from a curve of its own.
+    the assessment did not estimate but took from a curve of its own. `stated` holds yearly figures that the
+    file gives beside its tables but that are not used as `series`. They serve only to check the tables.
     """
 
     name: str
@@ -82,6 +84,8 @@ class Stock:
     agreed: Mapping[str, float] = field(default_factory=dict)
     groups: tuple["Stock", ...] = ()
     unfitted_recruitment: tuple[int, ...] = ()
+    mass_unit: str | None = None
+    stated: Mapping[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._store("years", consecutive("year", self.years))
@@ -92,6 +96,7 @@ class Stock:
         table_axes = {"year": self.years, "age": self.ages}
         self._store("tables", _checked_quantities(self.tables, AT_AGE, table_axes))
         self._store("series", _checked_quantities(self.series, YEARLY, {"year": self.years}))
+        self._store("stated", _checked_quantities(self.stated, YEARLY, {"year": self.years}))
         if self.ages.size and self.fbar_ages is not None:
             self._store("fbar_ages", self._checked_fbar_ages(self.fbar_ages))
         self._store("agreed", _checked_agreed_points(self.agreed))
@@ -128,6 +133,18 @@ class Stock:
         if self.recruitment_age is not None:
             return int(self.recruitment_age)
         return int(self.ages[0]) if self.ages.size else 0
+
+    @property
+    def last_catch_year(self) -> int:
+        """Return the last year with an observed catch. No F after it is assessed, since no catch informs it.
+
+        A catch of zero counts as observed. A stock with no catch at all gives its last year.
+        """
+        is_observed = ~np.isnan(self.series.get("catch", np.full(self.years.size, np.nan)))
+        for name in ("catch_numbers", "landings_numbers"):
+            if name in self.tables:
+                is_observed |= ~np.isnan(self.tables[name]).all(axis=1)
+        return int(self.years[is_observed][-1] if is_observed.any() else self.years[-1])
 
     def at_age(self, quantity: str) -> pd.DataFrame:
         """Return one quantity as a table, with a row for each year and a column for each age."""
@@ -216,6 +233,7 @@ class Stock:
             years=self.years[in_span],
             tables={name: values[in_span] for name, values in self.tables.items()},
             series={name: values[in_span] for name, values in self.series.items()},
+            stated={name: values[in_span] for name, values in self.stated.items()},
             groups=tuple(group.between(first, last) for group in matching_groups),
         )
 

@@ -33,6 +33,7 @@ REACH = {
     "years": ((2004, 2023), f"{SIMULATED} blim bpa truth forecast", "status"),
     "recruitment_age": (1, f"{SIMULATED} truth", "blim bpa status"),
     "plus_group": (False, "fmsy risk catch_limits truth forecast", "fpa flim"),
+    "mass_unit": ("kt", "", ""),
     "title": ("Hake", "", ""),
     "agreed": ({"fmsy": 0.2}, "", ""),
     "points.fmsy": (0.25, "fmsy risk catch_limits", ""),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from fishref.core.cautions import as_caution
+from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.errors import InputError, SettingError, argument, suggestion
 from fishref.readers import workspace
 from fishref.readers.checks import checked
@@ -37,6 +37,7 @@ def read_stock(
     columns: Mapping[str, str] | None = None,
     plus_group: bool | None = None,
     recruitment_age: int | None = None,
+    mass_unit: str | None = None,
 ) -> Stock:
     """Read a stock from a file or folder in any supported format.
 
@@ -55,6 +56,9 @@ def read_stock(
         Whether the last age is a plus group. By default, as the file says.
     recruitment_age : int, optional
         Years from spawning to recruitment. By default, the first age.
+    mass_unit : str, optional
+        The unit of the stock's biomass and catch, such as "t", for a file that states none. It only labels
+        the results, and converts nothing.
 
     Returns
     -------
@@ -70,20 +74,27 @@ def read_stock(
     with errors_naming(path):
         source = open_source(path, columns)
         stock = _pick(_catalogue(source), name, source)
-        return checked(with_reading_options(stock, fbar_ages, plus_group, recruitment_age))
+        return checked(with_reading_options(stock, fbar_ages, plus_group, recruitment_age, mass_unit))
 
 
 def with_reading_options(
-    stock: Stock, fbar_ages: tuple[int, int] | None, plus_group: bool | None, recruitment_age: int | None
+    stock: Stock,
+    fbar_ages: tuple[int, int] | None,
+    plus_group: bool | None,
+    recruitment_age: int | None,
+    mass_unit: str | None,
 ) -> Stock:
     """Return the stock with what the user says of it, as in `read_stock`. Applying that twice is harmless."""
     if fbar_ages is not None:
         stock = _with_fbar_ages(stock, span("fbar_ages", fbar_ages))
     if plus_group is not None:
+        stock = _without_note(stock, "undeclared-plus-group")
         stock = replace(stock, plus_group=plus_group)
     if recruitment_age is not None:
         stock = _without_note(stock, "assumed-recruitment-age")
         stock = replace(stock, recruitment_age=recruitment_age)
+    if mass_unit is not None:
+        stock = _with_mass_unit(stock, mass_unit)
     return stock
 
 
@@ -191,8 +202,20 @@ def _with_fbar_ages(stock: Stock, ages: tuple[int, int]) -> Stock:
         error = stock.error.without("fbar") if stock.error else None
         stock = replace(stock, error=error, agreed=biomass_points)
     series = {name: values for name, values in stock.series.items() if name != "fbar"}
+    stated = {name: values for name, values in stock.stated.items() if name != "fbar"}
     stock = _without_note(stock, "assumed-fbar-ages")
-    return replace(stock, fbar_ages=ages, series=series)
+    return replace(stock, fbar_ages=ages, series=series, stated=stated)
+
+
+def _with_mass_unit(stock: Stock, unit: str) -> Stock:
+    """Return the stock with the user's unit of mass, and a caution if the file states another."""
+    if not (isinstance(unit, str) and unit.strip()):
+        raise InputError(argument("mass_unit"), f" must be a unit's name, such as t, not {unit!r}")
+    if stock.mass_unit in (None, unit):
+        return replace(stock, mass_unit=unit)
+    text = f"masses are labelled {unit}, as given, though the file has {stock.mass_unit}; none is converted"
+    caution = Caution(text, "relabelled-unit", Weight.MODERATE)
+    return replace(stock, mass_unit=unit, warnings=(*stock.warnings, caution))
 
 
 def _without_note(stock: Stock, code: str) -> Stock:

@@ -1,7 +1,7 @@
 """fishref's own stock file: JSON that holds a Stock whole.
 
 Version 2 added `error`, `agreed` and `groups`. Version 3 added `cautions`, the codes of the warnings and
-the places of the arguments that they name, and `unfitted_recruitment`.
+the places of the arguments that they name, and `unfitted_recruitment`, `mass_unit` and `stated`.
 """
 
 import json

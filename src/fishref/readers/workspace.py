@@ -1,6 +1,8 @@
 """The stocks in R's .RData, .rda and .rds files: FLStocks, SAM fits, or else tables."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from fishref.errors import InputError
 from fishref.readers.flr.flstock import flstock, is_flstock, replicate_sets, replicated_flstock
@@ -10,7 +12,20 @@ from fishref.readers.source import Catalogue, CatalogueWithDefault, Source
 from fishref.readers.table import stocks as stock_tables
 from fishref.readers.table.sheets import sheet_rows
 from fishref.readers.taf import folder as wide_tables
+from fishref.stock import Stock
 
+
+class RModel(NamedTuple):
+    """A kind of R object that holds a whole stock: how to know one, and how to read it under a name."""
+
+    recognises: Callable[[Node], bool]
+    read: Callable[[str, Node], Stock]
+
+
+R_MODELS = (
+    RModel(is_flstock, flstock),
+    RModel(is_sam_fit, sam_stock),
+)
 _KINDS_IN_WORDS = {"VEC": "a list", "CLO": "a function", "ENV": "an environment"}
 
 
@@ -27,15 +42,15 @@ def catalogue(source: Source) -> Catalogue:
     """
     objects = saved_objects(source.data)
     # A path is the names that lead to an object, such as ("runs", "base").
-    nodes = search(objects, lambda node: is_flstock(node) or is_sam_fit(node))
+    nodes = search(objects, lambda node: any(model.recognises(node) for model in R_MODELS))
     if not nodes:
         return _stocks_in_tables(source, objects)
 
     names = dict(zip(nodes, short_names(nodes, source.stem), strict=True))
     stocks = CatalogueWithDefault()
     for path, node in nodes.items():
-        build = flstock if is_flstock(node) else sam_stock
-        stocks[names[path]] = partial(build, names[path], node)
+        model = next(model for model in R_MODELS if model.recognises(node))
+        stocks[names[path]] = partial(model.read, names[path], node)
 
     flstocks = {path: node for path, node in nodes.items() if is_flstock(node)}
     assessments = {path: names[path] for path in flstocks}

@@ -90,6 +90,9 @@ class ReadingSettings(Section):
         None, "The years from spawning to recruitment. By default, the first age."
     )
     plus_group: bool | None = setting(None, "Whether the last age is a plus group. By default, the file's.")
+    mass_unit: str | None = setting(
+        None, "The unit of biomass and catch, such as t, if the file states none. It converts nothing."
+    )
     columns: dict[str, str] = setting({}, "The heading of each column that is not recognised.", "--column")
 
     def reading(self) -> dict[str, Any]:

@@ -33,7 +33,9 @@ _YEARS_AT_AGE = ("biology_years", "selectivity_years", "discard_years")
 
 def as_read(stock: Stock, settings: ReadingSettings) -> Stock:
     """Return the stock under the reading options. One that was read with them already is unchanged."""
-    stock = with_reading_options(stock, settings.fbar_ages, settings.plus_group, settings.recruitment_age)
+    stock = with_reading_options(
+        stock, settings.fbar_ages, settings.plus_group, settings.recruitment_age, settings.mass_unit
+    )
     return in_years(stock, settings.years)
 
 
@@ -87,6 +89,7 @@ def _settle_reading(stock: Stock, assumptions: Assumptions) -> None:
     assumptions.settle("title", stock.name, "the stock's name")
     assumptions.settle("years", (int(stock.years[0]), int(stock.years[-1])), origin=FILE)
     assumptions.settle("agreed", dict(stock.agreed), origin=FILE if stock.agreed else DEFAULT)
+    assumptions.settle("mass_unit", stock.mass_unit, origin=FILE if stock.mass_unit else DEFAULT)
     lag_is_assumed = "assumed-recruitment-age" in codes
     assumptions.settle("recruitment_age", stock.lag, origin=DEFAULT if lag_is_assumed else FILE)
     if not stock.ages.size:
