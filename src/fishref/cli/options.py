@@ -123,9 +123,10 @@ def reads_stock_and_settings(command: Command) -> Command:
 
 def _read(file: Path, settings: ReadingSettings) -> "Stock":
     """Read the stock, and make its warnings name flags in place of the library's arguments."""
+    from fishref.methods.blanks import fill_blanks
     from fishref.readers.detect import in_years, read_stock
 
-    stock = read_stock(file, **settings.reading())
+    stock = fill_blanks(read_stock(file, **settings.reading()))  # a saved stock may still have some
     names = {flag.key: flag.name for flag in flags_of(ReadingSettings)}
     stock = replace(stock, warnings=tuple(renamed(warning, names) for warning in stock.warnings))
     return in_years(stock, settings.years)

@@ -22,8 +22,8 @@ SSB_AND_RECRUITS = 0.2
 class ErrorDraws:
     """Multipliers of the stock's estimates, with a median of 1. `notes` says what was assumed.
 
-    `ssb` and `recruitment` are (replicate, year). `numbers` and `fishing_mortality` are (replicate, age), and
-    `fbar` (replicate,), in the last year with an Fbar.
+    `ssb` and `recruitment` are (replicate, year). `numbers` and `fishing_mortality` are (replicate, age), in
+    the last year with an Fbar. `fbar` is (replicate,), in the last of those years that has a catch.
     """
 
     ssb: Floats
@@ -92,24 +92,24 @@ def error_draws(
     recruits = _in_every_year(log_errors.get("recruitment", no_error), error, stock)
 
     row = last_assessed(stock)
-    if "fbar" in log_errors:
-        fbar = _in_every_year(log_errors["fbar"], error, stock)[:, row]
-    else:
-        # The catch is known, so F errs the other way from the stock's size.
-        fbar = -_sd_of_f_over_ssb(error, stock.years[row]) * ssb[:, row]
+    fbar = _fbar_errors(stock, error, log_errors, ssb)
     state = _stated_state(stock, error, log_errors, ssb[:, row], recruits[:, row], rng)
     if state is None:
-        state = _assumed_state(stock.ages.size, ssb[:, row], recruits[:, row], fbar)
+        state = _assumed_state(stock.ages.size, ssb[:, row], recruits[:, row], fbar[:, row])
         notes.append(_ASSUMED_STATE)
 
     scale = 1.0 if sigma_ssb is None else sigma_ssb / stated_sd.iloc[-1]
     f_multipliers = np.exp(scale * state.fishing_mortality)
+    catch_row = min(row, stock.last_catch_year - stock.years[0])
+    fbar_multipliers = np.exp(scale * fbar[:, catch_row])
+    if catch_row == row:
+        fbar_multipliers = _fbar_multipliers(stock, row, f_multipliers, fbar_multipliers)
     return ErrorDraws(
         ssb=np.exp(scale * ssb),
         recruitment=np.exp(scale * recruits),
         numbers=np.exp(scale * state.numbers),
         fishing_mortality=f_multipliers,
-        fbar=_fbar_multipliers(stock, row, f_multipliers, np.exp(scale * fbar)),
+        fbar=fbar_multipliers,
         notes=tuple(notes),
     )
 
@@ -156,10 +156,13 @@ def _filled_sd(error: AssessmentError, name: str) -> pd.Series:
     return sd.where(sd > 0).ffill().bfill()
 
 
-def _sd_of_f_over_ssb(error: AssessmentError, year: int) -> float:
-    """Return how many times as uncertain ln F is as ln SSB in `year`; 1 if the file does not say."""
-    ratio = (_filled_sd(error, "fbar") / _filled_sd(error, "ssb")).get(year, np.nan)
-    return float(ratio) if np.isfinite(ratio) else 1.0
+def _fbar_errors(stock: Stock, error: AssessmentError, log_errors: dict[str, Floats], ssb: Floats) -> Floats:
+    """Return the (replicate, year) errors of ln Fbar: the replicates' own, or else the opposite of SSB's."""
+    if "fbar" in log_errors:
+        return _in_every_year(log_errors["fbar"], error, stock)
+    # The catch is known, so F errs the other way from the stock's size, in the proportion of their SDs.
+    sd_of_f_over_ssb = _filled_sd(error, "fbar") / _filled_sd(error, "ssb")
+    return -sd_of_f_over_ssb.reindex(stock.years).fillna(1.0).to_numpy() * ssb
 
 
 def _resampled_errors(

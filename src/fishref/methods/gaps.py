@@ -4,17 +4,32 @@ An analysis that needs only recent years should not fail, or change its method, 
 """
 
 import numpy as np
+import pandas as pd
 
 from fishref.core.arrays import Flags
 from fishref.errors import InputError
 from fishref.stock import Stock
 
 
+def to_last_catch(stock: Stock) -> Stock:
+    """Return the stock without any years after its last observed catch."""
+    if stock.last_catch_year == stock.years[-1]:
+        return stock
+    return stock.between(stock.years[0], stock.last_catch_year)
+
+
+def assessed_fbar(stock: Stock) -> pd.Series:
+    """Return Fbar by year, up to the last observed catch. A later value is a model's assumption."""
+    return stock.summary()["fbar"].loc[: stock.last_catch_year].dropna()
+
+
 def latest_complete(stock: Stock, analysis: str, *quantities: str, needed: int = 1) -> Stock:
     """Return the stock cut to its last unbroken run of years that have all these `quantities` at every age.
 
-    If a gap leaves fewer years than are `needed`, the InputError names it, and says that `analysis` needs it.
+    The run ends no later than the last catch, after which F is not assessed. If a gap leaves fewer years than
+    are `needed`, the InputError names it, and says that `analysis` needs it.
     """
+    stock = to_last_catch(stock)
     is_complete = _complete_years(stock, quantities)
     gap_row = _latest_gap_row(is_complete)
     if gap_row is None:

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fishref.core.arrays import Floats
-from fishref.core.cautions import Caution, Weight
+from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.core.population import caught_fraction
+from fishref.core.wording import year_ranges
 from fishref.errors import InputError, Message, argument
+from fishref.methods.audit import audit_cautions
 from fishref.stock import Stock
 
 # Outside these ranges of a ratio, a factor of 1000 between two units is likelier than the fishery.
@@ -52,7 +54,29 @@ def checked(stock: Stock) -> Stock:
             f"{ASSUMED_LAG}, so a lag of {stock.lag} years is assumed; set ", argument("recruitment_age")
         )
         notes.append(Caution(text, "assumed-recruitment-age", Weight.MODERATE))
-    return replace(stock, warnings=tuple(dict.fromkeys(notes)))
+    notes += _catchless_year_notes(stock, series)
+    # An earlier audit, which a saved stock remembers, may have been under other options.
+    notes = [note for note in notes if as_caution(note).code != "failed-audit"]
+    return replace(stock, warnings=tuple(dict.fromkeys([*audit_cautions(stock), *notes])))
+
+
+def _catchless_year_notes(stock: Stock, series: dict[str, Floats]) -> list[Caution]:
+    """Return a note if the file has an F or a recruitment for years after its last catch."""
+    last_catch = stock.last_catch_year
+    has_value = np.zeros(stock.years.size, dtype=bool)
+    for name in series.keys() & {"fbar", "recruitment"}:
+        has_value |= ~np.isnan(series[name])
+    later_years = stock.years[has_value & (stock.years > last_catch)]
+    if not later_years.size:
+        return []
+    text = (
+        f"the last catch is of {last_catch}, so any F or recruitment of {year_ranges(later_years)} is not "
+        "taken as assessed"
+    )
+    # One such year is usual. More may mean that catches are missing from the file.
+    return [
+        Caution(text, "years-after-last-catch", Weight.NOTE if later_years.size == 1 else Weight.MODERATE)
+    ]
 
 
 def typical_ratio(top: Floats, bottom: Floats) -> float:
@@ -73,6 +97,10 @@ def _unit_warnings(stock: Stock, series: dict[str, Floats]) -> list[str]:
         ("ssb", "biomass"): PLAUSIBLE_SSB_OVER_BIOMASS,
         ("catch_weight", "stock_weight"): PLAUSIBLE_CATCH_WEIGHT_OVER_STOCK_WEIGHT,
     }
+    if any(as_caution(warning).code == "ssb-not-biomass" for warning in stock.warnings):
+        # Spawning output is in eggs, and so may be the stock weights that carry it.
+        values.pop("ssb", None)
+        values.pop("stock_weight", None)
     warnings: list[str] = []
     for (top, bottom), (lowest, highest) in plausible_ratios.items():
         if top not in values or bottom not in values:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.errors import InputError, SettingError, argument, suggestion
+from fishref.methods.blanks import fill_blanks
 from fishref.readers import workspace
 from fishref.readers.checks import checked
 from fishref.readers.lowestoft import sets as lowestoft
@@ -73,7 +74,7 @@ def read_stock(
     """
     with errors_naming(path):
         source = open_source(path, columns)
-        stock = _pick(_catalogue(source), name, source)
+        stock = _mended(_pick(_catalogue(source), name, source), source)
         return checked(with_reading_options(stock, fbar_ages, plus_group, recruitment_age, mass_unit))
 
 
@@ -114,11 +115,21 @@ def open_catalogue(path: str | Path, columns: Mapping[str, str] | None = None) -
     def read(name: str, build: Callable[[], Stock]) -> Stock:
         """Build, name and check one stock."""
         with errors_naming(path):
-            return checked(replace(build(), name=name))
+            return checked(_mended(replace(build(), name=name), source))
 
     with errors_naming(path):
-        stocks = _catalogue(open_source(path, columns))
+        source = open_source(path, columns)
+        stocks = _catalogue(source)
     return {name: partial(read, name, build) for name, build in stocks.items()}
+
+
+def _is_stock_file(source: Source) -> bool:
+    return source.data[:100].lstrip(_BLANKS_AND_BYTE_ORDER_MARKS).startswith(b"{")
+
+
+def _mended(stock: Stock, source: Source) -> Stock:
+    """Fill the stock's stray blanks, unless it is from fishref's own file, which is read back exactly."""
+    return stock if _is_stock_file(source) else fill_blanks(stock)
 
 
 def _catalogue(source: Source) -> Catalogue:
@@ -133,8 +144,7 @@ def _catalogue(source: Source) -> Catalogue:
             return taf.catalogue(source)
         return stock_tables.catalogue(source)
 
-    is_json = opening.lstrip(_BLANKS_AND_BYTE_ORDER_MARKS).startswith(b"{")
-    if is_json:
+    if _is_stock_file(source):
         stock = parse_stock(source.text)
         return {stock.name: lambda: stock}
 
@@ -213,7 +223,7 @@ def _with_mass_unit(stock: Stock, unit: str) -> Stock:
         raise InputError(argument("mass_unit"), f" must be a unit's name, such as t, not {unit!r}")
     if stock.mass_unit in (None, unit):
         return replace(stock, mass_unit=unit)
-    text = f"masses are labelled {unit}, as given, though the file has {stock.mass_unit}; none is converted"
+    text = f"masses are labelled {unit}, as given, but the file has {stock.mass_unit}, and none is converted"
     caution = Caution(text, "relabelled-unit", Weight.MODERATE)
     return replace(stock, mass_unit=unit, warnings=(*stock.warnings, caution))
 

@@ -63,20 +63,25 @@ def intermediate_target(assumptions: Assumptions) -> Target | None:
 
 
 def options_tables(
-    inputs: pd.DataFrame, points: IcesReferencePoints, assumptions: Assumptions
+    inputs: pd.DataFrame, points: IcesReferencePoints, agreed_fmsy: float | None, assumptions: Assumptions
 ) -> dict[str, pd.DataFrame]:
     """Return `intermediate_year`, and `catch_options` with the Monte Carlo error of each of its outcomes."""
     target = intermediate_target(assumptions)
     intermediate = None if target is None else (target.kind, target.value)
-    tac = assumptions["forecast.tac"]
-    options = catch_options(inputs, points, intermediate=intermediate, tac=tac, after="same")
-    intermediate_year = options.attrs["intermediate"]
+    without_fishing = catch_options(inputs, {"none": ("fbar", 0.0)}, intermediate=intermediate)
+    intermediate_year = without_fishing.attrs["intermediate"]
 
+    def options_at(values: pd.Series) -> pd.DataFrame:
+        targets = standard_options(values, intermediate_year["fbar"], assumptions["forecast.tac"])
+        if agreed_fmsy is not None:
+            targets["Agreed Fmsy"] = ("fbar", agreed_fmsy)
+        return catch_options(inputs, targets, intermediate=intermediate, after="same")
+
+    options = options_at(points.steps["value"])
     # Each point moves by its standard error. The trigger moves down, so that its effect adds to that of Fmsy.
     moves = points.steps["se"].fillna(0.0)
     moves["btrigger"] *= -1
-    moved_targets = standard_options(points.steps["value"] + moves, intermediate_year["fbar"], tac)
-    moved = catch_options(inputs, moved_targets, intermediate=intermediate, after="same")
+    moved = options_at(points.steps["value"] + moves)
     errors = (moved[OUTCOMES] - options[OUTCOMES]).abs().add_suffix("_se")
     options.attrs = {}
     return {

@@ -12,14 +12,16 @@ from fishref.core.results import MISSING_POINT
 from fishref.core.wording import listed
 from fishref.methods.equilibrium.ices import IcesReferencePoints
 from fishref.methods.equilibrium.yield_curves import RISKS
+from fishref.methods.management.forecast_inputs import last_full_year
 from fishref.output.formatting import number
 from fishref.output.labels import label, label_in_answer
-from fishref.output.rounding import rounded_error
+from fishref.output.rounding import rounded_error, two_figures
 from fishref.stock import Stock
 
 Tables = Mapping[str, pd.DataFrame]
 FAR = 1.5  # a factor between two figures that deserves a caution
 RECENT_RECRUITS = 5
+FAR_ABOVE_HISTORY = 5  # times the largest catch ever taken
 NOISY = 0.02  # a Monte Carlo error of this share of a point for advice deserves a caution
 VERY_NOISY = 0.1
 UNSETTLED_LIMIT = 0.25  # and one of this share of an interval's limit
@@ -41,6 +43,8 @@ def procedure_cautions(stock: Stock, points: IcesReferencePoints) -> Iterator[Ca
 
 def answer_cautions(stock: Stock, tables: Tables, assumptions: Assumptions) -> Iterator[Caution]:
     """Yield everything else that could change the answer."""
+    yield from _beyond_history(stock, tables)
+    yield from _early_forecast(stock, tables, assumptions)
     yield from _rule_leaves_ssb_low(tables)
     yield from _risk_is_too_high(tables)
     yield from _monte_carlo_noise(tables["points"], assumptions)
@@ -52,6 +56,38 @@ def answer_cautions(stock: Stock, tables: Tables, assumptions: Assumptions) -> I
     if assumptions.is_given("stock_type") and assumptions.is_given("points.blim"):
         text = f"stock type {assumptions['stock_type']} has no effect, since Blim is given"
         yield Caution(text, "unused-stock-type", Weight.MODERATE)
+
+
+def _beyond_history(stock: Stock, tables: Tables) -> Iterator[Caution]:
+    """Yield a caution for an advised catch or an MSY that the stock's history makes hard to believe."""
+    largest = stock.summary().max()
+    catches = {"MSY": tables["points"]["estimate"].get("msy", np.nan)}
+    if "advised_catch" in tables:
+        catches["the advised catch"] = tables["advised_catch"]["catch"].item()
+    if catches.get("the advised catch", 0) > largest.get("biomass", np.nan):
+        text = "the advised catch is above the largest biomass that the stock ever had, so it cannot be right"
+        yield Caution(text, "catch-above-biomass", Weight.SERIOUS)
+    if not largest.get("catch", 0) > 0:
+        return
+    for name, catch in catches.items():
+        times = catch / largest["catch"]
+        if FAR_ABOVE_HISTORY < times < np.inf:
+            text = f"{name} is {two_figures(times)} times the largest catch ever taken"
+            weight = Weight.SERIOUS if times > FAR_ABOVE_HISTORY**2 else Weight.MODERATE
+            yield Caution(text, "catch-beyond-history", weight)
+
+
+def _early_forecast(stock: Stock, tables: Tables, assumptions: Assumptions) -> Iterator[Caution]:
+    """Yield a caution if a lack of data at age makes the forecast start before the last catch."""
+    if "forecast_inputs" not in tables or assumptions.is_given("forecast.inputs"):
+        return
+    last_year = last_full_year(stock)
+    if last_year < stock.last_catch_year:
+        text = (
+            f"the forecast starts from {last_year}, though there are catches to {stock.last_catch_year}, "
+            f"because {last_year + 1} lacks numbers, F, M, weight or maturity at age"
+        )
+        yield Caution(text, "forecast-starts-early", Weight.SERIOUS)
 
 
 def _rule_leaves_ssb_low(tables: Tables) -> Iterator[Caution]:

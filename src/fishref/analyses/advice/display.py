@@ -224,11 +224,18 @@ def leading_cautions(cautions: Sequence[Caution]) -> list[Caution]:
     return [caution for caution in cautions if caution.weight > Weight.NOTE]
 
 
+def serious_cautions(cautions: Sequence[Caution]) -> list[Caution]:
+    """Return the cautions that say that the answer may be wrong, which come before any of its figures."""
+    return [caution for caution in cautions if caution.weight == Weight.SERIOUS]
+
+
 def as_text(tables: Tables, cautions: Sequence[Caution]) -> str:
     """Return the whole answer as plain text."""
     leading = leading_cautions(cautions)
-    lines = [printable(assumed(tables, "title")), *sentences(tables)]
-    lines += [f"warning: {printable(caution)}" for caution in leading]
+    lines = [printable(assumed(tables, "title"))]
+    lines += [f"warning: {printable(caution)}" for caution in serious_cautions(cautions)]
+    lines += sentences(tables)
+    lines += [f"warning: {printable(caution)}" for caution in leading if caution.weight < Weight.SERIOUS]
     for caption, table in shown_tables(tables).values():
         lines += ["", caption, text_table(table)]
     lines += ["", CAVEAT]
@@ -243,9 +250,12 @@ def as_html(tables: Tables, cautions: Sequence[Caution]) -> str:
 
 def _html_parts(tables: Tables, cautions: Sequence[Caution]) -> Iterator[str]:
     yield f"<h3>{html.escape(str(assumed(tables, 'title')))}</h3>"
+    serious = serious_cautions(cautions)
+    for caution in serious:
+        yield f"<p><strong>Warning: {html.escape(caution)}.</strong></p>"
     yield f"<p>{html.escape(' '.join(sentences(tables)))}</p>"
-    if cautions:
-        yield "<ul>" + "".join(f"<li>{html.escape(caution)}</li>" for caution in cautions) + "</ul>"
+    items = [f"<li>{html.escape(caution)}</li>" for caution in cautions if caution not in serious]
+    yield f"<ul>{''.join(items)}</ul>"
     for caption, table in shown_tables(tables).values():
         yield f"<p>{html.escape(caption)}</p>{html_table(table)}"
     yield f"<p>{html.escape(CAVEAT)}</p>"

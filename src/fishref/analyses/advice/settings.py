@@ -197,7 +197,7 @@ class AdviceSettings(ReadingSettings):
     title: str | None = setting(None, "The stock's title on the page. By default, its name.")
     points: Points = Points()
     agreed: dict[Annotated[str, AfterValidator(_known_point)], Positive] = setting(
-        {}, "Agreed points to show beside ours, such as fmsy=0.22. They change no result."
+        {}, "Agreed points to show beside ours, such as fmsy=0.22. An agreed Fmsy gets a catch option."
     )
     stock_type: Annotated[Whole, Field(ge=1, le=6)] | None = setting(
         None, "ICES's type of stock-recruit plot, from 1 to 6, which sets Blim."

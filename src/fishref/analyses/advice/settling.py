@@ -8,11 +8,12 @@ from fishref.analyses.advice.assumptions import DEFAULT, FILE, Assumptions
 from fishref.analyses.advice.settings import AdviceSettings, ReadingSettings
 from fishref.core.cautions import as_caution
 from fishref.errors import InputError, SettingError, obstacle
+from fishref.methods.blanks import fill_blanks
 from fishref.methods.equilibrium.blim import blim_of_type, bpa_from, default_sigma
 from fishref.methods.equilibrium.f_points import default_break
 from fishref.methods.equilibrium.long_term import resampled_years
 from fishref.methods.error_draws import stated_ssb_sd
-from fishref.methods.management.forecast_inputs import last_catch_year, recent_years
+from fishref.methods.management.forecast_inputs import last_full_year, recent_years
 from fishref.methods.per_recruit import recent_full_years
 from fishref.methods.recruitment.fitting import fit_recruitment, recruitment_pairs
 from fishref.methods.uncertainty.curves import DEFAULT_CURVES
@@ -32,11 +33,11 @@ _YEARS_AT_AGE = ("biology_years", "selectivity_years", "discard_years")
 
 
 def as_read(stock: Stock, settings: ReadingSettings) -> Stock:
-    """Return the stock under the reading options. One that was read with them already is unchanged."""
+    """Return the stock under the reading options, and with no stray blank. Doing that twice is harmless."""
     stock = with_reading_options(
         stock, settings.fbar_ages, settings.plus_group, settings.recruitment_age, settings.mass_unit
     )
-    return in_years(stock, settings.years)
+    return fill_blanks(in_years(stock, settings.years))
 
 
 def with_chosen_pairs(stock: Stock, settings: AdviceSettings) -> Stock:
@@ -179,7 +180,7 @@ def _settle_forecast(stock: Stock, assumptions: Assumptions) -> None:
             raise SettingError({key: "it cannot be given beside forecast.inputs, whose table settles it"})
         return
     try:
-        last_year = last_catch_year(stock)
+        last_year = last_full_year(stock)
     except InputError as error:
         assumptions.settle("forecast.advice_year", None, str(error))
         return

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fishref.analyses.advice.points import ORDER, true_fmsy_name
+from fishref.methods.gaps import assessed_fbar
 from fishref.methods.uncertainty.precision import chance_of
 from fishref.methods.uncertainty.status import harvest_rates
 from fishref.methods.uncertainty.total import ReferencePointUncertainty
@@ -46,7 +47,7 @@ def status_table(
     rows = {}
     for name in points["estimate"].dropna().index.intersection(_IN_STATUS):
         quantity = QUANTITIES[name]
-        if quantity not in series:
+        if quantity not in series or series[quantity].isna().all():
             continue
         last = series[quantity].dropna().iloc[-1:]
         point = points.loc[name]
@@ -67,6 +68,8 @@ def status_table(
 def _series(stock: Stock) -> pd.DataFrame:
     """Return the stock's yearly series, with the F of a production model as `f`."""
     summary = stock.summary()
+    if "fbar" in summary:
+        summary["fbar"] = assessed_fbar(stock)
     size = "ssb" if "ssb" in summary else "biomass"
     if size in summary and "catch" in summary:
         summary["f"] = harvest_rates(summary[size].dropna(), summary["catch"])

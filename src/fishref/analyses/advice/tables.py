@@ -132,7 +132,7 @@ def _catch_tables(
             Caution(f"in the forecast's table, {text}", "reading-forecast-inputs", Weight.MODERATE)
         )
     with _caution_if_impossible("catch options", cautions, Weight.SERIOUS):
-        tables.update(options_tables(inputs, points, assumptions))
+        tables.update(options_tables(inputs, points, stock.agreed.get("fmsy"), assumptions))
     if "catch_options" not in tables or RULE not in tables["catch_options"].index:
         return tables
     catches = None

@@ -4,6 +4,7 @@ import pandas as pd
 
 from fishref.analyses.findings import Check, Findings
 from fishref.errors import InputError
+from fishref.methods.gaps import to_last_catch
 from fishref.methods.recruitment.fitting import fit_recruitment
 from fishref.output.formatting import number
 from fishref.stock import Stock
@@ -32,7 +33,7 @@ def analyse_precaution(stock: Stock, points: pd.Series) -> Findings:
 
 def _ssb_and_fbar(stock: Stock) -> pd.DataFrame:
     """Return SSB and Fbar by year. Raise InputError if the stock lacks either."""
-    complete_stock = stock.complete("the precautionary diagram", "ssb", "fbar")
+    complete_stock = to_last_catch(stock).complete("the precautionary diagram", "ssb", "fbar")
     return complete_stock.summary()[["ssb", "fbar"]]
 
 

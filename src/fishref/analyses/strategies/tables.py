@@ -8,6 +8,7 @@ from fishref.analyses.findings import Check, Findings
 from fishref.core.wording import listed
 from fishref.errors import InputError
 from fishref.methods.equilibrium.f_points import require_simulation
+from fishref.methods.gaps import assessed_fbar
 from fishref.methods.management.evaluation import evaluable, evaluate_strategies
 from fishref.methods.management.performance import yearly_quantiles
 from fishref.methods.management.rules import Rule, ices_rule, target_rule
@@ -69,7 +70,7 @@ def analyse_strategies(
 
 def _unreached_targets(stock: Stock, points: pd.Series, years: int) -> list[Check]:
     """Return a failed check if limited steps from today's F leave a rule far from its target."""
-    last_f = stock.summary()["fbar"].dropna().iloc[-1]
+    last_f = assessed_fbar(stock).iloc[-1]
     steps = min(years, 15)  # the long term starts in the sixteenth year
     highest_f = last_f * (1 + MAX_CHANGE) ** steps
     lowest_f = last_f * (1 - MAX_CHANGE) ** steps

@@ -16,6 +16,7 @@ from fishref.methods.equilibrium.stochastic import (
     stochastic_reference_points,
 )
 from fishref.methods.equilibrium.yield_curves import range_around
+from fishref.methods.gaps import assessed_fbar
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.fitting import fit_recruitment
@@ -136,7 +137,7 @@ def _btrigger(stock: Stock, steps: Steps, no_error: Run) -> Step:
     summary = stock.summary()
     bpa = steps["bpa"].value
     fmsy = steps.get("fmsy", steps["fmsy_uncapped"])
-    recent_f = summary["fbar"].dropna().iloc[-YEARS_AT_FMSY:]
+    recent_f = assessed_fbar(stock).iloc[-YEARS_AT_FMSY:]
     if np.isnan(fmsy.value):
         return Step(bpa, "Bpa, as landings have no peak to give an Fmsy")
     if (recent_f > fmsy.value).any():

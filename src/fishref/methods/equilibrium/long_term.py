@@ -216,7 +216,7 @@ def resampled_years(stock: Stock, years: tuple[int, int] | None) -> tuple[int, i
         return int(complete_years[0]), int(complete_years[-1])
     complete_years = latest_complete(stock, analysis, *DYNAMICS, needed=RESAMPLED_YEARS + 1).years
     if complete_years.size > 1:
-        complete_years = complete_years[complete_years < stock.years[-1]]
+        complete_years = complete_years[complete_years < stock.last_catch_year]
     recent_years = complete_years[-RESAMPLED_YEARS:]
     return int(recent_years[0]), int(recent_years[-1])
 

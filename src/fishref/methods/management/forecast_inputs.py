@@ -35,7 +35,8 @@ def forecast_inputs(
     """Lay out the assumptions of a short-term forecast, as a table that you are free to edit.
 
     The intermediate year follows the last year with catches. It starts from the assessment's own numbers if
-    it has them, and otherwise from the survivors. Recruits are the geometric mean of all years'.
+    it has them, with that year's own biology, and otherwise from the survivors. Recruits are the geometric
+    mean of all those that were estimated.
 
     Parameters
     ----------
@@ -62,7 +63,7 @@ def forecast_inputs(
     require_stock(stock)
     biology_years = either_name(biology_years=biology_years, years=years)
     recent = recent_years(stock) if biology_years is None else span("years", biology_years)
-    last_data_year = last_catch_year(stock)
+    last_data_year = last_full_year(stock)
     choices = ForecastChoices(
         intermediate_year=last_data_year + 1,
         biology_years=recent,
@@ -73,18 +74,14 @@ def forecast_inputs(
     return lay_out_forecast(stock, choices)
 
 
-def last_catch_year(stock: Stock) -> int:
-    """Return the last year with full data. An estimate for the year after the last catch is not one."""
-    full = latest_complete(stock, "a forecast", "numbers", *DYNAMICS)
-    catch = full.summary().reindex(columns=["catch"])["catch"].to_numpy()
-    only_last_is_missing = catch.size > 1 and np.isnan(catch[-1]) and not np.isnan(catch[-2])
-    return int(full.years[-2] if only_last_is_missing else full.years[-1])
+def last_full_year(stock: Stock) -> int:
+    """Return the last year that has both an observed catch and full data at age."""
+    return int(latest_complete(stock, "a forecast", "numbers", *DYNAMICS).years[-1])
 
 
 def recent_years(stock: Stock) -> tuple[int, int]:
     """Return the first and last of the three last years with catches."""
-    past = stock.between(stock.years[0], last_catch_year(stock))
-    years = latest_complete(past, "a forecast", "numbers", *DYNAMICS, needed=RECENT_YEARS).years[
+    years = latest_complete(stock, "a forecast", "numbers", *DYNAMICS, needed=RECENT_YEARS).years[
         -RECENT_YEARS:
     ]
     return int(years[0]), int(years[-1])
@@ -92,7 +89,7 @@ def recent_years(stock: Stock) -> tuple[int, int]:
 
 def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
     """Return the table that `forecast_inputs` describes, for these `choices`."""
-    last_data_year = last_catch_year(stock)
+    last_data_year = last_full_year(stock)
     years = choices.intermediate_year + np.arange(FORECAST_YEARS)
     last_fbar = stock.fbar(_in_year(stock, "fishing_mortality", last_data_year))
     # After a closure, the later years still need a pattern to scale.
@@ -115,6 +112,9 @@ def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
     if choices.intermediate_year == last_data_year:
         for name, values in _assessed_year(stock, last_data_year).items():
             by_year[name][0] = values
+    else:
+        for name, values in _own_biology(stock, choices.intermediate_year).items():
+            by_year[name][0] = np.where(np.isnan(values), by_year[name][0], values)
 
     table = pd.DataFrame({name: values.ravel() for name, values in by_year.items()})
     table["unedited_catch_weight"] = table["catch_weight"]
@@ -140,6 +140,27 @@ def _assessed_year(stock: Stock, year: int) -> dict[str, Floats]:
         "fishing_mortality": _in_year(stock, "fishing_mortality", year),
         **_catch_columns(stock, (year, year), (year, year)),
     }
+
+
+def _own_biology(stock: Stock, year: int) -> dict[str, Floats]:
+    """Return the biology that the file has for a year after the last catch, so that its SSB is the file's."""
+    if year > stock.years[-1] or not (_in_year(stock, "numbers", year) > 0).any():
+        return {}
+    biology = {name: _in_year(stock, name, year) for name in _BIOLOGY if name in stock.tables}
+    # A row of zeros for weight or maturity only holds the year's place.
+    return {
+        name: values for name, values in biology.items() if name.endswith("spawning") or (values > 0).any()
+    }
+
+
+def forecast_catch_weights(stock: Stock, count: int) -> pd.DataFrame:
+    """Return, by year and age, the weight that a forecast from that year alone would give a caught fish.
+
+    The years are the last `count` with catches and full data.
+    """
+    years = latest_complete(stock, "a forecast", "numbers", *DYNAMICS).years[-count:]
+    weights = [_catch_columns(stock, (year, year), (year, year))["catch_weight"] for year in years]
+    return pd.DataFrame(weights, pd.Index(years, name="year"), pd.Index(stock.ages, name="age"))
 
 
 def _numbers(stock: Stock, choices: ForecastChoices, last_data_year: int) -> Floats:
@@ -173,7 +194,12 @@ def _numbers(stock: Stock, choices: ForecastChoices, last_data_year: int) -> Flo
 
 
 def _geometric_mean_recruits(stock: Stock, years: tuple[int, int]) -> float:
-    recruits = stock.between(*years).tables["numbers"][:, 0]
+    """Return the geometric mean of the recruits of `years`, leaving out those that were not estimated."""
+    window = stock.between(*years)
+    recruits = window.tables["numbers"][:, 0]
+    is_estimated = ~np.isin(window.years, stock.unfitted_recruitment)
+    if is_estimated.any():
+        recruits = recruits[is_estimated]
     if not (recruits > 0).any():
         raise InputError(f"a forecast needs recruits, and {stock.name} has none in {years[0]}-{years[1]}")
     return float(np.exp(np.log(recruits[recruits > 0]).mean()))
@@ -204,7 +230,9 @@ def _catch_columns(
     never_discarded = (schedule.landed_fraction == 1) & (discards_weight == 0)
     discards_weight = np.where(never_discarded, landings_weight, discards_weight)
 
-    landed_fraction = _mean_schedule(stock, discard_years).landed_fraction
+    if discard_years != weight_years:
+        schedule = _mean_schedule(stock, discard_years)
+    landed_fraction = schedule.landed_fraction
     return {
         "catch_weight": landed_fraction * landings_weight + (1 - landed_fraction) * discards_weight,
         "landed_fraction": landed_fraction,

@@ -148,7 +148,7 @@ def fit_recruitment(
     """Fit a stock-recruitment curve by least squares on ln R.
 
     Recruits are paired with the SSB of `stock.lag` years before. Those of the years in
-    `stock.unfitted_recruitment` are left out.
+    `stock.unfitted_recruitment`, and those after the last catch, are left out.
 
     Parameters
     ----------
@@ -187,7 +187,10 @@ def fit_recruitment(
     window = stock if years is None else stock.between(*span("years", years))
     pairs = recruitment_pairs(window)
     is_positive = (pairs > 0).all(axis=1)
-    is_excluded = np.isin(pairs.index + stock.lag, stock.unfitted_recruitment)
+    recruiting_years = pairs.index + stock.lag
+    is_excluded = np.isin(recruiting_years, stock.unfitted_recruitment) | (
+        recruiting_years > stock.last_catch_year
+    )
     usable = is_positive & ~is_excluded
     if usable.sum() < FEWEST_PAIRS:
         raise InputError(

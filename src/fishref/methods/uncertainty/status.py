@@ -9,6 +9,7 @@ from fishref.core.arrays import Floats, Ints
 from fishref.errors import obstacle
 from fishref.methods.equilibrium.blim import empirical_blim
 from fishref.methods.error_draws import ErrorDraws, evenly_spread
+from fishref.methods.gaps import assessed_fbar
 from fishref.methods.recruitment.fitting import fit_recruitment
 from fishref.methods.uncertainty.at_age import AgeModel, pairs_with_error
 from fishref.methods.uncertainty.models import Model
@@ -47,7 +48,7 @@ def status_draws(
         fbar_error = errors.fbar[data_set]
 
     if isinstance(model, AgeModel):
-        f = summary["fbar"].dropna()
+        f = assessed_fbar(stock)
         f_error = fbar_error
     else:
         f = harvest_rates(size, summary["catch"])

@@ -1,0 +1,145 @@
+"""Checking a stock's tables at age against the yearly figures that its own file states.
+
+A reader that takes the wrong table, unit or axis gives tables that look plausible alone, but that no longer
+add up to the file's SSB, F, biomass and catch. The audit rebuilds those, and measures each gap.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fishref.core.cautions import Caution, Weight, as_caution
+from fishref.core.population import caught_fraction, survivors
+from fishref.errors import InputError
+from fishref.methods.management.forecast_inputs import forecast_catch_weights
+from fishref.stock import Stock
+
+RECENT_YEARS = 5  # the years on which the advice rests most, and which must pass on their own
+BARANOV_YEARS = 10
+
+
+class Comparison(NamedTuple):
+    """Two yearly series that should agree, within a factor of `tolerance`, and what to call them."""
+
+    name: str
+    rebuilt: pd.Series
+    stated: pd.Series
+    tolerance: float
+    rebuilt_in_words: str
+    stated_in_words: str
+
+
+class Gap(NamedTuple):
+    """The median of rebuilt over stated, in all `years` and in the recent ones, and whether both `passed`."""
+
+    check: str
+    years: int
+    ratio: float
+    recent_ratio: float
+    tolerance: float
+    passed: bool
+    text: str
+
+
+def audit(stock: Stock) -> pd.DataFrame:
+    """Return a row for each check that the file allows, with the columns of Gap."""
+    with np.errstate(all="ignore"):
+        gaps = [_gap(comparison) for comparison in _comparisons(stock)]
+    return pd.DataFrame([gap for gap in gaps if gap is not None], columns=Gap._fields)
+
+
+def audit_cautions(stock: Stock) -> list[Caution]:
+    """Return a serious caution for each check that fails."""
+    failed = [gap for gap in audit(stock).itertuples() if not gap.passed]
+    advice = "the file may be misread or inconsistent, so do not use what rests on that"
+    return [Caution(f"{gap.text}: {advice}", "failed-audit", Weight.SERIOUS, gap.check) for gap in failed]
+
+
+def _gap(comparison: Comparison) -> Gap | None:
+    """Measure a comparison in the years in which the stated figure is positive, if there are any."""
+    ratios = (comparison.rebuilt / comparison.stated.where(comparison.stated > 0)).dropna()
+    if ratios.empty:
+        return None
+    ratio = float(ratios.median())
+    recent = ratios.iloc[-RECENT_YEARS:]
+    recent_ratio = float(recent.median())
+    if _factor(recent_ratio) > _factor(ratio):
+        worst = recent_ratio
+        when = f" in {recent.index[0]}-{recent.index[-1]}"
+    else:
+        worst = ratio
+        when = ""
+    times = f"{worst:,.0f}" if worst >= 100 else f"{worst:.3g}"
+    text = f"{comparison.rebuilt_in_words} is {times} times {comparison.stated_in_words}{when}"
+    passed = _factor(worst) <= comparison.tolerance
+    return Gap(comparison.name, ratios.size, ratio, recent_ratio, comparison.tolerance, passed, text)
+
+
+def _factor(ratio: float) -> float:
+    """Return how many times the larger of two figures is the smaller, from their ratio."""
+    return max(ratio, 1 / ratio) if ratio > 0 else np.inf
+
+
+def _comparisons(stock: Stock) -> Iterator[Comparison]:
+    from_tables = replace(stock, series={}).summary()
+    if "catch" in from_tables:
+        # Zeros stand for the years before the catch was aged.
+        from_tables["catch"] = from_tables["catch"].where(from_tables["catch"] > 0)
+    stated = pd.DataFrame({**stock.series, **stock.stated}, index=from_tables.index)
+    codes = {as_caution(warning).code for warning in stock.warnings}
+    # A reader that says that a figure is of another kind has said all that a comparison could.
+    unlike = {"biomass": "ssb-not-biomass", "fbar": "weighted-fbar"}
+    sums = {
+        "ssb": ("the SSB of the tables at age", 1.1),
+        "fbar": ("the Fbar of the table of F at age", 1.1),
+        "biomass": ("the biomass of the tables at age", 1.25),
+        "catch": ("the weight of the catch at age", 1.25),
+    }
+    for name, (words, tolerance) in sums.items():
+        if name in from_tables and name in stated and unlike.get(name) not in codes:
+            yield Comparison(name, from_tables[name], stated[name], tolerance, words, "the file's own")
+    if not {"numbers", "fishing_mortality", "natural_mortality"} <= stock.tables.keys():
+        return
+    yield _survival(stock)
+    own_catch = stated["catch"] if "catch" in stated else from_tables.get("catch")
+    yield from _baranov(stock, own_catch)
+
+
+def _survival(stock: Stock) -> Comparison:
+    """Compare the fish that F and M leave with the next year's numbers, beyond the age of recruitment."""
+    numbers = stock.tables["numbers"]
+    left = survivors(
+        numbers, stock.tables["fishing_mortality"], stock.tables["natural_mortality"], stock.plus_group
+    )
+    # Young fish are many but little fished, so only the Fbar ages would show a wrong F.
+    first_age, last_age = stock.fbar_range
+    one_year_on = (stock.ages > first_age) & (stock.ages <= last_age + 1)
+    expected = pd.Series(left[:-1, one_year_on].sum(axis=1), stock.years[1:])
+    found = pd.Series(numbers[1:, one_year_on].sum(axis=1), stock.years[1:])
+    return Comparison(
+        "survivors", expected, found, 1.25, "the number of fish that F and M leave", "the next year's"
+    )
+
+
+def _baranov(stock: Stock, own_catch: pd.Series | None) -> Iterator[Comparison]:
+    """Weigh Baranov's catch as the forecast would, and compare it with the file's catch and catch weights."""
+    try:
+        weights = forecast_catch_weights(stock, BARANOV_YEARS)
+    except InputError:
+        return  # there can be no forecast, and `fishref check` says why
+    share_caught = caught_fraction(stock.at_age("fishing_mortality"), stock.at_age("natural_mortality"))
+    caught = (stock.at_age("numbers") * share_caught).loc[weights.index]
+    catch = (caught * weights).sum(axis=1, skipna=False)
+    words = "the catch that Baranov's equation gives with the forecast's weights"
+    if own_catch is not None:
+        # A model need not fit the catch closely, so only a wide gap is a fault.
+        yield Comparison("baranov_catch", catch, own_catch, 1.5, words, "the file's catch")
+    if "catch_weight" in stock.tables:
+        own_weights = stock.at_age("catch_weight").loc[weights.index]
+        with_own_weights = (caught * own_weights.where(own_weights > 0, weights)).sum(axis=1, skipna=False)
+        yield Comparison(
+            "catch_weights", catch, with_own_weights, 1.15, words, "that with the file's catch weights"
+        )
