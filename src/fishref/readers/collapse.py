@@ -49,10 +49,17 @@ def collapse(parts: Mapping[str, Floats], spawning_season: int = 0) -> dict[str,
 
 
 def cap_maturity(tables: dict[str, Floats], notes: list[str]) -> None:
-    """Move whatever takes maturity above 1 into the stock weight, which leaves SSB as it is."""
+    """Move whatever takes maturity above 1 into the stock weight, which leaves SSB as it is.
+
+    The stock weight may then be a number of eggs, and can no longer stand in for that of a caught fish. So
+    tables with no weights of the catch first get the true stock weight as their `catch_weight`.
+    """
     maturity = tables["maturity"]
     if (maturity > _LARGEST_ROUNDED_MATURITY).any():
         notes.append("where spawning output per fish exceeds its weight, stock_weight holds that output")
+        catch_weights = [tables.get(name, np.nan) for name in ("catch_weight", "landings_weight")]
+        if all(np.isnan(weight).all() for weight in catch_weights):
+            tables["catch_weight"] = tables["stock_weight"]
     tables["stock_weight"] = tables["stock_weight"] * np.fmax(maturity, 1)
     tables["maturity"] = np.minimum(maturity, 1)
 
