@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fishref.errors import InputError
 from fishref.readers.flr.flstock import flstock, is_flstock, replicate_sets, replicated_flstock
 from fishref.readers.r.objects import HEADER, Node, classes, kind, saved_objects, search, short_names
+from fishref.readers.rdat.saved import is_saved_run, saved_run_stock
 from fishref.readers.sam.fit import is_sam_fit, sam_stock
 from fishref.readers.source import Catalogue, CatalogueWithDefault, Source
 from fishref.readers.table import stocks as stock_tables
@@ -25,6 +26,7 @@ class RModel(NamedTuple):
 R_MODELS = (
     RModel(is_flstock, flstock),
     RModel(is_sam_fit, sam_stock),
+    RModel(is_saved_run, saved_run_stock),
 )
 _KINDS_IN_WORDS = {"VEC": "a list", "CLO": "a function", "ENV": "an environment"}
 
