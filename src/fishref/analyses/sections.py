@@ -67,8 +67,9 @@ class Block:
 class Section:
     """One part of a page. Its tables are saved as `<key>_<name>.csv`.
 
-    The first `headline` blocks stand side by side, with the `cautions` under them, and `closing` follows the
-    last block. `fmsy` lists each Fmsy that the section shows. The registry fills in `title` and `analysis`.
+    `warnings` come before all else. The first `headline` blocks stand side by side, with the lesser
+    `cautions` under them, and `closing` follows the last block. `fmsy` lists each Fmsy that the section
+    shows. The registry fills in `title` and `analysis`.
     """
 
     key: str
@@ -79,6 +80,7 @@ class Section:
     analysis: str = ""
     fmsy: tuple[Fmsy, ...] = ()
     headline: int = 0
+    warnings: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     closing: str = ""
 

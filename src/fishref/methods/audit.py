@@ -19,6 +19,16 @@ from fishref.stock import Stock
 
 RECENT_YEARS = 5  # the years on which the advice rests most, and which must pass on their own
 BARANOV_YEARS = 10
+# What rests on each check, and so is in doubt if it fails.
+_AT_STAKE = {
+    "ssb": "Blim, the status and the long-term results",
+    "fbar": "every F",
+    "biomass": "every biomass and catch",
+    "catch": "the advised catch and MSY",
+    "survivors": "the forecast and the long-term results",
+    "baranov_catch": "the advised catch and MSY",
+    "catch_weights": "the advised catch and MSY",
+}
 
 
 class Comparison(NamedTuple):
@@ -46,16 +56,23 @@ class Gap(NamedTuple):
 
 def audit(stock: Stock) -> pd.DataFrame:
     """Return a row for each check that the file allows, with the columns of Gap."""
-    with np.errstate(all="ignore"):
-        gaps = [_gap(comparison) for comparison in _comparisons(stock)]
-    return pd.DataFrame([gap for gap in gaps if gap is not None], columns=Gap._fields)
+    return pd.DataFrame(_gaps(stock), columns=Gap._fields)
 
 
 def audit_cautions(stock: Stock) -> list[Caution]:
     """Return a serious caution for each check that fails."""
-    failed = [gap for gap in audit(stock).itertuples() if not gap.passed]
-    advice = "the file may be misread or inconsistent, so do not use what rests on that"
-    return [Caution(f"{gap.text}: {advice}", "failed-audit", Weight.SERIOUS, gap.check) for gap in failed]
+    cautions = []
+    for gap in _gaps(stock):
+        if not gap.passed:
+            text = f"{gap.text}: the file is inconsistent or misread, so {_AT_STAKE[gap.check]} may be wrong"
+            cautions.append(Caution(text, "failed-audit", Weight.SERIOUS, gap.check))
+    return cautions
+
+
+def _gaps(stock: Stock) -> list[Gap]:
+    with np.errstate(all="ignore"):
+        gaps = [_gap(comparison) for comparison in _comparisons(stock)]
+    return [gap for gap in gaps if gap is not None]
 
 
 def _gap(comparison: Comparison) -> Gap | None:
@@ -140,6 +157,6 @@ def _baranov(stock: Stock, own_catch: pd.Series | None) -> Iterator[Comparison]:
     if "catch_weight" in stock.tables:
         own_weights = stock.at_age("catch_weight").loc[weights.index]
         with_own_weights = (caught * own_weights.where(own_weights > 0, weights)).sum(axis=1, skipna=False)
-        yield Comparison(
-            "catch_weights", catch, with_own_weights, 1.15, words, "that with the file's catch weights"
-        )
+        by_parts = "the catch weighed by the weights of landings and discards, as in the forecast,"
+        by_whole = "that weighed by the file's catch weights"
+        yield Comparison("catch_weights", catch, with_own_weights, 1.15, by_parts, by_whole)

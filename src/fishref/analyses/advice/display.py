@@ -219,9 +219,9 @@ def setting_text(key: str, value: Any) -> str:
     return ("-" if is_range else ", ").join(map(str, value))
 
 
-def leading_cautions(cautions: Sequence[Caution]) -> list[Caution]:
-    """Return the cautions that could change the answer, which are shown beside it."""
-    return [caution for caution in cautions if caution.weight > Weight.NOTE]
+def moderate_cautions(cautions: Sequence[Caution]) -> list[Caution]:
+    """Return the cautions that could change the answer, which are shown after its sentences."""
+    return [caution for caution in cautions if caution.weight == Weight.MODERATE]
 
 
 def serious_cautions(cautions: Sequence[Caution]) -> list[Caution]:
@@ -231,15 +231,14 @@ def serious_cautions(cautions: Sequence[Caution]) -> list[Caution]:
 
 def as_text(tables: Tables, cautions: Sequence[Caution]) -> str:
     """Return the whole answer as plain text."""
-    leading = leading_cautions(cautions)
     lines = [printable(assumed(tables, "title"))]
     lines += [f"warning: {printable(caution)}" for caution in serious_cautions(cautions)]
     lines += sentences(tables)
-    lines += [f"warning: {printable(caution)}" for caution in leading if caution.weight < Weight.SERIOUS]
+    lines += [f"warning: {printable(caution)}" for caution in moderate_cautions(cautions)]
     for caption, table in shown_tables(tables).values():
         lines += ["", caption, text_table(table)]
     lines += ["", CAVEAT]
-    lines += [f"note: {printable(caution)}" for caution in cautions if caution not in leading]
+    lines += [f"note: {printable(caution)}" for caution in cautions if caution.weight == Weight.NOTE]
     return "\n".join(lines)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishref.analyses.advice.display import leading_cautions
+from fishref.analyses.advice.display import moderate_cautions, serious_cautions
 from fishref.analyses.advice.export import answer_tables, fmsy_rows, limits_table, point_series, save_advice
 from fishref.analyses.advice.result import Advice
 from fishref.analyses.advice.settings import AdviceSettings
@@ -52,7 +52,8 @@ def _long_term_tables(advice: Advice) -> dict[str, pd.DataFrame]:
     names = ["stochastic", "stochastic_curves", "model_shares", "limits", "checks", "notes"]
     if "stochastic" not in advice.tables:
         return dict.fromkeys(names, pd.DataFrame({NOT_POSSIBLE: [why_not_simulated(advice.tables)]}))
-    checks = [("Answer", False, caution.text) for caution in leading_cautions(advice.cautions)]
+    weighty = [*serious_cautions(advice.cautions), *moderate_cautions(advice.cautions)]
+    checks = [("Answer", False, caution.text) for caution in weighty]
     return {
         "stochastic": advice.tables["stochastic"],
         "stochastic_curves": advice.tables["stochastic_curves"],
