@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishref
+from fishref.assessment_error import AssessmentError, lognormal_limits
 from fishref.methods import error_draws as module
 from fishref.methods.error_draws import error_draws
 from fishref.methods.per_recruit import yearly_schedules
@@ -64,6 +65,16 @@ def test_a_stock_without_an_error_has_no_limits_and_no_draws(hake):
     table = hake.summary_intervals()
     assert table["estimate"].notna().all() and table[["lower", "upper"]].isna().all(axis=None)
     assert error_draws(hake, 10, np.random.default_rng(1)) is None
+
+
+@pytest.mark.parametrize(("sigma_ssb", "scale"), [(None, 1), (0.2, 2)])
+def test_each_quantity_has_its_stated_sd_and_a_given_sigma_scales_them_all(hake, sigma_ssb, scale):
+    sds = {"ssb": 0.1, "recruitment": 0.3, "fbar": 0.15}
+    limits = {name: lognormal_limits(np.full(hake.years.size, sd)) for name, sd in sds.items()}
+    stock = replace(hake, error=AssessmentError(source="made up", years=hake.years, limits=limits))
+    draws = error_draws(stock, 20_000, np.random.default_rng(1), sigma_ssb)
+    for name, sd in sds.items():
+        assert_allclose(np.log(getattr(draws, name)).std(axis=0), scale * sd, rtol=0.02)
 
 
 def test_draws_have_sams_sds_and_covariances(stocks):

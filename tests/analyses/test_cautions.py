@@ -147,6 +147,23 @@ def test_what_is_out_of_place_gets_a_caution_beside_the_answer(hake, small_advic
     assert f"warning: {codes(advice)[code].text}" in str(advice)
 
 
+def test_a_point_far_from_the_agreed_one_is_given_as_a_multiple_of_it(hake, small_advice):
+    advice = small_advice(hake, blim=8000, agreed={"blim": 4000})
+    assert "2.0 times" in codes(advice)["far-from-agreed"]
+
+
+def test_recruitment_is_hopeful_from_one_and_a_half_times_that_of_the_last_five_years(hake, small_advice):
+    numbers = hake.tables["numbers"].copy()
+    numbers[-5:, 0] = [10_000, 40_000, 20_000, 5000, 80_000]  # far under the rest; geometric mean 20,000
+    stock = with_table(hake, "numbers", numbers)
+    modest, hopeful = (
+        codes(small_advice(stock, **{"forecast.recruitment": {2026: recruits}}))
+        for recruits in (28_000, 32_000)
+    )
+    assert "hopeful-recruitment" not in modest
+    assert "1.6 times" in hopeful["hopeful-recruitment"]
+
+
 def test_a_stock_that_was_never_fished_gets_no_msy(hake, small_advice):
     unfished = with_table(
         with_table(hake, "fishing_mortality", 0 * hake.tables["numbers"]),

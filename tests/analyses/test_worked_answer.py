@@ -200,6 +200,30 @@ def test_advice_for_the_year_after_the_last_catch_starts_from_the_survivors(stoc
     assert_options(advice, worked_options(HISTORY[-1], 0.42))
 
 
+def test_fishing_before_spawning_goes_on_at_the_options_own_f_in_the_year_after(stock):
+    early = replace(stock, tables={**stock.tables, "f_before_spawning": np.full((10, 3), 0.5)})
+    options = advise(early).catch_options
+    numbers = survivors(survivors(HISTORY[-1], 0.42, 1000), 0.42, 1000)
+    for option, fbar in {"No fishing": 0.0, "Fmsy": 0.3, "Flim": 0.6}.items():
+        after = survivors(numbers, fbar, 1000)
+        spawners = [n * exp(-0.5 * fbar * s) for n, s in zip(after, SELECTIVITY, strict=True)]
+        assert options["ssb_after"][option] == pytest.approx(ssb(spawners))
+
+
+@pytest.mark.parametrize(("intermediate_fbar", "recruits", "rises"), [(0.42, 4000, True), (0.2, 10, False)])
+def test_the_cut_follows_the_advice_years_ssb_and_the_caution_the_next_years(
+    stock, intermediate_fbar, recruits, rises
+):
+    """Blim is set at MSY Btrigger, and SSB crosses both during the advice year."""
+    start = survivors(HISTORY[-1], 0.42, 1000)
+    rule = worked_options(start, intermediate_fbar, (recruits, 1000)).loc["MSY advice rule"]
+    assert (rule["ssb"] < 5800) == (rule["ssb_after"] > 5800) == rises
+    forecast = {"forecast.intermediate.fbar": intermediate_fbar, "forecast.recruitment": {2022: recruits}}
+    advice = advise(stock, blim=5800, **forecast)
+    assert ("F cut" in str(advice)) == rises
+    assert ("ssb-stays-below-blim" in [caution.code for caution in advice.cautions]) != rises
+
+
 def test_every_cell_of_the_status(advice):
     last_ssb = ssb(HISTORY[-1])
     expected = {
@@ -216,6 +240,14 @@ def test_every_cell_of_the_status(advice):
         assert row["ratio"] == pytest.approx(ratio, rel=1e-3)
         assert row["chance"] == pytest.approx(chance, abs=2e-3)
         assert row["se"] == pytest.approx((chance * (1 - chance) / 4000) ** 0.5, rel=0.02)
+
+
+def test_f_and_ssb_each_take_their_own_stated_error_in_the_status(stock):
+    limits = {"ssb": lognormal_limits(np.full(10, SIGMA)), "fbar": lognormal_limits(np.full(10, 0.6))}
+    unsure = replace(stock, error=AssessmentError(source="made up", years=stock.years, limits=limits))
+    chances = advise(unsure, sigma_ssb=None).status["chance"]
+    expected = [PHI(log(0.42 / 0.3) / 0.6), PHI(log(5800 / ssb(HISTORY[-1])) / SIGMA)]
+    assert chances[["fmsy", "btrigger"]].tolist() == pytest.approx(expected, abs=0.02)
 
 
 def test_the_kobe_plot_ends_at_the_status(advice):
@@ -331,3 +363,11 @@ def test_the_sentences_and_tables_give_those_numbers(advice):
     assert "Option Fbar Catch Landings Discards SSB 2022 SSB 2023" in rows
     assert f"SSB in 2020 below Blim {chance:.0%} {last_ssb / 2800:.1f}" in rows
     assert f"F in 2020 above Fmsy {PHI(log(0.42 / 0.3) / SIGMA):.0%} 1.4" in rows
+
+
+def test_the_caption_of_the_catch_options_gives_the_intermediate_year(advice):
+    start = survivors(HISTORY[-1], 0.42, 1000)
+    assumed = (
+        f"Fbar of 0.420, a catch of {catch(start, 0.42):,.0f} t and an SSB of {ssb(start):,.0f} t in 2021"
+    )
+    assert assumed in str(advice)

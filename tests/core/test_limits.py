@@ -1,9 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from fishref.core.limits import draw_limits
-from fishref.output.rounding import rounded, rounded_chance
+from fishref.output.rounding import rounded, rounded_chance, rounded_interval
 
 QUANTILES = (np.arange(20_000) + 0.5) / 20_000
 
@@ -46,3 +47,11 @@ def test_a_number_is_rounded_to_the_figures_that_hold(value, se, text):
 )
 def test_a_chance_claims_no_more_than_is_known(chance, se, text):
     assert rounded_chance(chance, se) == text
+
+
+@pytest.mark.parametrize(
+    ("lower_se", "upper_se", "text"), [(10, 700, "1,200 to 5,000 t"), (700, 10, "1,000 to 5,300 t")]
+)
+def test_each_limit_is_rounded_by_its_own_error(lower_se, upper_se, text):
+    row = pd.Series({"lower": 1234, "upper": 5280, "lower_se": lower_se, "upper_se": upper_se})
+    assert rounded_interval(row, " t") == text

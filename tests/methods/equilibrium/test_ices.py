@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import fishref
+from fishref.core.cautions import Weight
 from fishref.methods.equilibrium.loess import loess
 from fishref.methods.equilibrium.long_term import simulation
 from fishref.methods.per_recruit import yearly_schedules
@@ -90,6 +91,21 @@ def test_type_two_takes_the_break_of_the_years_that_are_fitted(curve_years, blim
 def test_every_rule_for_blim_keeps_to_the_years_that_are_fitted(yearly, stock_type, blim):
     points = fishref.ices_reference_points(yearly, stock_type=stock_type, curve_years=(4, 8))
     assert points.blim == pytest.approx(blim)
+
+
+@pytest.mark.parametrize(("blim", "weight"), [(4, Weight.SERIOUS), (6, Weight.NOTE), (10, None)])
+def test_a_blim_under_the_lowest_ssb_is_serious_only_under_half_of_it(yearly, blim, weight):
+    warnings = fishref.ices_reference_points(yearly, blim=blim).warnings
+    assert {caution.code: caution.weight for caution in warnings}.get("blim-beyond-data") == weight
+
+
+def test_recruitment_is_the_only_noise_in_the_run_behind_flim(hake):
+    """With every pair exactly on the segmented curve, each F then leads to one SSB."""
+    stock = replace(hake, series={"recruitment": 20 * np.minimum(hake.summary()["ssb"], 6000)})
+    points = fishref.ices_reference_points(stock, blim=6000, biology_years=(2005, 2022), replicates=16)
+    curves = points.runs["no_error"].curves.query(f"fbar < {0.8 * points.flim}")
+    assert len(curves) > 3
+    assert curves["ssb_q05"].tolist() == pytest.approx(curves["ssb_q95"].tolist(), rel=1e-4)
 
 
 def test_bpa_takes_the_assessments_own_sigma(reference):

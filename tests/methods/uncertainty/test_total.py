@@ -19,6 +19,8 @@ from fishref.methods.uncertainty.at_age import pairs_with_error
 from fishref.methods.uncertainty.budget import shapley_shares
 from fishref.methods.uncertainty.curves import curve_posterior, family
 from fishref.methods.uncertainty.drift import drifted_schedules
+from fishref.methods.uncertainty.precision import chance_of
+from fishref.methods.uncertainty.status import harvest_rates
 
 
 def steady(stock, **series):
@@ -71,6 +73,21 @@ def test_draws_without_density_dependence_are_counted_and_leave_the_interval_ope
     assert "no density dependence" in uncertainty.warnings[0]
 
 
+def test_unlimited_draws_get_a_caution_once_they_fill_one_tail_of_the_interval(hake):
+    ssb = hake.summary()["ssb"].to_numpy()
+    stock = steady(hake, recruitment=20 * ssb * np.random.default_rng(1).lognormal(0, 0.6, ssb.size))
+    share = np.isinf(fishref.reference_point_uncertainty(stock, draws=1000).draws["msy"]).mean()
+    assert 0 < share < 0.4  # so that both levels exist
+    for tail, is_filled in ((0.8 * share, True), (1.2 * share, False)):
+        warnings = fishref.reference_point_uncertainty(stock, level=1 - 2 * tail, draws=1000).warnings
+        assert ("unlimited-msy" in [caution.code for caution in warnings]) == is_filled
+
+
+def test_draws_that_repeat_a_data_set_make_a_chance_no_surer():
+    data_set = pd.Series(np.repeat(np.arange(25), 40))
+    assert chance_of(data_set < 5, data_set) == pytest.approx((0.2, (0.2 * 0.8 / 25) ** 0.5))
+
+
 def test_autocorrelation_widens_the_level_as_bartlett_says():
     rng = np.random.default_rng(1)
     ssb = rng.uniform(1, 9, (400, 60))
@@ -80,6 +97,16 @@ def test_autocorrelation_widens_the_level_as_bartlett_says():
     assert np.median(np.sqrt(flat / (posterior.pairs_for_level - 1))) == pytest.approx(
         0.3 * (1.6 / 0.4 / 60) ** 0.5, rel=0.05
     )
+
+
+def test_the_drawn_level_of_a_flat_curve_has_the_error_of_an_autocorrelated_mean():
+    """The mean of n errors of an AR(1) has the variance sigma^2 (1 + rho) / (1 - rho) / n."""
+    rng = np.random.default_rng(1)
+    ssb = rng.uniform(1, 9, (1, 400))
+    errors = 0.3 * autocorrelated(rng.standard_normal(ssb.shape), 0.6)
+    posterior = curve_posterior(ssb, np.exp(errors), ["segmented"], break_point=0.5, rho=0.6)
+    draws = posterior.draw(np.zeros(10_000, int), rng.uniform(size=10_000), rng.uniform(size=(10_000, 2)))
+    assert np.log(draws["a"]).std() == pytest.approx(errors.std() * (1.6 / 0.4 / 400) ** 0.5, rel=0.03)
 
 
 def test_a_steady_trend_in_weight_is_carried_five_years_either_way(hake):
@@ -178,6 +205,12 @@ def test_a_stock_without_ages_gets_a_production_curves_points(hake):
         and uncertainty.budget.loc["bmsy", "parameters"] == 1
         and np.isnan(uncertainty.p_below_blim)
     )
+
+
+def test_f_without_ages_is_the_catch_over_the_mean_of_its_years_first_and_last_biomass():
+    years = [2001, 2002, 2003]
+    rates = harvest_rates(pd.Series([100.0, 300, 200], years), pd.Series([20.0, 50, 60], years))
+    assert rates.to_dict() == pytest.approx({2001: 20 / 200, 2002: 50 / 250, 2003: 60 / 200})
 
 
 def test_intervals_hold_the_truth_of_stocks_that_drift():
