@@ -31,7 +31,7 @@ dependencies:
   - pip:
       - pmdarima>=2.1
       - pygam>=0.12
-      - rdata>=1.0,<1.2
+      - rdata>=1.1,<1.2
       - snakemake>=9,<10
       - snakemake-executor-plugin-slurm>=2.8
       - sphinx-mathjax-offline>=0.0.2
