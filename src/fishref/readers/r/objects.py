@@ -32,7 +32,7 @@ def parse(data: bytes) -> Node:
     expanders = dict(DEFAULT_ALTREP_MAP)
     for name, expand in DEFAULT_ALTREP_MAP.items():
         if name.startswith(b"compact"):
-            expanders[name] = partial(_expand_within_limit, expand)
+            expanders[name] = partial(_expand_sequence, expand)
 
     extension = ".rda" if data.startswith(b"RD") else ".rds"
     xdr_header = re.match(rb"(RDX[23]\n)?X\n", data)
@@ -54,15 +54,17 @@ def parse(data: bytes) -> Node:
         raise InputError("the R file is damaged or cut short") from None
 
 
-def _expand_within_limit(expand: Callable[[Node], Any], sequence: Node) -> Any:
+def _expand_sequence(expand: Callable[[Node], Any], sequence: Node) -> Any:
     """Expand a sequence such as 1:n, unless it is too long.
 
     R stores it as three numbers, so a few damaged bytes could ask for any amount of memory.
     """
-    length = sequence.value[0]
+    length, start, step = sequence.value
     if length > LONGEST_SEQUENCE:
         raise InputError(f"the R file holds a sequence of more than {LONGEST_SEQUENCE:,} numbers")
-    return expand(sequence)
+    info, values = expand(sequence)
+    # rdata 1.1.0 drops the last two of a falling sequence of integers, so only its type is kept.
+    return info, (start + step * np.arange(length)).astype(values.dtype)
 
 
 def kind(node: Node) -> str:
@@ -96,9 +98,18 @@ def numbers(node: Node) -> Floats:
     """Return the values of a numeric or logical vector, with NaN for NA. Any other object has none."""
     if kind(node) not in NUMERIC_KINDS:
         return np.empty(0)
+    if kind(node) == "REAL" and "integer64" in classes(node):
+        return _long_integers(node)
     values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
     # R's NA is a signalling NaN, which would make all later arithmetic warn.
     return np.where(np.isnan(values), np.nan, values)
+
+
+def _long_integers(node: Node) -> Floats:
+    """Return the values of the package bit64's class integer64, which keeps integers in a double's bits."""
+    integers = np.asarray(node.value, dtype=np.float64).view(np.int64)
+    is_missing = integers == np.iinfo(np.int64).min
+    return np.where(is_missing, np.nan, integers)
 
 
 def _text(node: Node) -> str:
@@ -112,11 +123,17 @@ def _text(node: Node) -> str:
 
 
 def elements(node: Node) -> dict[str, Node]:
-    """Return a list's elements by name. Any other object has none."""
+    """Return a list's elements by name. Any other object has none.
+
+    Of several with one name the first counts, as in R. A SAM fit, for one, has two called `rep`.
+    """
     if kind(node) != "VEC":
         return {}
     names = strings(attributes(node).get("names"))
-    return dict(zip(names, node.value, strict=False))
+    by_name: dict[str, Node] = {}
+    for name, element in zip(names, node.value, strict=False):
+        by_name.setdefault(name, element)
+    return by_name
 
 
 def classes(node: Node) -> list[str]:
