@@ -35,18 +35,27 @@ MAX_REPORT_BYTES = 2048 * MB  # Stock Synthesis reports alone run to hundreds of
 MAX_MEMBERS = 10_000  # files in an archive
 MAX_LAYERS = 3  # of compression within compression
 
+
+def _open_zstd(file: io.BytesIO) -> Any:
+    """Open a stream that is compressed with zstd, which Python's own library reads only from 3.14 on."""
+    from pyarrow import CompressedInputStream
+
+    return CompressedInputStream(file, "zstd")
+
+
 # A format is known by its first bytes.
 COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]": bz2.open,
     rb"\xfd7zXZ": lzma.open,
+    rb"\x28\xb5\x2f\xfd": _open_zstd,
 }
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}  # a zip file with one of these is a workbook
 STOCK_SYNTHESIS_REPORT = re.compile(rb"^#?V3\.\d\d|Stock[_ ]Synthesis")
 SUFFIXES = re.compile(
-    r"(\.(csv|tsv|txt|tab|prn|dat|low|xls[xm]?|ods|json|sso|rdat|rdata|rda|rds|gz|bz2|xz|zip))+$",
+    r"(\.(csv|tsv|txt|tab|prn|dat|low|xls[xm]?|ods|json|sso|rdat|rdata|rda|rds|gz|bz2|xz|zst|zip))+$",
     re.IGNORECASE,
 )
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
