@@ -10,9 +10,11 @@ from fishref.readers.r.objects import HEADER, Node, classes, kind, saved_objects
 from fishref.readers.rdat.saved import is_saved_run, saved_run_stock
 from fishref.readers.sam.fit import is_sam_fit, sam_stock
 from fishref.readers.source import Catalogue, CatalogueWithDefault, Source
+from fishref.readers.stock_synthesis.r4ss import is_r4ss_list, r4ss_stock
 from fishref.readers.table import stocks as stock_tables
 from fishref.readers.table.sheets import sheet_rows
 from fishref.readers.taf import folder as wide_tables
+from fishref.readers.wham.stock import is_wham_fit, wham_stock
 from fishref.stock import Stock
 
 
@@ -27,6 +29,8 @@ R_MODELS = (
     RModel(is_flstock, flstock),
     RModel(is_sam_fit, sam_stock),
     RModel(is_saved_run, saved_run_stock),
+    RModel(is_wham_fit, wham_stock),
+    RModel(is_r4ss_list, r4ss_stock),
 )
 _KINDS_IN_WORDS = {"VEC": "a list", "CLO": "a function", "ENV": "an environment"}
 

@@ -3,8 +3,6 @@
 Until they are collapsed, arrays are (year, age, morph, season, area).
 """
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -14,7 +12,7 @@ from fishref.readers.collapse import arrivals, collapse, ratio
 from fishref.readers.matching import match_ssb
 from fishref.readers.stock_synthesis.catches import catches_at_age, match_catches
 from fishref.readers.stock_synthesis.grid import Grid
-from fishref.readers.stock_synthesis.report import Report, require
+from fishref.readers.stock_synthesis.run import Run, require
 
 NEEDED = ("NUMBERS_AT_AGE", "Biology_at_age", "CATCH_AT_AGE")
 FEMALE = 1  # the model's code
@@ -34,42 +32,28 @@ OUTPUT_PER_WEIGHT_LIMITS = (0.3, 2)
 FECUNDITY_TOLERANCE = 0.05
 
 
-def season_lengths(report: Report, seasons: int) -> Floats:
-    """Return each season's length in years. Seasons are equal unless the report says otherwise."""
-    lengths = re.findall(r"\d*\.?\d+", report.setting(r"Season_Durations:?(.*)"))
-    if len(lengths) == seasons:
-        return np.array(lengths, dtype=float)
-    return np.full(seasons, 1 / seasons)
-
-
-def spawning_month(report: Report) -> float:
-    """Return the month of spawning, which is 1 on 1 January."""
-    return float(report.setting(r"Spawn_month: *(\d+\.?\d*)") or 1)
-
-
 def tables_at_age(
-    report: Report, grid: Grid, rows: pd.DataFrame, yearly: pd.DataFrame, season: int, notes: list[str]
+    run: Run, grid: Grid, rows: pd.DataFrame, yearly: pd.DataFrame, season: int, notes: list[str]
 ) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Return the Stock's (year, age) tables, and the parts on the grid that they pool.
 
     `rows` are those of NUMBERS_AT_AGE, and `yearly` holds the report's series. Fish spawn in `season`,
     counted from 0.
     """
-    biology = report.whole_table("Biology_at_age", "Seas")  # of the last year alone
+    biology = run.whole_table("Biology_at_age")  # of the last year alone
     require(biology, "Biology_at_age_in_endyr", "seas", "morph", "age")
     numbers = np.nan_to_num(grid.spread(rows[rows["beg/mid"] == "B"]))
-    weight = grid.carry_forward(report.table("MEAN_BODY_WT(", "Morph"), grid.spread(biology, "wt_beg"))
+    weight = grid.carry_forward(run.table("MEAN_BODY_WT("), grid.spread(biology, "wt_beg"))
     fleets = [int(name.removeprefix("dead(b):_")) for name in yearly if name.startswith("dead(b):_")]
-    parts = catches_at_age(report, grid, biology, fleets, weight)
+    parts = catches_at_age(run, grid, biology, fleets, weight)
 
-    lengths = season_lengths(report, grid.count("seas"))
+    lengths = run.setup.season_lengths(grid.count("seas"))
     last_m = grid.spread(biology, "m") * lengths[:, None]  # per season
-    uses_pope = "Pope" in report.setting(r"TIME_SERIES(.*Bio.*)")
-    middle_numbers = grid.spread(None if uses_pope else rows[rows["beg/mid"] == "M"])
+    middle_numbers = grid.spread(None if run.setup.uses_pope else rows[rows["beg/mid"] == "M"])
     f, m = _mortalities(numbers, middle_numbers, parts["catch_numbers"], last_m)
 
-    maturity = _maturity(report, grid, biology, weight, yearly, season, notes)
-    spawning_time = np.full(grid.shape, _share_of_season_before_spawning(report, lengths, season))
+    maturity = _maturity(run, grid, biology, weight, yearly, season, notes)
+    spawning_time = np.full(grid.shape, _share_of_season_before_spawning(run, lengths, season))
     parts.update(
         numbers=numbers,
         fishing_mortality=f,
@@ -82,7 +66,7 @@ def tables_at_age(
     _count_settlers(parts, yearly["recruitment"].to_numpy())
 
     tables = collapse(parts, season)
-    _check_spawning_output(report, biology, maturity[:, :, :, season], notes)
+    _check_spawning_output(run, biology, maturity[:, :, :, season], notes)
     match_ssb(tables, yearly["ssb"].to_numpy(), notes)
     match_catches(tables, yearly, notes)
     return tables, parts
@@ -108,7 +92,7 @@ def _mortalities(numbers: Floats, middle: Floats, catch: Floats, last_m: Floats)
 
 
 def _maturity(
-    report: Report,
+    run: Run,
     grid: Grid,
     biology: pd.DataFrame,
     weight: Floats,
@@ -117,7 +101,7 @@ def _maturity(
     notes: list[str],
 ) -> Floats:
     """Return each fish's spawning output per unit of its weight, which serves as its maturity."""
-    fecundity_rows = report.table("AGE_SELEX", "Factor", rows="Fecund")
+    fecundity_rows = run.table("AGE_SELEX", factor="Fecund")
     biology_at_spawning = biology[biology["seas"] == season + 1]
     last_output = grid.spread(biology_at_spawning, "mat*fecund", over="seas")
     output = grid.carry_forward(fecundity_rows, last_output, over="seas")
@@ -144,9 +128,9 @@ def _male_share(yearly: pd.DataFrame) -> float:
     return 0.0
 
 
-def _share_of_season_before_spawning(report: Report, lengths: Floats, season: int) -> float:
+def _share_of_season_before_spawning(run: Run, lengths: Floats, season: int) -> float:
     """Return how much of the spawning season has passed when fish spawn, from 0 to 1."""
-    time_of_year = (spawning_month(report) - 1) / 12
+    time_of_year = (run.setup.spawning_month - 1) / 12
     season_start = lengths[:season].sum()
     return np.clip((time_of_year - season_start) / lengths[season], 0, 1)
 
@@ -165,12 +149,12 @@ def _count_settlers(parts: dict[str, Floats], recruits: Floats) -> None:
         m[:, 0] = np.where(entered > 0, np.maximum(m[:, 0] - np.log(inflation), 0), m[:, 0])
 
 
-def _check_spawning_output(report: Report, biology: pd.DataFrame, maturity: Floats, notes: list[str]) -> None:
+def _check_spawning_output(run: Run, biology: pd.DataFrame, maturity: Floats, notes: list[str]) -> None:
     """Warn where SSB is a number of eggs or pups. `maturity` is (year, age, morph, area), at spawning."""
     full_maturity = np.median(np.nan_to_num(maturity).max(axis=(1, 2, 3)))
     lowest, highest = OUTPUT_PER_WEIGHT_LIMITS
     output_is_near_weight = lowest < full_maturity < highest
-    if not output_is_near_weight or _fecundity_differs_from_weight(report, biology):
+    if not output_is_near_weight or _fecundity_differs_from_weight(run, biology):
         notes.append(
             Caution(
                 "spawning output is not a biomass: SSB and its reference points are in the model's unit of "
@@ -181,13 +165,12 @@ def _check_spawning_output(report: Report, biology: pd.DataFrame, maturity: Floa
         )
 
 
-def _fecundity_differs_from_weight(report: Report, biology: pd.DataFrame) -> bool:
+def _fecundity_differs_from_weight(run: Run, biology: pd.DataFrame) -> bool:
     """Return whether the report's maturity x fecundity is not its maturity x weight, by over 5%.
 
     A report with empirical weights at age, or without both columns, is not judged.
     """
-    has_empirical_weights = report.setting(r"Empirical_wt_at_age\(0,1\): *(\d)") == "1"
-    if has_empirical_weights or "mat*fecund" not in biology or "mat_f_wtatage" not in biology:
+    if run.setup.has_empirical_weights or "mat*fecund" not in biology or "mat_f_wtatage" not in biology:
         return False
     spawners = biology[(biology["mat*fecund"] > 0) & (biology["mat_f_wtatage"] > 0)]
     output = spawners["mat*fecund"].sum()

@@ -7,20 +7,20 @@ from fishref.core.arrays import Floats
 from fishref.core.cautions import Caution, Weight
 from fishref.readers.collapse import CATCHES, ratio
 from fishref.readers.stock_synthesis.grid import Grid
-from fishref.readers.stock_synthesis.report import Report, require
+from fishref.readers.stock_synthesis.run import Run, require
 
 NEGLIGIBLE_DISCARDS = 1e-4  # as a share of the catch
 CATCH_TOLERANCE = 0.05  # weights that are scaled by more than this get a warning
 
 
 def catches_at_age(
-    report: Report, grid: Grid, biology: pd.DataFrame, fleets: list[int], stock_weight: Floats
+    run: Run, grid: Grid, biology: pd.DataFrame, fleets: list[int], stock_weight: Floats
 ) -> dict[str, Floats]:
     """Return the numbers and mean weights of the catch, landings and discards of all fleets, on the grid."""
     sections = {
-        "CATCH_AT_AGE": report.whole_table("CATCH_AT_AGE", "Area"),
-        "DISCARD_AT_AGE": report.table("DISCARD_AT_AGE", "Area"),
-        "AGE_SELEX": report.table("AGE_SELEX", "Factor", rows="bodywt"),
+        "CATCH_AT_AGE": run.whole_table("CATCH_AT_AGE"),
+        "DISCARD_AT_AGE": run.table("DISCARD_AT_AGE"),
+        "AGE_SELEX": run.table("AGE_SELEX", factor="bodywt"),
     }
 
     def fleet_rows(section: str, fleet: int, row_type: str = "dead") -> pd.DataFrame | None:

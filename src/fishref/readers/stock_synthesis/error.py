@@ -1,7 +1,9 @@
 """A Stock Synthesis run's own error: the SDs in its report, and the correlations in its covar.sso."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from fishref.errors import InputError
 from fishref.methods.recruitment.deviations import log_sd
 from fishref.readers.collapse import ratio
 from fishref.readers.source import Source
-from fishref.readers.stock_synthesis.report import Report, standard_label
+from fishref.readers.stock_synthesis.run import Run, standard_label
 from fishref.stock import Stock
 
 COVAR_NAME = re.compile(r"covar\.sso(\.(gz|bz2|xz))?", re.IGNORECASE)
@@ -21,31 +23,46 @@ SAME_VALUE = 0.02  # the relative gap within which a derived quantity is taken f
 LARGEST_CORRELATION = 1.001  # which allows for rounding
 
 # A line of covar.sso gives either two labels and their correlation, or one label and its SD.
-_LABEL = r"((?:SSB|SPB|Recr)_\d+)"
-_ENTRY = re.compile(
-    rf"Der +(?:Der +{_LABEL} +{_LABEL}|Std +{_LABEL} +_) +([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s"
-)
+_LABEL = r"(?:SSB|SPB|Recr)_\d+"
+_ENTRY = re.compile(rf"Der +(?:Der|Std) +({_LABEL}) +({_LABEL}|_) +([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s")
+NO_LABEL = "_"  # stands for the second label beside an SD
+
+Covar: TypeAlias = list[tuple[str, str, float]]  # two labels and a value, for each line
 
 
 def assessment_error(
-    report: Report, source: Source, stock: Stock, notes: list[str]
+    run: Run, read_covar: Callable[[], Covar] | None, stock: Stock, notes: list[str]
 ) -> AssessmentError | None:
-    """Return lognormal errors with the report's CVs, or None if the run estimated none."""
-    limits, labels = _limits_and_labels(report, stock)
+    """Return lognormal errors with the run's CVs, or None if it estimated none.
+
+    `read_covar` gives the lines of its covar.sso, if there is one.
+    """
+    limits, labels = _limits_and_labels(run, stock)
     if not limits:
         return None
     error = AssessmentError(source="the SDs in Report.sso", years=stock.years, limits=limits)
 
-    covar_openers = [opener for name, opener in source.neighbours().items() if is_covar(name)]
-    if not covar_openers or "ssb" not in limits or "recruitment" not in limits:
+    if read_covar is None or "ssb" not in limits or "recruitment" not in limits:
         return error
     try:
-        covar = covar_openers[0]()
-        correlation = _correlation(covar.text, report, labels["ssb"] + labels["recruitment"])
+        correlation = _correlation(read_covar(), run, labels["ssb"] + labels["recruitment"])
     except InputError as fault:
         notes.append(f"covar.sso is left out: {fault}")
         return error
     return replace(error, source="Report.sso and covar.sso", correlation=correlation)
+
+
+def covar_beside(report: Source) -> Callable[[], Covar] | None:
+    """Return the function that reads the covar.sso beside a report, if there is one."""
+    openers = [opener for name, opener in report.neighbours().items() if is_covar(name)]
+    if not openers:
+        return None
+
+    def read_covar() -> Covar:
+        entries = _ENTRY.findall(openers[0]().text)
+        return [(first_label, second_label, float(value)) for first_label, second_label, value in entries]
+
+    return read_covar
 
 
 def is_covar(name: str) -> bool:
@@ -53,7 +70,7 @@ def is_covar(name: str) -> bool:
     return COVAR_NAME.fullmatch(name.rsplit("/", 1)[-1]) is not None
 
 
-def _limits_and_labels(report: Report, stock: Stock) -> tuple[dict[str, Floats], dict[str, list[str]]]:
+def _limits_and_labels(run: Run, stock: Stock) -> tuple[dict[str, Floats], dict[str, list[str]]]:
     """Return the (2, year) limits of each series that has SDs, and the report's label for each of its years.
 
     The report's values must match the stock's in most years, since its F need not be Fbar at all.
@@ -67,7 +84,7 @@ def _limits_and_labels(report: Report, stock: Stock) -> tuple[dict[str, Floats],
         # Recruits that settle after New Year are labelled with the year before.
         for shift in (0, 1):
             yearly_labels = [f"{prefix}_{year - shift}" for year in stock.years]
-            value, sd = report.derived.reindex(yearly_labels).to_numpy().T
+            value, sd = run.derived.reindex(yearly_labels).to_numpy().T
             matches = np.isclose(value, summary[name], rtol=SAME_VALUE) & (sd > 0)
             if matches.mean() > 0.5:
                 cv = np.where(matches, ratio(sd, value), np.nan)
@@ -77,28 +94,27 @@ def _limits_and_labels(report: Report, stock: Stock) -> tuple[dict[str, Floats],
     return limits, labels
 
 
-def _read_covar(text: str, labels: list[str]) -> tuple[Floats, Floats]:
+def _correlations_and_sds(covar: Covar, labels: list[str]) -> tuple[Floats, Floats]:
     """Return the correlations among `labels`, and their SDs, with NaN for any that covar.sso lacks."""
     position_of = {label: position for position, label in enumerate(labels)}
     correlations = np.full((len(labels), len(labels)), np.nan)
     sds = np.full(len(labels), np.nan)
-    for row_label, column_label, sd_label, value in _ENTRY.findall(text):
+    for row_label, column_label, value in covar:
         row = position_of.get(standard_label(row_label))
         column = position_of.get(standard_label(column_label))
-        sd_position = position_of.get(standard_label(sd_label))
-        if sd_position is not None:
-            sds[sd_position] = float(value)
+        if row is not None and column_label == NO_LABEL:
+            sds[row] = value
         elif row is not None and column is not None:
-            correlations[row, column] = float(value)
-            correlations[column, row] = float(value)
+            correlations[row, column] = value
+            correlations[column, row] = value
     np.fill_diagonal(correlations, 1)
     return correlations, sds
 
 
-def _correlation(text: str, report: Report, labels: list[str]) -> Floats:
+def _correlation(covar: Covar, run: Run, labels: list[str]) -> Floats:
     """Return the correlations among `labels`. One with no SD in the report is independent of the rest."""
-    correlations, sds = _read_covar(text, labels)
-    reported_sds = report.derived["sd"].reindex(labels).to_numpy()
+    correlations, sds = _correlations_and_sds(covar, labels)
+    reported_sds = run.derived["sd"].reindex(labels).to_numpy()
     estimated = reported_sds > 0
     both_estimated = np.outer(estimated, estimated)
 

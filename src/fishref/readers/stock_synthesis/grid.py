@@ -11,7 +11,7 @@ import pandas as pd
 
 from fishref.core.arrays import Floats
 from fishref.errors import InputError
-from fishref.readers.stock_synthesis.report import require
+from fishref.readers.stock_synthesis.run import require
 
 MOST_CELLS = 20_000_000
 

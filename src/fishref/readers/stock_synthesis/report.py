@@ -4,20 +4,30 @@ import csv
 import io
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from fishref.errors import InputError
+from fishref.readers.stock_synthesis.run import Run, Setup, numeric_columns, standard_table
 
-# The column names that differ between versions, and the one that fishref uses for each.
-RENAMED = {"year": "yr", "gender": "sex", "int_age": "age", "mat_bio": "mat_f_wtatage"}
-TEXT_COLUMNS = ("era", "beg/mid", "type", "factor", "label")
+# The first word of the header of each section's table.
+FIRST_COLUMNS = {
+    "TIME_SERIES": "Area",
+    "NUMBERS_AT_AGE": "Area",
+    "CATCH_AT_AGE": "Area",
+    "DISCARD_AT_AGE": "Area",
+    "Biology_at_age": "Seas",
+    "MEAN_BODY_WT(": "Morph",
+    "AGE_SELEX": "Factor",
+}
 NOT_A_NUMBERED_ROW = re.compile(r"\n(?![ \t]*\d)")
 BLANK_LINE = re.compile(r"\n[ \t]*\n")
+END_OF_TABLE = re.compile(r"#[ \t]*\n")
 # A label such as SSB_2020, its value and any SD.
 DERIVED_ROW = re.compile(r"(?im)^ *((?:SSB|SPB|Recr|F)_\w+) +([-+.\de]+)(?: +([-+.\de]+))?\s")
+RECRUITMENT_HEADER = re.compile(r"\spred[-_]recr\s")
+# A row of SPAWN_RECRUIT: its year, four columns, the recruits, their deviation, one more column and the era.
+RECRUITMENT_ROW = re.compile(r"(?m)^ *(\d+)(?: +\S+){4} +(\S+) +(\S+) +\S+ +[A-Za-z]")
 
 # How many characters are searched after a section's title.
 HEADER_REACH = 8000
@@ -25,7 +35,7 @@ DERIVED_REACH = 1_000_000
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Run):
     """The text of a report. Only the tables that are asked for are parsed."""
 
     text: str
@@ -48,40 +58,67 @@ class Report:
         match = re.search(pattern, self.text)
         return match[1] if match else ""
 
-    @cached_property
-    def derived(self) -> pd.DataFrame:
-        """Return the `value` and `sd` of each of DERIVED_QUANTITIES, by its standard label."""
+    def read_setup(self) -> Setup:
+        """Return the settings, which are scattered over the report."""
+        durations = re.findall(r"\d*\.?\d+", self.setting(r"Season_Durations:?(.*)"))
+        return Setup(
+            version=self.setting(r"V(3\.\d\d)"),
+            season_durations=tuple(map(float, durations)),
+            spawning_month=float(self.setting(r"Spawn_month: *(\d+\.?\d*)") or 1),
+            f_basis=self.setting(r"_basis:(.*F=.*)"),
+            uses_pope="Pope" in self.setting(r"TIME_SERIES(.*Bio.*)"),
+            has_empirical_weights=self.setting(r"Empirical_wt_at_age\(0,1\): *(\d)") == "1",
+            has_hermaphrodites="hermaphrodites" in self.text,
+        )
+
+    def has(self, section: str) -> bool:
+        """Return whether the report has a section's title."""
+        return self.start(section) is not None
+
+    def promises(self, section: str) -> bool:
+        """Return whether the list of contents marks a section with a Y."""
+        return bool(self.setting(rf"(?i)\n *(Y) +{section}\w* "))
+
+    def derived_rows(self) -> pd.DataFrame:
+        """Return the rows of DERIVED_QUANTITIES for SSB, recruitment and F."""
         start = self.start("DERIVED_QUANTITIES")
         text = "" if start is None else self.text[start : start + DERIVED_REACH]
-        table = pd.DataFrame(DERIVED_ROW.findall(text), columns=["label", "value", "sd"])
-        labels = [standard_label(label) for label in table.pop("label")]
-        table = table.apply(pd.to_numeric, errors="coerce").astype(float).set_axis(labels)
-        return table[~table.index.duplicated()]
+        return pd.DataFrame(DERIVED_ROW.findall(text), columns=["label", "value", "sd"])
 
-    def whole_table(self, section: str, first_column: str) -> pd.DataFrame:
-        """Return a table that must be there, and have rows."""
-        table = self.table(section, first_column)
-        if table is None:
-            raise InputError(f"the report is damaged or cut short in {section}")
-        return table
+    def settlements(self) -> pd.DataFrame:
+        """Return the months and ages in the first table of RECRUITMENT_DIST."""
+        start = self.start("RECRUITMENT_DIST")
+        text = "" if start is None else self.text[start : start + HEADER_REACH]
+        first_table = END_OF_TABLE.split(text)[0]
+        lines = first_table.lower().splitlines()[1:]  # after the title
+        header = lines[0].split() if lines else []
+        rows = [dict(zip(header, line.split(), strict=False)) for line in lines[1:]]
+        return numeric_columns(pd.DataFrame(rows), "settle_month", "age")
 
-    def table(self, section: str, first_column: str, rows: str | None = None) -> pd.DataFrame | None:
-        """Return the table whose header starts with `first_column`, or None if it is absent or empty.
+    def recruitments(self) -> pd.DataFrame:
+        """Return the yearly rows of SPAWN_RECRUIT. Those with no deviation are shorter than its header."""
+        start = self.start("SPAWN_RECRUIT")
+        header = None if start is None else RECRUITMENT_HEADER.search(self.text, start)
+        rows = []
+        if header:
+            end = BLANK_LINE.search(self.text, header.end())
+            rows = RECRUITMENT_ROW.findall(self.text, header.end(), end.start() if end else len(self.text))
+        names = ["yr", "pred_recr", "dev"]
+        return numeric_columns(pd.DataFrame(rows, columns=names), *names)
 
-        If its rows start with words, `rows` is the word of those to read. Column names are in lower case, and
-        whatever is not a number in a numeric column is NaN.
-        """
+    def table(self, section: str, factor: str | None = None) -> pd.DataFrame | None:
+        """Parse a section's table. If its rows start with words, `factor` is the word of those to read."""
         start = self.start(section)
         if start is None:
             return None
         section_name = section.rstrip("(")
         damaged = InputError(f"the report is damaged or cut short in {section_name}")
 
-        header_pattern = re.compile(rf"\n[ \t]*({first_column}[ \t].*)", re.IGNORECASE)
+        header_pattern = re.compile(rf"\n[ \t]*({FIRST_COLUMNS[section]}[ \t].*)", re.IGNORECASE)
         header = header_pattern.search(self.text, start, start + HEADER_REACH)
         if not header:
             raise damaged
-        end_pattern = BLANK_LINE if rows else NOT_A_NUMBERED_ROW
+        end_pattern = BLANK_LINE if factor else NOT_A_NUMBERED_ROW
         end = end_pattern.search(self.text, header.end())
         if not end:
             raise damaged
@@ -90,16 +127,11 @@ class Report:
             raise damaged
 
         body = self.text[header.end() : end.start()]
-        if rows:
-            body = "".join(re.findall(rf"\n[ \t]*{rows}[ \t].*", body))
+        if factor:
+            body = "".join(re.findall(rf"\n[ \t]*{factor}[ \t].*", body))
         if not body:
             return None
         return _parse_table(section_name, header[1].lower().split(), body)
-
-
-def standard_label(label: str) -> str:
-    """Return the label of a derived quantity in lower case, with "ssb" for the older "spb"."""
-    return label.lower().replace("spb_", "ssb_")
 
 
 def _parse_table(section: str, header: list[str], body: str) -> pd.DataFrame:
@@ -122,34 +154,4 @@ def _parse_table(section: str, header: list[str], body: str) -> pd.DataFrame:
         )
     except ValueError:
         raise InputError(f"the rows of {section} do not fit its header") from None
-
-    columns = {}
-    for name, position in _column_positions(header, width).items():
-        column = cells[position]
-        columns[name] = column if name in TEXT_COLUMNS else pd.to_numeric(column, errors="coerce")
-    return pd.DataFrame(columns)
-
-
-def _column_positions(header: list[str], width: int) -> dict[str, int]:
-    """Return where each column lies in a row of `width` cells."""
-    positions = {RENAMED.get(name, name): position for position, name in enumerate(header[:width])}
-    if "sex_ratio" in positions:
-        # Some versions run this value into the one before, or give one for each area: count from the right.
-        later_names = header[positions["sex_ratio"] + 1 :]
-        for position, name in enumerate(later_names, start=width - len(later_names)):
-            positions[name] = position
-    return positions
-
-
-def require(table: pd.DataFrame, section: str, *columns: str) -> None:
-    """Refuse a table that lacks a column, or a value in one."""
-    for column in columns:
-        if column not in table:
-            raise InputError(f"{section} has no column {column}")
-        values = table[column]
-        invalid = values.isna() if column in TEXT_COLUMNS else ~np.isfinite(values)
-        if invalid.any():
-            year = f", year {table['yr'][invalid].iloc[0]:g}" if "yr" in table else ""
-            raise InputError(
-                f"{section} has no valid value in column {column}{year}: a failed run or a damaged file"
-            )
+    return standard_table(header, cells)

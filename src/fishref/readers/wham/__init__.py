@@ -1,0 +1,1 @@
+"""Fits of the Woods Hole Assessment Model, saved from R."""
