@@ -168,9 +168,10 @@ def _pick(stocks: Catalogue, name: str | None, source: Source) -> Stock:
         name = _default_name(stocks)
     if name in stocks:
         return replace(stocks[name](), name=name)
-    # A file that does not name its only stock takes the user's name for it.
-    if list(stocks) == [source.stem]:
-        return replace(stocks[source.stem](), name=name)
+    # A file that does not name its only stock takes the user's name for it, and any answers to its own name.
+    if len(stocks) == 1 and (source.stem in stocks or name == source.stem):
+        [build] = stocks.values()
+        return replace(build(), name=name)
 
     # The spaces make sure that only whole words match.
     matches = [full_name for full_name in stocks if f" {name} ".casefold() in f" {full_name} ".casefold()]
