@@ -11,13 +11,15 @@ import numpy as np
 from fishref.core.arrays import Floats, Ints
 from fishref.core.population import caught_fraction
 from fishref.errors import InputError
-from fishref.readers.collapse import PARTS, cap_maturity, collapse, fill_catch, ratio, total, weighted_mean
+from fishref.readers.collapse import PARTS, cap_maturity, collapse, fill_catch, ratio
+from fishref.readers.flr.fleets import are_fleets, joined_fleets
 from fishref.readers.flr.quants import (
     AREA_AXIS,
     DIMENSIONS,
     ITERATION_AXIS,
     QUANTITIES,
     SEASON_AXIS,
+    UNIT_AXIS,
     Slot,
     longest_labels,
     numbered,
@@ -53,9 +55,10 @@ def pooled_tables(
         units[quantity] = slot.units.strip().lower()
     _match_units(parts, units, notes)
     fill_catch(parts, notes)
-    if _areas_are_fleets(parts):
-        parts = _join_fleets(parts, notes)
-        labels[AREA_AXIS] = labels[AREA_AXIS][:1]
+    for axis in (AREA_AXIS, UNIT_AXIS):
+        if are_fleets(parts, axis):
+            parts = joined_fleets(parts, axis, notes)
+            labels[axis] = labels[axis][:1]
 
     season = spawning_season(parts)
     _note_pooling(labels, season, notes)
@@ -112,56 +115,6 @@ def spawning_season(parts: Mapping[str, Floats]) -> int:
     has_spawning_time = ~np.isnan(parts.get("m_before_spawning", 0))
     spawns_in_season = (is_mature & has_spawning_time).any(axis=(0, 1, 2, AREA_AXIS))
     return int(spawns_in_season.argmax())
-
-
-def _areas_are_fleets(parts: Mapping[str, Floats]) -> bool:
-    """Return whether the areas are really fleets. FLSAM copies the whole stock into each, beside its F."""
-    numbers = parts.get("numbers")
-    if numbers is None or numbers.shape[AREA_AXIS] < 2:
-        return False
-    if not np.allclose(numbers, numbers[..., :1], rtol=1e-6, equal_nan=True):
-        return False
-
-    # Two real areas may be alike too. Then cohorts decline by one area's F, and not by the sum.
-    unknown = np.full_like(numbers, np.nan)
-    f = parts.get("fishing_mortality", unknown)
-    m = parts.get("natural_mortality", unknown)
-    misfit_by_area = _cohort_misfit(numbers, f + m)
-    misfit_if_summed = _cohort_misfit(numbers, f.sum(AREA_AXIS, keepdims=True) + m)
-    are_real_areas = np.allclose(f, f[..., :1]) and misfit_by_area < misfit_if_summed
-    return not are_real_areas
-
-
-def _cohort_misfit(numbers: Floats, z: Floats) -> float:
-    """Return the sum of |ln(N[y, a] / N[y + 1, a + 1]) - Z[y, a]|, without the plus group.
-
-    N is that of the first season, and the seasons' `z` add up to the year's Z.
-    """
-    this_year = np.where(numbers > 0, numbers, np.nan)[:-1, :-2, :, 0]
-    next_year = numbers[1:, 1:-1, :, 0]
-    decline = np.log(ratio(this_year, next_year))
-    yearly_z = z.sum(axis=SEASON_AXIS)[:-1, :-2]
-    return np.nansum(np.abs(decline - yearly_z))
-
-
-def _join_fleets(parts: Mapping[str, Floats], notes: list[str]) -> dict[str, Floats]:
-    """Join the fleets into one area. F and the numbers caught are summed, and everything else is averaged."""
-    numbers = parts["numbers"]
-    f = parts.get("fishing_mortality", np.full_like(numbers, np.nan))
-    fleets = numbers.shape[AREA_AXIS]
-    notes.append(f"the {fleets} areas hold the same stock.n, so they are read as fleets: F is their sum")
-    one_area = {}
-    for name, values in parts.items():
-        if name == "fishing_mortality" or name.endswith("_numbers"):
-            pooled = total(values, AREA_AXIS)
-        elif name == "f_before_spawning":
-            pooled = weighted_mean(values, f, AREA_AXIS)
-        else:
-            # A weight in the catch, landings or discards is a mean over those fish.
-            fish = parts.get(f"{name.removesuffix('_weight')}_numbers", numbers)
-            pooled = weighted_mean(values, fish, AREA_AXIS)
-        one_area[name] = pooled[..., None]
-    return one_area
 
 
 def _match_units(parts: dict[str, Floats], units: Mapping[str, str], notes: list[str]) -> None:

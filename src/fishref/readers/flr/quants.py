@@ -13,6 +13,7 @@ from fishref.readers.sizes import require_within_limit
 # A "unit" is a group of fish, such as a sex. It has nothing to do with a slot's `units` of measure.
 DIMENSIONS = ("age", "year", "unit", "season", "area", "iter")
 AGE_AXIS = 0
+YEAR_AXIS = 1
 UNIT_AXIS = 2
 SEASON_AXIS = 3
 AREA_AXIS = 4

@@ -1,6 +1,6 @@
 """The slots of an FLStock, or of its long table, as a Stock."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,33 +11,30 @@ from fishref.assessment_error import AssessmentError
 from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import Caution, Weight
 from fishref.core.population import survival
-from fishref.errors import InputError
+from fishref.errors import InputError, Message, argument
 from fishref.methods.error_draws import last_assessed
-from fishref.readers.collapse import ratio, total
+from fishref.readers.collapse import PARTS, ratio
 from fishref.readers.flr.pooling import pooled_tables, spawning_season
 from fishref.readers.flr.quants import (
-    AGE_AXIS,
-    AREA_AXIS,
     DIMENSIONS,
     ITERATION_AXIS,
     POPULATION,
     QUANTITIES,
-    SEASON_AXIS,
     TOTALS,
     UNIT_AXIS,
     Slot,
     every_label,
     has_ages,
     longest_labels,
-    numbered,
 )
+from fishref.readers.flr.totals import with_totals
 from fishref.readers.groups import group_stocks
 from fishref.readers.sizes import require_within_limit
 from fishref.readers.strays import mend_strays
 from fishref.stock import FRACTIONS, LARGEST_FRACTION, Stock
 
 ROUNDING_ERROR = 1e-9  # relative to a slot's largest value
-CATCH_TOLERANCE = 0.05  # of numbers x weight, relative to the catch slot
+NEGLIGIBLE_F = 1e-3  # a model that works in logs cannot give a closed fishery an F of zero
 # The last age looks like a plus group if it exceeds one cohort's survivors by this factor,
 # in more than this share of the years.
 PLUS_GROUP_EXCESS = 1.05
@@ -66,17 +63,24 @@ def stock_from_slots(
 
     tables: dict[str, Floats] = {}
     parts: dict[str, Floats] = {}
+    unit_names: Sequence[str] = ()
+    fleet_axes = []
     if at_age:
         tables, parts = pooled_tables(at_age, years, ages, notes)
+        tables = _without_placeholders(tables)
+        # Fleets are joined before the parts are pooled, so their axis is shorter than in the slots.
+        shape = next(iter(parts.values())).shape
+        fleet_axes = [axis for axis in PARTS if shape[axis] < len(longest_labels(at_age, axis))]
+        unit_names = longest_labels(at_age, UNIT_AXIS)[: shape[UNIT_AXIS]]
     stock = Stock(name=name, years=years, ages=ages, tables=tables, plus_group=plus_group, origin=origin)
-    series = _series_from_totals(stock, medians, notes)
-    if not tables and not series:
+    stock = with_totals(stock, medians, fleet_axes)
+    if not tables and not stock.series:
         raise InputError(f"{name} has neither data at age nor a yearly catch or biomass")
 
     _check_last_age(stock, notes)
     fbar_ages = _trim_fbar_ages(fbar_ages, ages, notes)
-    groups = group_stocks(parts, spawning_season(parts), stock, longest_labels(at_age, UNIT_AXIS))
-    stock = replace(stock, series=series, fbar_ages=fbar_ages, groups=groups, warnings=tuple(notes))
+    groups = group_stocks(parts, spawning_season(parts), stock, unit_names)
+    stock = replace(stock, fbar_ages=fbar_ages, groups=groups, warnings=tuple(notes))
 
     estimates_vary = any(key in at_age and slots[key].iterations > 1 for key in ("stock.n", "harvest"))
     if estimates_vary:
@@ -107,7 +111,7 @@ def _with_iterations(stock: Stock, slots: Mapping[str, Slot]) -> Stock:
     # The iterations stand end to end, as if they were one long history, so that one summary serves them all.
     row_count = len(next(iter(tables.values())))
     iterations = row_count // stock.years.size
-    long_history = replace(stock, years=np.arange(row_count), tables=tables, series={}, groups=())
+    long_history = replace(stock, years=np.arange(row_count), tables=tables, series={}, stated={}, groups=())
     summary = long_history.summary()
 
     replicates = {}
@@ -194,50 +198,26 @@ def _median(slot: Slot) -> Slot:
     return replace(slot, values=np.where(empty, np.nan, median))
 
 
-def _yearly_total(key: str, slots: Mapping[str, Slot], years: Ints) -> Floats:
-    """Return one of the slots of totals as a value for each of `years`, with NaN where it has none."""
-    yearly = np.full(years.size, np.nan)
-    if key not in slots:
-        return yearly
-    values = slots[key].values
-    if key == "stock":
-        values = values[:, :, :, :1]  # catches add up over seasons, but biomass is that of the first
-    rows = years.searchsorted(numbered(key, slots[key], "year"))
-    yearly[rows] = total(values, (AGE_AXIS, UNIT_AXIS, SEASON_AXIS, AREA_AXIS, ITERATION_AXIS))
-    return yearly
+def _without_placeholders(tables: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Return the tables with NaN for the zeros that stand for the catches of the last years, if any do.
 
+    A catch of zero is real only in a year with fish and without fishing.
+    """
+    catch_names = [name for name in tables if name.endswith("_numbers")]
+    if not catch_names or "fishing_mortality" not in tables:
+        return dict(tables)
+    f = tables["fishing_mortality"]
+    has_fish = (tables["numbers"] > 0).any(axis=1) if "numbers" in tables else True
+    is_closed = has_fish & (np.fmax.reduce(f, axis=1) < NEGLIGIBLE_F)
+    has_catch = np.any([tables[name] > 0 for name in catch_names], axis=(0, 2))
+    observed_rows = np.flatnonzero(has_catch | is_closed)
+    first_placeholder = observed_rows[-1] + 1 if observed_rows.size else 0
 
-def _series_from_totals(stock: Stock, slots: Mapping[str, Slot], notes: list[str]) -> dict[str, Floats]:
-    """Take catch and biomass from the slots of totals, for years in which the tables do not give them."""
-    totals = {key: _yearly_total(key, slots, stock.years) for key in TOTALS}
-    landings_and_discards = totals["landings"] + np.nan_to_num(totals["discards"])
-    stated_series = {
-        "catch": np.where(np.isnan(totals["catch"]), landings_and_discards, totals["catch"]),
-        "biomass": totals["stock"],
-    }
-    summary = stock.summary()
-    series = {}
-    for name, stated in stated_series.items():
-        from_tables = summary[name].to_numpy() if name in summary else np.full_like(stated, np.nan)
-        # Years before the age data begin often hold zeros.
-        is_gap = np.isnan(from_tables) | (from_tables == 0)
-        fillable = is_gap & (stated > 0)
-        if fillable.any():
-            series[name] = np.where(fillable, stated, from_tables)
-        if name == "catch":
-            _check_catch(from_tables, stated, stock.years, notes)
-    return series
-
-
-def _check_catch(from_tables: Floats, stated: Floats, years: Ints, notes: list[str]) -> None:
-    """Warn if numbers x weight is far from the catch slot in any year."""
-    relative_gap = np.abs(ratio(from_tables, stated, 1) - 1)
-    differs = (from_tables > 0) & (relative_gap > CATCH_TOLERANCE)
-    if differs.any():
-        notes.append(
-            f"catch is numbers x weight, which is over {CATCH_TOLERANCE:.0%} from the catch slot in "
-            f"{differs.sum()} years, first in {years[differs][0]}"
-        )
+    mended = dict(tables)
+    for name in catch_names:
+        mended[name] = tables[name].copy()
+        mended[name][first_placeholder:] = np.nan
+    return {name: table for name, table in mended.items() if not np.isnan(table).all()}
 
 
 def _check_last_age(stock: Stock, notes: list[str]) -> None:
@@ -251,13 +231,11 @@ def _check_last_age(stock: Stock, notes: list[str]) -> None:
     excess = ratio(numbers[1:, -1], survivors[:-1, -2])
     years_in_excess = (excess > PLUS_GROUP_EXCESS).sum()
     if years_in_excess > PLUS_GROUP_SHARE_OF_YEARS * max(excess.size, 1):
-        notes.append(
-            Caution(
-                f"no plus group is declared, but the numbers at age {stock.ages[-1]} look like one",
-                code="undeclared-plus-group",
-                weight=Weight.MODERATE,
-            )
+        text = Message(
+            f"no plus group is declared, but the numbers at age {stock.ages[-1]} look like one; if so, set ",
+            argument("plus_group"),
         )
+        notes.append(Caution(text, "undeclared-plus-group", Weight.MODERATE))
 
 
 def _trim_fbar_ages(
