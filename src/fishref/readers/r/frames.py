@@ -8,6 +8,7 @@ import numpy as np
 
 from fishref.core.arrays import Floats
 from fishref.errors import InputError
+from fishref.readers.r.classes import is_classed_object
 from fishref.readers.r.objects import (
     NUMERIC_KINDS,
     Node,
@@ -39,7 +40,9 @@ class _Column(NamedTuple):
 
 def frames(data: bytes, default_name: str) -> dict[str, list[list[str]]]:
     """Return each table in an R file by its name, with its headings as the first row."""
-    tables = search(saved_objects(data), _is_table)
+    # The search stops at a classed object, so that no part of a fitted model is taken for a table.
+    found = search(saved_objects(data), lambda node: _is_table(node) or is_classed_object(node))
+    tables = {path: node for path, node in found.items() if _is_table(node)}
     names = short_names(tables, default_name)
     return {name: _rows(node) for name, node in zip(names, tables.values(), strict=True)}
 
