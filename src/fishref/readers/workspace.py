@@ -1,12 +1,16 @@
-"""The stocks in R's .RData, .rda and .rds files: FLStocks, SAM fits, or else tables."""
+"""The stocks in R's .RData, .rda and .rds files: FLStocks, the fits of assessment models, or else tables."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from fishref.errors import InputError
+from fishref.readers.flr.fits import is_fit, lone_fit
 from fishref.readers.flr.flstock import flstock, is_flstock, replicate_sets, replicated_flstock
-from fishref.readers.r.objects import HEADER, Node, classes, kind, saved_objects, search, short_names
+from fishref.readers.flr.pairing import add_fits
+from fishref.readers.r.classes import describe, is_classed_object
+from fishref.readers.r.objects import HEADER, Node, ObjectPath, saved_objects, search, short_names
 from fishref.readers.rdat.saved import is_saved_run, saved_run_stock
 from fishref.readers.sam.fit import is_sam_fit, sam_stock
 from fishref.readers.source import Catalogue, CatalogueWithDefault, Source
@@ -32,7 +36,8 @@ R_MODELS = (
     RModel(is_wham_fit, wham_stock),
     RModel(is_r4ss_list, r4ss_stock),
 )
-_KINDS_IN_WORDS = {"VEC": "a list", "CLO": "a function", "ENV": "an environment"}
+_Result = TypeVar("_Result")
+_MOST_LISTED = 8  # objects in a message
 
 
 def recognises(source: Source) -> bool:
@@ -45,10 +50,14 @@ def catalogue(source: Source) -> Catalogue:
 
     Ten or more numbered FLStocks of one shape in a list become the error of the list's one unnumbered stock,
     or else of their median. If the file holds only one assessment as FLStocks, that is the default.
+    An FLSAM or a4a fit is joined with its FLStock.
     """
     objects = saved_objects(source.data)
     # A path is the names that lead to an object, such as ("runs", "base").
     nodes = search(objects, lambda node: any(model.recognises(node) for model in R_MODELS))
+    fits = search(objects, is_fit)
+    if not nodes and fits:
+        return _stocks_in_lone_fits(source, objects, fits)
     if not nodes:
         return _stocks_in_tables(source, objects)
 
@@ -74,6 +83,31 @@ def catalogue(source: Source) -> Catalogue:
         assessments[estimate_path or list_path] = name
     if len(assessments) == 1:
         stocks.default = next(iter(assessments.values()))
+
+    # A fit takes its whole path as its name where a stock has the short one.
+    for path, name in zip(fits, short_names(fits, source.stem), strict=True):
+        names[path] = "$".join(path) if name in stocks else name
+    add_fits(stocks, {path: node for path, node in flstocks.items() if path in assessments}, fits, names)
+    return stocks
+
+
+def _stocks_in_lone_fits(
+    source: Source, objects: list[tuple[str, Node]], fits: dict[ObjectPath, Node]
+) -> Catalogue:
+    """Return the fits in a file without FLStocks, after any stocks in its tables, which are preferred."""
+    stocks = CatalogueWithDefault()
+    with suppress(InputError):
+        for name, build in _stocks_in_tables(source, objects).items():
+            build()  # a workspace's tables often hold no stock, and only reading one can tell
+            stocks[name] = build
+    names = dict(zip(fits, short_names(fits, source.stem), strict=True))
+    # Retrospective runs lie in a list, and so deeper than their main fit.
+    least_depth = min(map(len, fits))
+    preferred_names = list(stocks) or [name for path, name in names.items() if len(path) == least_depth]
+    if len(preferred_names) == 1:
+        stocks.default = preferred_names[0]
+    for path, name in names.items():
+        stocks.setdefault(name, partial(lone_fit, name, fits[path]))
     return stocks
 
 
@@ -81,16 +115,30 @@ def _stocks_in_tables(source: Source, objects: list[tuple[str, Node]]) -> Catalo
     """Return the stocks in the file's matrices or data frames."""
     if wide_tables.recognises(source):
         return wide_tables.catalogue(source)
+    unusable = {"$".join(path): node for path, node in search(objects, is_classed_object).items()}
     if not sheet_rows(source):
-        listing = ", ".join(_describe(name, node) for name, node in objects[:8]) or "an empty workspace"
+        listing = _listing(list(unusable.items()) or objects) or "an empty workspace"
         raise InputError(
             f"the R file holds no FLStock, only {listing}; a SAM fit or a data frame would also do"
         )
-    return stock_tables.catalogue(source)
+    if not unusable:
+        return stock_tables.catalogue(source)
+    # If the tables hold no stock, the user may have meant one of the other objects.
+    remark = f"; the file also holds {_listing(list(unusable.items()))}, which fishref cannot use"
+    stocks = _with_remark(partial(stock_tables.catalogue, source), remark)
+    if len(stocks) > 1:
+        return stocks
+    return {name: partial(_with_remark, build, remark) for name, build in stocks.items()}
 
 
-def _describe(name: str, node: Node) -> str:
-    """Describe an R object by its name, if it has one, and its class or kind."""
-    kind_in_words = _KINDS_IN_WORDS.get(kind(node), "a plain value")
-    description = next(iter(classes(node)), kind_in_words)
-    return f"{name} ({description})" if name else description
+def _with_remark(read: Callable[[], _Result], remark: str) -> _Result:
+    """Call `read`, and add the remark to the message of any InputError."""
+    try:
+        return read()
+    except InputError as error:
+        raise InputError(error.message, remark) from None
+
+
+def _listing(objects: list[tuple[str, Node]]) -> str:
+    """List the first few objects, each with its class or kind."""
+    return ", ".join(describe(name, node) for name, node in objects[:_MOST_LISTED])

@@ -48,7 +48,7 @@ def is_flstock(node: Node) -> bool:
 
 def flstock(name: str, node: Node) -> Stock:
     """Return the stock in an FLStock."""
-    return _build_stock(name, node, _read_slots(node))
+    return build_stock(name, node, read_slots(node))
 
 
 def replicate_sets(stocks: Mapping[ObjectPath, Node]) -> Iterator[ReplicateSet]:
@@ -75,7 +75,7 @@ def _shape_of_numbers(node: Node) -> tuple[float, ...]:
 def replicated_flstock(name: str, estimate: Node | None, replicates: list[Node]) -> Stock:
     """Return the `estimate`, or else the median of the `replicates`, with those as its error."""
     require_within_limit("replicates", len(replicates))
-    median_stock = _build_stock(name, replicates[0], _as_iterations(name, replicates))
+    median_stock = build_stock(name, replicates[0], _as_iterations(name, replicates))
     if estimate is None:
         return median_stock
     stock = flstock(name, estimate)
@@ -86,7 +86,7 @@ def replicated_flstock(name: str, estimate: Node | None, replicates: list[Node])
 
 def _as_iterations(name: str, replicates: list[Node]) -> dict[str, Slot]:
     """Join the slots of several FLStocks, so that each stock becomes an iteration."""
-    replicate_slots = [_read_slots(node) for node in replicates]
+    replicate_slots = [read_slots(node) for node in replicates]
     joined_slots = {}
     for key, first in replicate_slots[0].items():
         for slots in replicate_slots:
@@ -137,26 +137,30 @@ def named_numbers(node: Node) -> dict[str, float]:
     return dict(zip(names, numbers(node).tolist(), strict=False))
 
 
-def _read_slots(node: Node) -> dict[str, Slot]:
+def read_slots(node: Node) -> dict[str, Slot]:
     """Read the FLQuants of an FLStock, by the names of their slots."""
     slots = attributes(node)
     return {key: read_slot(key, slots[key]) for key in (*QUANTITIES, *TOTALS) if key in slots}
 
 
-def _build_stock(name: str, node: Node, slots: Mapping[str, Slot]) -> Stock:
+def build_stock(name: str, node: Node, slots: Mapping[str, Slot]) -> Stock:
     """Build a stock from `slots`, with the Fbar ages, plus group and agreed points of the FLStock `node`."""
     r_slots = attributes(node)
-    ranges = named_numbers(r_slots["range"])
-    first_age = ranges.get("minfbar", np.nan)
-    last_age = ranges.get("maxfbar", np.nan)
-    fbar_ages = None
-    if np.isfinite([first_age, last_age]).all():
-        fbar_ages = (int(first_age), int(last_age))
-    plus_group = not np.isnan(ranges.get("plusgroup", np.nan))
-    stock = stock_from_slots(name, slots, fbar_ages=fbar_ages, plus_group=plus_group)
+    plus_group = not np.isnan(named_numbers(r_slots["range"]).get("plusgroup", np.nan))
+    stock = stock_from_slots(name, slots, fbar_ages=stated_fbar_ages(node), plus_group=plus_group)
 
     reference_points = named_numbers(r_slots.get("benchmark") or r_slots.get("refpts"))
     return replace(stock, agreed=agreed_points(reference_points))
+
+
+def stated_fbar_ages(node: Node) -> tuple[int, int] | None:
+    """Return the first and last age of Fbar in the `range` of an FLStock or a fit, if it has them."""
+    ranges = named_numbers(attributes(node)["range"])
+    first_age = ranges.get("minfbar", np.nan)
+    last_age = ranges.get("maxfbar", np.nan)
+    if not np.isfinite([first_age, last_age]).all():
+        return None
+    return int(first_age), int(last_age)
 
 
 def read_slot(key: str, node: Node) -> Slot:
