@@ -104,7 +104,10 @@ def render_pages(book, key):
         write_table(tables[name], path)
     for name, table in zip(["claims", "claim_conditions"], judge_claims(made_by, key).values(), strict=True):
         write_table(table, f"results/tables/{name}.csv")
-    pages = Pages(ROOT / "book", Path("pages"), made_by, book.drawn_from, settings, chapters=[], web=True)
+    stocks = {key: jobs.load_result(f"results/stocks/{key}.json")}
+    pages = Pages(
+        ROOT / "book", Path("pages"), made_by, book.drawn_from, settings, stocks, chapters=[], web=True
+    )
     for page in [*contents(pages.render("_toc.yml"))[0], "deviations.md"]:
         pages.render(page)
     for path in (ROOT / "book/stock").glob("[!_]*.md"):

@@ -29,6 +29,8 @@ set-resources:
 # Jobs of a few seconds share a submission. No rule outside a group may lie between two rules in it.
 groups:
   prepare_stock: stocks
+  label_stock: stocks
+  find_points: stocks
   advise_stock: stocks
 
   simulate_recruitment: recruitment

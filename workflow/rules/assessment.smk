@@ -8,7 +8,7 @@ ASSESSMENT_TABLES = """
 rule assess_stock:
     input:
         stock=rules.prepare_stock.output.studied,
-        ices=rules.advise_stock.output.ices,
+        ices=rules.find_points.output.ices,
         code=code("studies.assessment.tables"),
     output:
         **stock_tables("assessment_", ASSESSMENT_TABLES),
@@ -25,6 +25,7 @@ rule assess_stock:
 rule draw_assessment:
     input:
         **dict(rules.assess_stock.output.items()),
+        stock=rules.label_stock.output.stock,
         code=code("studies.assessment.figures"),
     output:
         **stock_figures(

@@ -11,7 +11,7 @@ INPUTS = [
 INPUTS += [
     *(stock.environment for stock in STOCKS.values() if stock.environment),
     *(stock.forecast.inputs for stock in STOCKS.values() if stock.forecast.inputs),
-    *expand(rules.prepare_stock.output.stock, stock=STOCKS),
+    *expand(rules.label_stock.output.stock, stock=STOCKS),
     *map(str, sorted(DOWNLOADS.glob("[!.]*"))),
 ]
 
@@ -120,6 +120,7 @@ rule tables:
 rule write_book:
     input:
         shown_files=[*SHOWN, STORED / "origins.csv"],
+        stocks=expand(rules.label_stock.output.stock, stock=STOCKS),
         report_files=expand(rules.report_stock.output, stock=STOCKS),
         template_files=sorted(path for path in (ROOT / "book").rglob("*") if path.is_file()),
         code=code("book.build"),

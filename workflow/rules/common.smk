@@ -34,7 +34,7 @@ CASE = [SETTINGS.case] if SETTINGS.case else []  # the stock on which the papers
 
 # The tables and figures that the book may show, each with the rule that makes it.
 SHOWN, SHOWN_KINDS = {}, (".csv", ".png", ".svg")
-# Each figure's data, by the names of its rule's inputs.
+# Each figure's data, by the names of its rule's inputs. The stock gives only the unit, and is left out.
 DRAWN_FROM = {}
 
 
@@ -74,6 +74,11 @@ def answer_settings(wildcards):
     return SETTINGS.answer_settings(wildcards.stock)
 
 
+def without_unit(settings):
+    """A stock's settings less its unit of mass, for a rule that a change of unit must not rerun."""
+    return {name: value for name, value in settings.items() if name != "mass_unit"}
+
+
 def forecast_table(wildcards):
     """The edited table of the forecast of the job's stock, if it has one."""
     path = STOCKS[wildcards.stock].forecast.inputs
@@ -88,7 +93,7 @@ def show(*made, **wildcards):
             SHOWN.update({path: each.rule.name for path in filled(each.output) if path.endswith(SHOWN_KINDS)})
             for figure in filled([path for path in each.output if path.endswith(".png")]):
                 DRAWN_FROM[figure] = {
-                    name: filled(paths) for name, paths in each.input.items() if name != "code"
+                    name: filled(paths) for name, paths in each.input.items() if name not in ("code", "stock")
                 }
 
 

@@ -96,6 +96,7 @@ rule draw_recruitment:
     input:
         **outputs_of(rules.summarise_recruitment, "pairs curves equilibria points per_recruit bands running"),
         series=rules.prepare_stock.output.series,
+        stock=rules.label_stock.output.stock,
         code=code("studies.recruitment.figures"),
     output:
         **with_svg(

@@ -104,6 +104,7 @@ rule draw_choice:
     input:
         **outputs_of(rules.summarise_choice, "curves consequences"),
         pairs=rules.summarise_recruitment.output.pairs,
+        stock=rules.label_stock.output.stock,
         code=code("studies.recruitment_choice.figures"),
     output:
         **with_svg(

@@ -5,6 +5,7 @@ rule draw_long_term:
     input:
         curves=rules.advise_stock.output.stochastic_curves,
         points=rules.advise_stock.output.points,
+        stock=rules.label_stock.output.stock,
         code=code("studies.stochastic.figures"),
     output:
         **with_svg(

@@ -1,4 +1,5 @@
 # Each stock as it was read, its answer and its report. Every study takes the stock cut to its configured years.
+# The setting mass_unit only labels results, so it is kept out of all that the studies read.
 
 
 rule prepare_stock:
@@ -6,7 +7,7 @@ rule prepare_stock:
         data_files=lambda wildcards: input_files(located(STOCKS[wildcards.stock].path)),
         code=code("studies.stock.tables"),
     output:
-        stock="results/stocks/{stock}.json",
+        unlabelled="results/stocks/unlabelled/{stock}.json",
         studied="results/stocks/studied/{stock}.json",
         series="results/tables/{stock}_series.csv",
     log:
@@ -14,7 +15,7 @@ rule prepare_stock:
     conda:
         ENVIRONMENT
     params:
-        reading=lambda wildcards: STOCKS[wildcards.stock].reading(),
+        reading=lambda wildcards: without_unit(STOCKS[wildcards.stock].reading()),
         years=setting("years"),
         short_start=setting("short_start"),
         agreed=setting("agreed"),
@@ -22,9 +23,26 @@ rule prepare_stock:
         JOB
 
 
+rule label_stock:
+    input:
+        unlabelled=rules.prepare_stock.output.unlabelled,
+        code=code("studies.stock.tables"),
+    output:
+        stock="results/stocks/{stock}.json",
+    log:
+        "results/logs/label_stock/{stock}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        mass_unit=setting("mass_unit"),
+    script:
+        JOB
+
+
 rule draw_stock:
     input:
         series=rules.prepare_stock.output.series,
+        stock=rules.label_stock.output.stock,
         code=code("studies.stock.figures"),
     output:
         **with_svg(
@@ -38,6 +56,23 @@ rule draw_stock:
         JOB
 
 
+rule find_points:
+    input:
+        stock=rules.prepare_stock.output.studied,
+        forecast_files=forecast_table,
+        code=code("studies.advice.tables"),
+    output:
+        ices="results/tables/{stock}_advice_ices.csv",
+    log:
+        "results/logs/find_points/{stock}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=lambda wildcards: without_unit(answer_settings(wildcards)),
+    script:
+        JOB
+
+
 rule advise_stock:
     input:
         stock=rules.prepare_stock.output.studied,
@@ -46,7 +81,7 @@ rule advise_stock:
     output:
         **stock_tables(
             "advice_",
-            "ices points status budget consequences catch_options assumptions cautions fmsy sentences",
+            "points status budget consequences catch_options assumptions cautions fmsy sentences",
         ),
         **stock_tables("stochastic_", "limits checks notes"),
         stochastic="results/tables/{stock}_stochastic_points.csv",
@@ -85,4 +120,4 @@ rule report_stock:
         JOB
 
 
-show(rules.prepare_stock, rules.draw_stock, rules.advise_stock, stock=STOCKS)
+show(rules.prepare_stock, rules.draw_stock, rules.find_points, rules.advise_stock, stock=STOCKS)

@@ -6,7 +6,7 @@ STRATEGY_CHUNKS = chunk_names(SETTINGS.strategies.replicates, SETTINGS.chunks.st
 rule run_strategies:
     input:
         stock=rules.prepare_stock.output.studied,
-        ices=rules.advise_stock.output.ices,
+        ices=rules.find_points.output.ices,
         code=code("studies.strategies.tables"),
     output:
         series=expand("results/strategies/{{stock}}/{model}_{{chunk}}.parquet", model=["segmented", "ricker"]),
@@ -26,7 +26,7 @@ rule run_strategies:
 rule summarise_strategies:
     input:
         stock=rules.prepare_stock.output.studied,
-        ices=rules.advise_stock.output.ices,
+        ices=rules.find_points.output.ices,
         series=by_chunk(rules.run_strategies.output.series, STRATEGY_CHUNKS),
         agreed=by_chunk(rules.run_strategies.output.agreed, STRATEGY_CHUNKS),
         assumed=by_chunk(rules.run_strategies.output.assumed, STRATEGY_CHUNKS),
@@ -46,6 +46,7 @@ rule draw_strategies:
         performance=rules.summarise_strategies.output.performance,
         quantiles=rules.summarise_strategies.output.quantiles,
         points=rules.summarise_strategies.output.points,
+        stock=rules.label_stock.output.stock,
         code=code("studies.strategies.figures"),
     output:
         **with_svg(

@@ -28,6 +28,7 @@ rule analyse_surplus:
 rule draw_surplus:
     input:
         **dict(rules.analyse_surplus.output.items()),
+        stock=rules.label_stock.output.stock,
         code=code("studies.surplus.figures"),
     output:
         **stock_figures("surplus_", "curve residuals retrospective projections environment env_retrospective"),

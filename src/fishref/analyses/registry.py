@@ -11,6 +11,7 @@ from importlib import import_module
 
 from fishref.analyses.sections import Options, Section
 from fishref.errors import InputError, obstacle
+from fishref.output.units import showing_units_of, ssb_is_mass
 from fishref.stock import Stock
 
 
@@ -31,7 +32,8 @@ class Analysis:
     def section(self, stock: Stock, options: Options) -> Section:
         """Return the report's section, which gives the reason if the data do not allow the analysis."""
         try:
-            section = import_module(f"{__package__}.{self.folder}.section").section(stock, options)
+            with showing_units_of(stock):
+                section = import_module(f"{__package__}.{self.folder}.section").section(stock, options)
         except InputError as error:
             section = Section(self.folder, f"Not possible: {error}.")
         return replace(section, title=self.title, analysis=self.folder)
@@ -77,6 +79,16 @@ def describe(stock: Stock) -> str:
     if stock.groups:
         sentences.append(f"Per-recruit sums keep {len(stock.groups)} sexes or morphs apart.")
     sentences.append(f"By year: {', '.join(stock.summary()) or 'nothing'}.")
+    sentences.append(_describe_unit(stock))
     if stock.error:
         sentences.append(f"Its own error comes from {stock.error.source}.")
     return " ".join(sentences)
+
+
+def _describe_unit(stock: Stock) -> str:
+    """Say what the stock's unit of mass is, or how to state it."""
+    if not stock.mass_unit:
+        return "No unit of mass is stated; give it with --mass-unit, or as mass_unit in a file of settings."
+    if ssb_is_mass(stock):
+        return f"Biomass and catch are in {stock.mass_unit}."
+    return f"Total biomass and catch are in {stock.mass_unit}, but SSB is not a mass."

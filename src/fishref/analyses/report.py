@@ -19,6 +19,7 @@ from fishref.errors import InputError, SettingError
 from fishref.output.formatting import TEXT_COLUMNS
 from fishref.output.rounding import rounded
 from fishref.output.storage import write_stock
+from fishref.output.units import showing_units_of
 from fishref.stock import Stock
 
 
@@ -88,7 +89,8 @@ def _data_section(stock: Stock, level: float = 0.95) -> Section:
     section = Section("data", describe(stock), Findings({"series": series}, tuple(checks)), title="Data")
     if list(series) == ["year"]:
         return section
-    caption = "The stock as assessed. Axes assume numbers in thousands and weights in kg, and so tonnes."
+    caption = "The stock as assessed."
     if stock.error:
         caption += f" Bands are its own {100 * level:g}% intervals, from {stock.error.source}."
-    return replace(section, blocks=(Block(caption, stock_series(series)),))
+    with showing_units_of(stock):
+        return replace(section, blocks=(Block(caption, stock_series(series)),))

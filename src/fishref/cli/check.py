@@ -27,6 +27,7 @@ def check(stock: "Stock", file: Path, as_json: Json = False) -> None:
             {
                 "stock": stock.name,
                 "description": describe(stock),
+                "mass_unit": stock.mass_unit,
                 "analyses": analyses,
                 "series": series,
                 "audit": gaps,

@@ -1,6 +1,7 @@
 """How models and quantities are named in figures, tables and prose."""
 
 from fishref.methods.recruitment.curves import CURVES
+from fishref.output.units import mass_unit
 
 MODELS = {
     **{name: kind.label for name, kind in CURVES.items()},
@@ -132,17 +133,10 @@ SOURCES = {
     "thin-plate": "Thin-plate",
 }
 
-# The units of a stock whose numbers are in thousands and whose weights are in kg.
-UNITS = {
-    **dict.fromkeys(["ssb", "biomass", "catch", "landings", "msy", "bmsy", "ssb_msy", "ssb_virgin"], "t"),
-    **dict.fromkeys(["fbar", "fmsy", "fcrash", "f01", "fmax", "f_spr30"], "per year"),
-    **dict.fromkeys(["recruitment", "recruitment_virgin"], "thousands"),
-    **dict.fromkeys(["collapse_threshold", "collapse_threshold_msy"], "t"),
-    **dict.fromkeys(["blim", "bpa", "btrigger"], "t"),
-    **dict.fromkeys(["fmsy_lower", "fmsy_upper", "fp05", "f50", "flim", "fpa"], "per year"),
-    **dict.fromkeys(["ssb_per_recruit", "yield_per_recruit"], "kg"),
-    "production": "t",
-    "tac": "t",
+# The rates of fishing. Numbers of fish and weights per recruit get no unit, since a stock states none.
+_PER_YEAR = {
+    *("fbar", "fmsy", "fcrash", "f01", "fmax", "f_spr30"),
+    *("fmsy_lower", "fmsy_upper", "fp05", "f50", "flim", "fpa"),
 }
 
 _LABELS = MODELS | QUANTITIES | STATISTICS | SOURCES
@@ -158,6 +152,12 @@ def label_in_answer(name: str) -> str:
     return "true Fmsy" if name in ("equilibrium_fmsy", "production_fmsy") else label(name)
 
 
+def bracketed_unit(quantity: str) -> str:
+    """Return what follows a quantity's name in a heading, such as " (t)", or nothing if it has no unit."""
+    unit = "per year" if quantity in _PER_YEAR else mass_unit(quantity)
+    return f" ({unit})" if unit else ""
+
+
 def with_unit(quantity: str) -> str:
-    """Return an axis label or column heading, such as "SSB (t)"."""
-    return f"{label(quantity)} ({UNITS[quantity]})" if quantity in UNITS else label(quantity)
+    """Return an axis label or column heading, such as "SSB (t)", or "SSB" if the unit is not known."""
+    return label(quantity) + bracketed_unit(quantity)

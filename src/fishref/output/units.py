@@ -7,25 +7,77 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from fishref.core.cautions import as_caution
+from fishref.stock import Stock
+
+# The quantities that are in the unit of SSB, in that of total biomass, and in that of the catch.
+_SPAWNING = frozenset(
+    {
+        "ssb",
+        "ssb_msy",
+        "ssb_virgin",
+        "blim",
+        "bpa",
+        "btrigger",
+        "collapse_threshold",
+        "collapse_threshold_msy",
+    }
+)
+_BIOMASSES = frozenset({"biomass", "bmsy", "production"})
+_CATCHES = frozenset({"catch", "landings", "msy", "tac"})
+_MASSES = _SPAWNING | _BIOMASSES | _CATCHES
+
 _MASS_UNIT: ContextVar[str | None] = ContextVar("mass_unit", default=None)
+_SHOWN_MASSES: ContextVar[frozenset[str]] = ContextVar("shown_masses", default=_MASSES)
 
 
 @contextmanager
 def showing_mass_in(unit: str | None) -> Iterator[None]:
     """Label every mass with `unit` within the block. None, for a file that states no unit, labels none."""
-    token = _MASS_UNIT.set(unit)
+    token = _MASS_UNIT.set(_on_one_line(unit) if unit else None)
     try:
         yield
     finally:
         _MASS_UNIT.reset(token)
 
 
-def mass_unit() -> str | None:
-    """Return the unit of the masses that are being shown, or None if it is not known."""
-    return _MASS_UNIT.get()
+@contextmanager
+def showing_units_of(stock: Stock) -> Iterator[None]:
+    """Label the stock's masses with its unit within the block. An SSB that counts eggs gets no unit."""
+    token = _SHOWN_MASSES.set(_masses_of(stock))
+    try:
+        with showing_mass_in(stock.mass_unit):
+            yield
+    finally:
+        _SHOWN_MASSES.reset(token)
 
 
-def after_mass() -> str:
+def ssb_is_mass(stock: Stock) -> bool:
+    """Return whether the stock's SSB is a mass, and not another spawning output such as eggs."""
+    return all(as_caution(warning).code != "ssb-not-biomass" for warning in stock.warnings)
+
+
+def _masses_of(stock: Stock) -> frozenset[str]:
+    """Return the quantities that are masses for this stock."""
+    if ssb_is_mass(stock):
+        return _MASSES
+    if "biomass" in stock.summary():
+        return _BIOMASSES | _CATCHES
+    return _CATCHES  # a production model then takes SSB for its biomass
+
+
+def _on_one_line(unit: str) -> str:
+    """Return the unit without line breaks or control characters, which would end a table or a caption."""
+    visible = "".join(character if character.isprintable() else " " for character in unit)
+    return " ".join(visible.split())
+
+
+def mass_unit(quantity: str = "catch") -> str | None:
+    """Return the unit in which a quantity is being shown, or None if it is not known or is not a mass."""
+    return _MASS_UNIT.get() if quantity in _SHOWN_MASSES.get() else None
+
+
+def after_mass(quantity: str = "catch") -> str:
     """Return what follows a mass in a sentence, such as " t", or nothing if its unit is not known."""
-    unit = mass_unit()
+    unit = mass_unit(quantity)
     return f" {unit}" if unit else ""

@@ -35,7 +35,7 @@ def at_age(estimates: pd.DataFrame) -> Figure:
         numbers_ax.plot(rows["year"], positive_numbers, **style)
         f_ax.plot(rows["year"], rows["fishing_mortality"], **style)
 
-    numbers_ax.set(xlabel="Year", ylabel="Numbers on 1 January (thousands)", yscale="log")
+    numbers_ax.set(xlabel="Year", ylabel="Numbers on 1 January", yscale="log")
     numbers_ax.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
     numbers_ax.minorticks_off()
     f_ax.set(xlabel="Year", ylabel="F (per year)", ylim=(0, None))

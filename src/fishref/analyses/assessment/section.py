@@ -17,10 +17,7 @@ def section(stock: Stock, options: Options) -> Section:
     tables = findings.tables
     standard_errors = tables["catchability"].pivot(index="fleet", columns="age", values="se")
     blocks = [
-        Block(
-            "The estimates. Axes assume catches in thousands and weights in kg.",
-            stock_series(tables["series"]),
-        ),
+        Block("The estimates.", stock_series(tables["series"])),
         Block("Numbers and fishing mortality at age.", at_age(tables["at_age"])),
         Block(
             "Residuals inside the taper. A filled bubble is an index that implies more fish than the fit.",

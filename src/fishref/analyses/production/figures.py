@@ -5,11 +5,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishref.output.labels import with_unit
+from fishref.analyses.figures import residuals
+from fishref.output.labels import bracketed_unit, with_unit
 from fishref.output.style import BLUE, INK, MARKERS, VERMILION, band, legend_below, line_style, panels
 
 _RECENT_YEARS = 15  # of history, shown before a projection
 _HEADROOM = 1.8  # a band is cut off at this multiple of the highest fitted or recent biomass
+
+
+def production_residuals(table: pd.DataFrame) -> Figure:
+    """Draw each model's residual production against time, and against biomass."""
+    return residuals(table, "biomass", "Observed − fitted" + bracketed_unit("production"))
 
 
 def retrospective(refits: pd.DataFrame) -> Figure:

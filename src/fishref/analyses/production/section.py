@@ -3,8 +3,8 @@
 import pandas as pd
 
 from fishref.analyses.advice.export import Fmsy
-from fishref.analyses.figures import fitted_curves, residuals
-from fishref.analyses.production.figures import projections, retrospective
+from fishref.analyses.figures import fitted_curves
+from fishref.analyses.production.figures import production_residuals, projections, retrospective
 from fishref.analyses.production.tables import analyse_production
 from fishref.analyses.sections import Block, Options, Section, interval_block
 from fishref.output.formatting import TWO_FIGURES
@@ -27,7 +27,7 @@ def section(stock: Stock, options: Options) -> Section:
     blocks = [
         Block("Each year's surplus production against its mean biomass.", curve),
         interval_block(tables["intervals"], f"Estimates with {100 * level:g}% intervals."),
-        Block("Residuals.", residuals(tables["residuals"], "biomass", "Observed − fitted (t)")),
+        Block("Residuals.", production_residuals(tables["residuals"])),
         Block("Fit metrics.", metrics),
         *stability_blocks(tables),
     ]

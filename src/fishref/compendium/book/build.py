@@ -8,7 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from fishref.compendium.config import Settings, validate
 from fishref.compendium.jobs import Outputs
 from fishref.compendium.recovery import NO_ROOM
 from fishref.output.atomic import replacing_folder, write_text
+from fishref.stock import Stock
 
 _REPORTS = "_extra/reports"  # where the book's source holds a copy of each stock's report
 # It is run through Python, because the `jupyter-book` command is on the PATH only in an active environment.
@@ -30,6 +31,7 @@ _JUPYTER_BOOK = (sys.executable, "-c", "from jupyter_book.cli.main import main; 
 
 def write_book(
     shown_files: list[str],
+    stocks: Sequence[Stock],
     report_files: list[str],
     template_files: list[str],
     made_by: Mapping[str, str],
@@ -40,6 +42,7 @@ def write_book(
     """Write the book's source, and its main line as a PDF. `_toc.yml` names the pages, and orders them."""
     templates = Path(os.path.commonpath(template_files))
     run_settings = validate(settings)
+    stock_by_key = {stock.name: stock for stock in stocks}
     with replacing_folder(output[0]) as folder:
         for key, report in zip(run_settings.stocks, report_files, strict=True):
             shutil.copytree(report, folder / _REPORTS / key)
@@ -47,7 +50,9 @@ def write_book(
         shutil.copy(templates / "references.bib", folder)
 
         chapters = _stock_chapters()
-        pages = Pages(templates, folder, made_by, drawn_from, run_settings, chapters=chapters, web=True)
+        pages = Pages(
+            templates, folder, made_by, drawn_from, run_settings, stock_by_key, chapters=chapters, web=True
+        )
         main_line, appendices = contents(pages.render("_toc.yml"))
         pages.render("_config.yml")
         for page in main_line:
@@ -58,7 +63,7 @@ def write_book(
             write_text(text, folder / page)
 
         paper_folder = folder.with_name("paper")  # scratch space, since only the PDF is kept
-        paper = Paper(templates, paper_folder, made_by, drawn_from, run_settings, web=False)
+        paper = Paper(templates, paper_folder, made_by, drawn_from, run_settings, stock_by_key, web=False)
         for page in main_line:
             paper.render(page)
         write_paper(paper.finished().values(), templates, paper_folder, folder / "_extra/fishref.pdf")

@@ -19,9 +19,11 @@ from fishref.compendium.verdicts import compared, with_error
 from fishref.core.tidy import where
 from fishref.core.wording import listed
 from fishref.output.formatting import formatted, html_table, number, percent, plain, signed_percent
-from fishref.output.labels import label, with_unit
+from fishref.output.labels import bracketed_unit, label, with_unit
 from fishref.output.rounding import rounded
 from fishref.output.storage import read_table
+from fishref.output.units import mass_unit, showing_mass_in, showing_units_of
+from fishref.stock import Stock
 
 
 def cell(frame: pd.DataFrame, column: str, **wanted: Any) -> Any:
@@ -56,6 +58,18 @@ def oneline(text: str) -> str:
     return " ".join(text.split())
 
 
+def unit_after(quantity: str) -> str:
+    """Return the Markdown that follows a quantity's value in a sentence, such as " t", or nothing."""
+    unit = mass_unit(quantity)
+    return f" {plain(unit)}" if unit else ""
+
+
+def unit_in_brackets(quantity: str) -> str:
+    """Return the Markdown that follows a quantity's name in a caption, such as " (t)", or nothing."""
+    unit = bracketed_unit(quantity)
+    return f" {plain(unit)}" if unit else ""
+
+
 # A template may use each of these as a function or as a filter.
 HELPERS: tuple[Callable[..., Any], ...] = (
     cell,
@@ -71,6 +85,8 @@ HELPERS: tuple[Callable[..., Any], ...] = (
     plain,
     signed_percent,
     spread,
+    unit_after,
+    unit_in_brackets,
     where,
     with_error,
     with_unit,
@@ -85,7 +101,8 @@ class Pages(Results):
     """Renders pages, numbers their figures and tables, and copies into `folder` the results that they show.
 
     `made_by` maps each result file that a page may use to the rule that made it. `drawn_from` maps each
-    figure to its rule's inputs, by name. Every template can read the variables in `context`.
+    figure to its rule's inputs, by name. `stocks` holds each stock as it was read, by its key, and gives
+    the pages their units. Every template can read the variables in `context`.
 
     Figures and tables are numbered within a series. The main line has "Figure 2", and the appendix whose
     series is "S3." has "Figure S3.2".
@@ -98,10 +115,12 @@ class Pages(Results):
         made_by: Mapping[str, str],
         drawn_from: Mapping[str, Mapping[str, Sequence[str]]],
         settings: Settings,
+        stocks: Mapping[str, Stock] | None = None,
         **context: Any,
     ) -> None:
         super().__init__(made_by, settings.case)
         self.folder = folder
+        self.stocks = stocks or {}
         self.made_by = made_by
         self.drawn_from = drawn_from
         self.figures = {Path(path).stem: path for path in drawn_from}
@@ -147,9 +166,13 @@ class Pages(Results):
         """Render a template, keep the text as that of `page`, and return it.
 
         By default the page has the template's name. Its figures and tables are numbered in the `series`.
+        Its units are those of the stock whose `key` is in the `context`, or else those of the case stock.
         """
         self.series = series
-        text = self.jinja.get_template(template).render(context)
+        key = context.get("key", self.case)
+        stock = self.stocks.get(key) if key else None
+        with showing_units_of(stock) if stock else showing_mass_in(None):
+            text = self.jinja.get_template(template).render(context)
         self.texts[page or template] = text
         return text
 

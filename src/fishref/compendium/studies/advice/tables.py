@@ -1,4 +1,4 @@
-"""A stock's answer, computed once and saved as tables."""
+"""A stock's answer, saved as tables."""
 
 from typing import Any
 
@@ -27,24 +27,39 @@ _OPTIONAL_TABLES = {
 def advise_stock(
     key: str, stock: Stock, forecast_files: list[str], settings: dict[str, Any], output: Any
 ) -> Outputs:
-    """Save the whole answer for the report, and return the tables that the book and the studies read."""
-    try:
-        advice_settings = AdviceSettings(**settings)
-        if forecast_files:  # the workflow has located the one table that the settings name
-            advice_settings = advice_settings.updated({"forecast.inputs": forecast_files[0]})
-        advice = advise(stock, advice_settings)
-    except SettingError as error:
-        raise error.within(f"config.stocks.{key}.") from None
+    """Save the whole answer for the report, and return the tables that the book reads."""
+    advice = _advise(key, stock, forecast_files, settings)
     save_advice(advice, output.answer)
     empty_tables = {name: pd.DataFrame(columns=columns) for name, columns in _OPTIONAL_TABLES.items()}
     return {
         **empty_tables,
         **answer_tables(advice),
         **_long_term_tables(advice),
-        "ices": pd.DataFrame([point_series(advice)]),
         "fmsy": pd.DataFrame(fmsy_rows(advice), columns=["method", "value", "differs", "se"]),
         "sentences": pd.DataFrame({"text": list(sentences(advice.tables))}),
     }
+
+
+@if_data_allow
+def find_points(key: str, stock: Stock, forecast_files: list[str], settings: dict[str, Any]) -> Outputs:
+    """Return the answer's points for the studies, as the table `ices`.
+
+    The answer is worked out apart from `advise_stock`, whose words hold the unit of mass, so that a change of
+    unit reruns no study. Both have the same seed, and so the same points.
+    """
+    advice = _advise(key, stock, forecast_files, settings)
+    return {"ices": pd.DataFrame([point_series(advice)])}
+
+
+def _advise(key: str, stock: Stock, forecast_files: list[str], settings: dict[str, Any]) -> Advice:
+    """Return the stock's answer. A wrong setting raises a SettingError that names its key in the config."""
+    try:
+        advice_settings = AdviceSettings(**settings)
+        if forecast_files:  # the workflow has located the one table that the settings name
+            advice_settings = advice_settings.updated({"forecast.inputs": forecast_files[0]})
+        return advise(stock, advice_settings)
+    except SettingError as error:
+        raise error.within(f"config.stocks.{key}.") from None
 
 
 def _long_term_tables(advice: Advice) -> dict[str, pd.DataFrame]:

@@ -9,6 +9,8 @@ from fishref.analyses.precaution.figures import against_limits, precautionary_di
 from fishref.compendium.jobs import Outputs
 from fishref.output.labels import label, with_unit
 from fishref.output.style import GREY, INK, legend_below, line_style, panels
+from fishref.output.units import showing_units_of
+from fishref.stock import Stock
 
 _TRUTH_STYLE = {"color": GREY, "linewidth": 3, "alpha": 0.6}
 
@@ -39,15 +41,16 @@ def recovery(series: pd.DataFrame) -> Figure:
     return figure
 
 
-def draw_assessment(**tables: pd.DataFrame) -> Outputs:
+def draw_assessment(stock: Stock, **tables: pd.DataFrame) -> Outputs:
     """Draw the stock, its limit points, and how well the methods recover it."""
-    return {
-        "at_age": at_age(tables["at_age"]),
-        "limits": against_limits(tables["path"], tables["limits"]),
-        "diagram": precautionary_diagram(tables["path"], tables["limits"]),
-        "curves": fitted_curves(tables["pairs"], tables["curves"]),
-        "vpa_errors": vpa_errors(tables["vpa_errors"]),
-        "recovery": recovery(tables["recovery"]),
-        "residuals": index_residuals(tables["residuals"]),
-        "retrospective": peeled_series(tables["retrospective"]),
-    }
+    with showing_units_of(stock):
+        return {
+            "at_age": at_age(tables["at_age"]),
+            "limits": against_limits(tables["path"], tables["limits"]),
+            "diagram": precautionary_diagram(tables["path"], tables["limits"]),
+            "curves": fitted_curves(tables["pairs"], tables["curves"]),
+            "vpa_errors": vpa_errors(tables["vpa_errors"]),
+            "recovery": recovery(tables["recovery"]),
+            "residuals": index_residuals(tables["residuals"]),
+            "retrospective": peeled_series(tables["retrospective"]),
+        }

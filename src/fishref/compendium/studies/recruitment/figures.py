@@ -13,8 +13,10 @@ from fishref.compendium.studies.recruitment.curve_figures import (
     per_recruit,
 )
 from fishref.core.tidy import where
-from fishref.output.labels import UNITS, label, with_unit
+from fishref.output.labels import bracketed_unit, label, with_unit
 from fishref.output.style import BLUE, GREEN, INK, VERMILION, band, legend_below, line_style, panels
+from fishref.output.units import showing_units_of
+from fishref.stock import Stock
 
 _BAND_COLOURS = (VERMILION, GREEN)  # taken in turn by the bands about a statistic's last value
 
@@ -51,7 +53,7 @@ def convergence(running: pd.DataFrame, quantity: str, widths: list[float]) -> Fi
     for ax, statistic in zip(axes.flat, ("mean", "median", "q05", "q95", "sd", "cv"), strict=True):
         title = label(statistic)
         if statistic != "cv":
-            title += f" ({UNITS[quantity]})"
+            title += bracketed_unit(quantity)
         ax.set_title(title)
 
         last = running[statistic].iloc[-1]
@@ -101,18 +103,21 @@ def _series_figures(bands: pd.DataFrame, assessed: pd.DataFrame) -> dict[str, Fi
     return figures
 
 
-def draw_recruitment(series: pd.DataFrame, widths: list[float], **tables: pd.DataFrame) -> Outputs:
+def draw_recruitment(
+    stock: Stock, series: pd.DataFrame, widths: list[float], **tables: pd.DataFrame
+) -> Outputs:
     """Draw a stock's curves, its simulated series, and their convergence within bands of these `widths`."""
     as_fitted = where(tables["curves"], parameter="a", change=0)
-    figures = {
-        "fitted_curves": fitted_curves(tables["pairs"], as_fitted),
-        # Points per recruit do not depend on the curve, so any row has them.
-        "per_recruit": per_recruit(tables["per_recruit"], tables["points"].iloc[0]),
-        **_sensitivity_figures(tables["curves"], tables["equilibria"], tables["points"]),
-        **_series_figures(tables["bands"], series),
-    }
-    for (window, model, quantity), rows in tables["running"].groupby(["window", "model", "quantity"]):
-        figures[f"convergence_{window}_{model}_{quantity}"] = convergence(rows, quantity, widths)
+    with showing_units_of(stock):
+        figures = {
+            "fitted_curves": fitted_curves(tables["pairs"], as_fitted),
+            # Points per recruit do not depend on the curve, so any row has them.
+            "per_recruit": per_recruit(tables["per_recruit"], tables["points"].iloc[0]),
+            **_sensitivity_figures(tables["curves"], tables["equilibria"], tables["points"]),
+            **_series_figures(tables["bands"], series),
+        }
+        for (window, model, quantity), rows in tables["running"].groupby(["window", "model", "quantity"]):
+            figures[f"convergence_{window}_{model}_{quantity}"] = convergence(rows, quantity, widths)
     return figures
 
 

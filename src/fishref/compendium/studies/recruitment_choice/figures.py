@@ -9,6 +9,8 @@ from fishref.compendium.jobs import Outputs
 from fishref.core.tidy import where
 from fishref.output.labels import label
 from fishref.output.style import COLOURS, INK, MARKERS, legend_below, line_style, panels
+from fishref.output.units import showing_units_of
+from fishref.stock import Stock
 
 
 def mean_multipliers(table: pd.DataFrame) -> Figure:
@@ -50,7 +52,10 @@ def draw_deviations(means: pd.DataFrame) -> Outputs:
     return {"means": mean_multipliers(means)}
 
 
-def draw_choice(pairs: pd.DataFrame, curves: pd.DataFrame, consequences: pd.DataFrame) -> Outputs:
+def draw_choice(
+    stock: Stock, pairs: pd.DataFrame, curves: pd.DataFrame, consequences: pd.DataFrame
+) -> Outputs:
     """Draw a stock's four curves, and the cost of choosing each."""
     with_independent_noise = where(consequences, window="long", rho=0)
-    return {"curves": fitted_curves(pairs, curves), "cost": cost_of_choice(with_independent_noise)}
+    with showing_units_of(stock):
+        return {"curves": fitted_curves(pairs, curves), "cost": cost_of_choice(with_independent_noise)}

@@ -4,8 +4,11 @@ import pandas as pd
 
 from fishref.analyses.figures import stock_series
 from fishref.compendium.jobs import Outputs
+from fishref.output.units import showing_units_of
+from fishref.stock import Stock
 
 
-def draw_stock(series: pd.DataFrame) -> Outputs:
+def draw_stock(stock: Stock, series: pd.DataFrame) -> Outputs:
     """Draw the stock as assessed."""
-    return {"series": stock_series(series)}
+    with showing_units_of(stock):
+        return {"series": stock_series(series)}

@@ -8,6 +8,7 @@ from fishref.analyses.advice.settings import AdviceSettings
 from fishref.analyses.report import write_report
 from fishref.analyses.sections import Options
 from fishref.compendium.jobs import NotPossibleError, Outputs, load_result
+from fishref.compendium.studies.stock.tables import labelled
 from fishref.output.atomic import replacing_folder
 from fishref.readers.covariates import read_covariates
 from fishref.stock import Stock
@@ -31,6 +32,7 @@ def report_stock(
         loop_replicates=loop_replicates,
         **_answer_or_reason(answer_file, points_file),
     )
+    stock = labelled(stock, options.settings.mass_unit)
     with replacing_folder(output[0]) as folder:
         write_report(replace(stock, name=title or stock.name), folder, options)
     return {}

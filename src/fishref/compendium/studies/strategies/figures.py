@@ -24,6 +24,8 @@ from fishref.output.style import (
     legend_below,
     panels,
 )
+from fishref.output.units import showing_units_of
+from fishref.stock import Stock
 
 CONTROL_SUFFIX = ", known exactly"  # ends the name of a rule's control, which has no assessment error
 _RISK_LIMIT = 0.05  # the highest risk that ICES counts as sustainable
@@ -145,14 +147,17 @@ def draw_loop() -> Outputs:
     return {"loop": loop_diagram()}
 
 
-def draw_strategies(performance: pd.DataFrame, quantiles: pd.DataFrame, points: pd.DataFrame) -> Outputs:
+def draw_strategies(
+    stock: Stock, performance: pd.DataFrame, quantiles: pd.DataFrame, points: pd.DataFrame
+) -> Outputs:
     """Draw a stock's trajectories and trade-offs."""
     ices_points = points.iloc[0]
     at_fmsy = where(quantiles, rule="Fmsy")
     is_control = performance["rule"].str.endswith(CONTROL_SUFFIX)
-    return {
-        "curves": trajectories(at_fmsy, "model", ices_points),
-        "rules": rule_columns(where(quantiles, model="segmented"), ices_points),
-        "perceived": perceived_f(at_fmsy),
-        "trade_offs": trade_offs(where(performance[~is_control], period="long")),
-    }
+    with showing_units_of(stock):
+        return {
+            "curves": trajectories(at_fmsy, "model", ices_points),
+            "rules": rule_columns(where(quantiles, model="segmented"), ices_points),
+            "perceived": perceived_f(at_fmsy),
+            "trade_offs": trade_offs(where(performance[~is_control], period="long")),
+        }
