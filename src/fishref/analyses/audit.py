@@ -5,6 +5,7 @@ import pandas as pd
 from fishref.methods.audit import RECENT_YEARS
 from fishref.output.formatting import TEXT_COLUMNS
 
+AUDIT_CAPTION = "What the tables at age give, against the file's own figures. A gap is a median over years."
 _CHECKS = {
     "ssb": "SSB",
     "fbar": "Fbar",

@@ -89,6 +89,6 @@ def _describe_unit(stock: Stock) -> str:
     """Say what the stock's unit of mass is, or how to state it."""
     if not stock.mass_unit:
         return "No unit of mass is stated; give it with --mass-unit, or as mass_unit in a file of settings."
-    if ssb_is_mass(stock):
+    if ssb_is_mass(stock.warnings):
         return f"Biomass and catch are in {stock.mass_unit}."
     return f"Total biomass and catch are in {stock.mass_unit}, but SSB is not a mass."

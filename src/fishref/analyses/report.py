@@ -10,12 +10,14 @@ import pandas as pd
 from fishref.analyses.advice.export import Fmsy
 from fishref.analyses.advice.settings import AdviceSettings
 from fishref.analyses.advice.tables import advise
+from fishref.analyses.audit import AUDIT_CAPTION, shown_audit
 from fishref.analyses.figures import stock_series
 from fishref.analyses.findings import Check, Findings, series_with_limits
 from fishref.analyses.page import protect, write_page
 from fishref.analyses.registry import ANALYSES, describe
 from fishref.analyses.sections import Block, Options, Section
 from fishref.errors import InputError, SettingError
+from fishref.methods.audit import audit
 from fishref.output.formatting import TEXT_COLUMNS
 from fishref.output.rounding import rounded
 from fishref.output.storage import write_stock
@@ -81,16 +83,25 @@ def write_xsa_report(
 
 
 def _data_section(stock: Stock, level: float = 0.95) -> Section:
-    """Describe the stock as it was read, and draw its yearly series if it has any."""
+    """Describe the stock as it was read, with its yearly series and its audit if it has them."""
     series = series_with_limits(stock, level)
     checks = [Check("Reading", False, text) for text in stock.warnings]
     if not checks:
         checks = [Check("Reading", True, "no warnings")]
-    section = Section("data", describe(stock), Findings({"series": series}, tuple(checks)), title="Data")
-    if list(series) == ["year"]:
-        return section
+    gaps = audit(stock)
+    tables = {"series": series}
+    blocks = []
+    if list(series) != ["year"]:
+        blocks.append(_series_block(stock, series, level))
+    if not gaps.empty:
+        tables["audit"] = gaps
+        blocks.append(Block(AUDIT_CAPTION, shown_audit(gaps)))
+    return Section("data", describe(stock), Findings(tables, tuple(checks)), tuple(blocks), title="Data")
+
+
+def _series_block(stock: Stock, series: pd.DataFrame, level: float) -> Block:
     caption = "The stock as assessed."
     if stock.error:
         caption += f" Bands are its own {100 * level:g}% intervals, from {stock.error.source}."
     with showing_units_of(stock):
-        return replace(section, blocks=(Block(caption, stock_series(series)),))
+        return Block(caption, stock_series(series))

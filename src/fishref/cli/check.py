@@ -46,11 +46,11 @@ def check(stock: "Stock", file: Path, as_json: Json = False) -> None:
 
 def _print_audit(gaps: "pd.DataFrame") -> None:
     """Print each gap between the tables at age and the file's own figures."""
-    from fishref.analyses.audit import shown_audit
+    from fishref.analyses.audit import AUDIT_CAPTION, shown_audit
     from fishref.cli.printing import print_table
 
     if gaps.empty:
         print("The file has nothing against which to check tables at age.\n")
         return
-    print("What the tables at age give, against the file's own figures:")
+    print(AUDIT_CAPTION)
     print_table(shown_audit(gaps))

@@ -60,10 +60,18 @@ def audit(stock: Stock) -> pd.DataFrame:
 
 
 def audit_cautions(stock: Stock) -> list[Caution]:
-    """Return a serious caution for each check that fails."""
+    """Return a caution for each check that fails. It is serious if a result rests on the check."""
+    gaps = _gaps(stock)
+    # No result uses the stated biomass, which is often stale. A catch that adds up clears the tables.
+    catches_add_up = any(gap.passed for gap in gaps if gap.check == "baranov_catch")
     cautions = []
-    for gap in _gaps(stock):
-        if not gap.passed:
+    for gap in gaps:
+        if gap.passed:
+            continue
+        if gap.check == "biomass" and catches_add_up:
+            text = f"{gap.text}, which is not used; the tables do agree with the catch"
+            cautions.append(Caution(text, "failed-audit", Weight.NOTE, gap.check))
+        else:
             text = f"{gap.text}: the file is inconsistent or misread, so {_AT_STAKE[gap.check]} may be wrong"
             cautions.append(Caution(text, "failed-audit", Weight.SERIOUS, gap.check))
     return cautions

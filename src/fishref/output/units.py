@@ -3,8 +3,8 @@
 Figures are drawn from tables that do not carry it, so whatever shows a stock sets it once around its work.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Container, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from fishref.core.cautions import as_caution
@@ -41,29 +41,31 @@ def showing_mass_in(unit: str | None) -> Iterator[None]:
         _MASS_UNIT.reset(token)
 
 
-@contextmanager
-def showing_units_of(stock: Stock) -> Iterator[None]:
+def showing_units_of(stock: Stock) -> AbstractContextManager[None]:
     """Label the stock's masses with its unit within the block. An SSB that counts eggs gets no unit."""
-    token = _SHOWN_MASSES.set(_masses_of(stock))
+    return showing_units(stock.mass_unit, stock.warnings, stock.summary().columns)
+
+
+@contextmanager
+def showing_units(unit: str | None, warnings: Iterable[str], series: Container[str]) -> Iterator[None]:
+    """Do as `showing_units_of`, given the stock's unit, its warnings and the names of its yearly series."""
+    if ssb_is_mass(warnings):
+        masses = _MASSES
+    elif "biomass" in series:
+        masses = _BIOMASSES | _CATCHES
+    else:
+        masses = _CATCHES  # a production model then takes SSB for its biomass
+    token = _SHOWN_MASSES.set(masses)
     try:
-        with showing_mass_in(stock.mass_unit):
+        with showing_mass_in(unit):
             yield
     finally:
         _SHOWN_MASSES.reset(token)
 
 
-def ssb_is_mass(stock: Stock) -> bool:
-    """Return whether the stock's SSB is a mass, and not another spawning output such as eggs."""
-    return all(as_caution(warning).code != "ssb-not-biomass" for warning in stock.warnings)
-
-
-def _masses_of(stock: Stock) -> frozenset[str]:
-    """Return the quantities that are masses for this stock."""
-    if ssb_is_mass(stock):
-        return _MASSES
-    if "biomass" in stock.summary():
-        return _BIOMASSES | _CATCHES
-    return _CATCHES  # a production model then takes SSB for its biomass
+def ssb_is_mass(warnings: Iterable[str]) -> bool:
+    """Return whether a stock with these warnings has an SSB that is a mass, and not an output such as eggs."""
+    return all(as_caution(warning).code != "ssb-not-biomass" for warning in warnings)
 
 
 def _on_one_line(unit: str) -> str:

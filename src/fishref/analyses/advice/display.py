@@ -29,6 +29,7 @@ from fishref.output.rounding import (
     rounded_interval,
 )
 from fishref.output.terminal import text_table
+from fishref.output.units import after_mass, mass_unit
 
 _FOR_ADVICE = ("fmsy", "fmsy_lower", "fmsy_upper", "fpa", "flim", "blim", "bpa", "btrigger")
 _CONSEQUENCES = {
@@ -165,12 +166,20 @@ def _catch_options(tables: Tables) -> Shown | None:
         rows.append(row)
     before = tables["intermediate_year"].iloc[0]
     caption = (
-        f"Catch options for {year}, in t. They assume an Fbar of {number(before['fbar'])}, a catch of "
-        f"{number(before['catch'])} t and an SSB of {number(before['ssb'])} t in {year - 1}."
+        f"Catch options for {year}{_unit_of_options()}. They assume an Fbar of {number(before['fbar'])}, a "
+        f"catch of {number(before['catch'])}{after_mass()} and an SSB of {number(before['ssb'])}"
+        f"{after_mass('ssb')} in {year - 1}."
     )
     if options["catch_se"].any():
         caption += " A row that rests on a simulated point is rounded to the figures that hold."
     return _shown(caption, rows)
+
+
+def _unit_of_options() -> str:
+    """Return the words that give the unit of the table of catch options, if it is known."""
+    if mass_unit() is None:
+        return ""
+    return f", in {mass_unit()}" if mass_unit("ssb") else f", with catches in {mass_unit()}"
 
 
 def _steps(tables: Tables) -> Shown | None:

@@ -1,6 +1,7 @@
 """A stock's answer, as the one object that the terminal, JSON, the report and the book all display."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -9,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fishref.analyses.advice.display import as_html, as_text
+from fishref.analyses.advice.wording import stated_unit
 from fishref.core.cautions import Caution
+from fishref.output.units import showing_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,13 +65,19 @@ class Advice:
     def plot(self, name: str = "recruitment") -> "Figure":
         """Draw one figure: "recruitment", "kobe", "series", "yield" or "budget"."""
         # Importing by name hides the figures from the workflow, so that editing one reruns no simulation.
-        return import_module("fishref.analyses.advice.figures").draw(name, self.tables)
+        with self._showing_units():
+            return import_module("fishref.analyses.advice.figures").draw(name, self.tables)
+
+    def _showing_units(self) -> AbstractContextManager[None]:
+        return showing_units(stated_unit(self.tables), self.cautions, self._table("series").columns)
 
     def _table(self, name: str) -> pd.DataFrame:
         return self.tables[name].copy() if name in self.tables else pd.DataFrame()
 
     def __repr__(self) -> str:
-        return as_text(self.tables, self.cautions)
+        with self._showing_units():
+            return as_text(self.tables, self.cautions)
 
     def _repr_html_(self) -> str:
-        return as_html(self.tables, self.cautions)
+        with self._showing_units():
+            return as_html(self.tables, self.cautions)

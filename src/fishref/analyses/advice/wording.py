@@ -13,6 +13,7 @@ from fishref.output.rounding import (
     rounded_share,
     two_figures,
 )
+from fishref.output.units import after_mass, showing_mass_in
 
 Tables = Mapping[str, pd.DataFrame]
 SOURCES = {
@@ -49,6 +50,12 @@ def ratio_text(status: pd.Series) -> str:
     return two_figures(status["ratio"], status["ratio_se"])
 
 
+def stated_unit(tables: Tables) -> str | None:
+    """Return the answer's unit of mass, or None if neither the file nor the user states one."""
+    unit = assumed(tables, "mass_unit")
+    return unit if isinstance(unit, str) else None
+
+
 def sentences(tables: Tables) -> Iterator[str]:
     """Yield what to fish at, what catch follows, where the stock stands, and how sure all that is."""
     yield from _decision(tables)
@@ -73,14 +80,18 @@ def _decision(tables: Tables) -> Iterator[str]:
         return
     advised = tables["advised_catch"].iloc[0]
     catch = rounded(advised["catch"], advised["catch_se"])
-    text = f"The advice rule gives a catch of {catch} t in {advised['year']:.0f}"
+    with showing_mass_in(stated_unit(tables)):
+        unit = after_mass()
+    text = f"The advice rule gives a catch of {catch}{unit} in {advised['year']:.0f}"
     if pd.notna(advised["lower"]):
-        text += f" ({interval_name(tables)} {rounded_interval(advised, ' t')})"
+        text += f" ({interval_name(tables)} {rounded_interval(advised, unit)})"
     if advised["ssb"] < estimates["btrigger"]:
         text += (
             f", at an F cut to {rounded(advised['fbar'], advised['fbar_se'])} as SSB is below MSY Btrigger"
         )
     yield f"{text}."
+    if not unit:
+        yield "Masses are in the file's own unit, which it does not state."
 
 
 def _status(tables: Tables) -> Iterator[str]:
