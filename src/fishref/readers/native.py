@@ -14,6 +14,7 @@ from typing import Any
 from fishref.assessment_error import AssessmentError
 from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError, Message, with_places
+from fishref.readers.sizes import require_within_limit
 from fishref.stock import AT_AGE, YEARLY, Stock, span
 
 FORMAT = "fishref-stock"
@@ -91,6 +92,8 @@ def caution_records(warnings: Iterable[str]) -> list[dict[str, Any] | None]:
 
 def _stock(fields: dict[str, Any], version: int) -> Stock:
     """Build a stock, or one of its groups, from its JSON object."""
+    for axis in ("years", "ages"):
+        require_within_limit(axis, len(fields.get(axis, ())))
     fields["name"] = str(fields["name"])
     texts = [str(text) for text in fields.get("warnings", ())]
     if version in _VERSIONS_WITHOUT_CODES:

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError, argument
 from fishref.readers.sizes import require_within_limit
 from fishref.readers.source import Source
@@ -19,13 +20,12 @@ from fishref.readers.table.layout import (
     first_headings,
     has_row_names,
     is_comment,
-    is_footer,
     is_units,
     rejoin_units,
     starts_with_years,
     with_units,
 )
-from fishref.readers.table.numerals import MISSING, decimal_marks, readings
+from fishref.readers.table.numerals import MISSING, Uncomputed, decimal_marks, readings
 from fishref.readers.table.sheets import (
     DELIMITERS,
     HEADER_ROWS,
@@ -37,10 +37,14 @@ from fishref.readers.table.sheets import (
     sheet_rows,
     text_rows,
 )
+from fishref.readers.table.summaries import is_mistyped_year, without_footer, without_summaries, years_among
 
 LARGEST_LABEL = 1e9  # of a year, an age or another whole number
 _LONGEST_QUOTED_CELL = 40  # characters
 _MOST_ROWS_ACROSS = 1000  # in a table whose years run along a row, counting that row
+# A table with one of these has many rows a year, which need not each repeat the year.
+_FINER_THAN_YEARS = {"month", "date", "length"}
+_HOW_TO_COMPUTE = "open the workbook in a spreadsheet program and save it again"
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,8 @@ class Table:
     sheet: str = ""
     warnings: list[str] = field(default_factory=list)
     across: bool = False  # whether the file has its years along a row, so that `rows` are its columns
+    # Where a row was gathered from several lines: each cell's own line, by the row's line and the column.
+    cell_lines: dict[tuple[int, int], int] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -85,7 +91,10 @@ class Table:
         else:
             row_word = "row" if self.sheet else "line"
             column_word = "column"
-        place = f"{row_word} {self.rows[row].line}"
+        line = self.rows[row].line
+        if name in self.columns:
+            line = self.cell_lines.get((line, self.columns[name][0]), line)
+        place = f"{row_word} {line}"
         if self.sheet:
             place = f"sheet {self.sheet!r}, {place}"
         if name:
@@ -132,6 +141,13 @@ class Table:
     def numbers(self, name: str, missing: Collection[float] = ()) -> Floats:
         """Return a column as numbers, with NaN for a missing cell or for one of the codes in `missing`."""
         values = self._parse(name, self.cells(name))
+        uncomputed = self._uncomputed_rows(name)
+        if uncomputed:
+            text = (
+                f"formulas with no saved value are read as missing, {len(uncomputed)} in all, first in "
+                f"{self.place(uncomputed[0], name)}; {_HOW_TO_COMPUTE}"
+            )
+            self.warnings.append(Caution(text, "uncomputed-formulas", Weight.SERIOUS))
         is_code = np.isin(values, list(missing))
         if is_code.any():
             row = int(is_code.argmax())
@@ -141,6 +157,7 @@ class Table:
     def whole_numbers(self, name: str) -> Ints:
         """Return a column of labels such as years or ages. "15+" is 15, and "2024*" is 2024."""
         values = self._parse(name, [_without_signs(cell) for cell in self.cells(name)])
+        self.refuse_uncomputed(name)
         self.refuse(np.isnan(values), name, "is missing")
         is_fractional = values != np.round(values)
         self.refuse(is_fractional | (np.abs(values) > LARGEST_LABEL), name, "is not a whole number")
@@ -154,6 +171,11 @@ class Table:
         cell = self.cells(name)[row][:_LONGEST_QUOTED_CELL]
         subject = repr(cell) if cell else "the value"
         raise InputError(f"{self.place(row, name)}: {subject} {fault}")
+
+    def refuse_uncomputed(self, name: str) -> None:
+        """Raise InputError, naming the place, at a column's first formula that has no saved value."""
+        for row in self._uncomputed_rows(name):
+            raise InputError(f"{self.place(row, name)}: the formula has no saved value; {_HOW_TO_COMPUTE}")
 
     def require_aligned(self) -> None:
         """Refuse rows of text whose cells may have slipped into the wrong columns."""
@@ -169,6 +191,11 @@ class Table:
                     f"{self.place(index)} has {length} cells, but the header has {width}; "
                     "look for a stray or lost separator, and write NA for a missing value"
                 )
+
+    def _uncomputed_rows(self, name: str) -> list[int]:
+        """Return the rows in which a column has a formula with no saved value."""
+        column = self.columns[name][0]
+        return [index for index, row in enumerate(self.rows) if isinstance(row.cell(column), Uncomputed)]
 
     def _column(self, column: int) -> list[str]:
         """Return the cells at one position, with every spelling of "missing" as an empty string."""
@@ -219,25 +246,27 @@ def _value(by_mark: dict[str, float], decimal_mark: str) -> float:
     return next(iter(by_mark.values()), np.nan)
 
 
-def read_tables(source: Source, vocabulary: Vocabulary) -> list[Table]:
-    """Return the table in a text file, or in each sheet of a workbook, that has two or more known headings.
+def read_tables(source: Source, vocabulary: Vocabulary, fewest_names: int = 2) -> list[Table]:
+    """Return the table in a text file, or in each sheet of a workbook, that has enough known headings.
 
     Call `require_aligned` on a table before trusting its columns.
     """
     if has_sheets(source):
-        tables = [_table(rows, vocabulary, sheet=sheet) for sheet, rows in sheet_rows(source).items()]
+        tables = [
+            table_in(rows, vocabulary, "", sheet, fewest_names) for sheet, rows in sheet_rows(source).items()
+        ]
     else:
-        tables = [_text_table(source, vocabulary)]
+        tables = [_text_table(source, vocabulary, fewest_names)]
     if all(table is None for table in tables) and vocabulary.candidates(["year"]):
         tables = [_table_across(rows, vocabulary, sheet) for sheet, rows in every_sheet(source).items()]
     return [table for table in tables if table is not None]
 
 
-def _text_table(source: Source, vocabulary: Vocabulary) -> Table | None:
+def _text_table(source: Source, vocabulary: Vocabulary, fewest_names: int) -> Table | None:
     """Return the table in a text, split at the delimiter that gives the best header."""
     headers = {}
     for delimiter in DELIMITERS:
-        header = find_header(first_rows(source, delimiter), vocabulary)
+        header = find_header(first_rows(source, delimiter), vocabulary, fewest_names)
         if header is not None:
             headers[delimiter] = header
     if not headers:
@@ -247,14 +276,16 @@ def _text_table(source: Source, vocabulary: Vocabulary) -> Table | None:
     # Headings of several words hold known names when split at blanks, but then do not fit their rows.
     if delimiter == " " and not headers[delimiter].fits_rows and first_headings(source):
         return None
-    return _table(list(text_rows(source.text, delimiter)), vocabulary, delimiter=delimiter)
+    return table_in(list(text_rows(source.text, delimiter)), vocabulary, delimiter, fewest_names=fewest_names)
 
 
-def _table(rows: list[Row], vocabulary: Vocabulary, delimiter: str = "", sheet: str = "") -> Table | None:
+def table_in(
+    rows: list[Row], vocabulary: Vocabulary, delimiter: str = "", sheet: str = "", fewest_names: int = 2
+) -> Table | None:
     """Return the table under the likeliest header, without its comments, units and footer."""
     if sheet:
         rows = _padded(rows)
-    header = find_header(rows, vocabulary)
+    header = find_header(rows, vocabulary, fewest_names)
     if header is None:
         return None
     headings = rows[header.position].cells
@@ -264,11 +295,11 @@ def _table(rows: list[Row], vocabulary: Vocabulary, delimiter: str = "", sheet: 
     if body and is_units(body[0]):
         headings = with_units(headings, body.pop(0))
 
-    warnings = []
-    while body and is_footer(body[-1]):
-        footer = body.pop()
-        warnings.append(f"line {footer.line} is left out as a footer")
-    warnings.reverse()
+    year_column = _year_column(headings, body, vocabulary)
+    if year_column is None:
+        body, warnings = without_footer(body)
+    else:
+        body, warnings = without_summaries(body, year_column, split_at_blanks=delimiter == " ")
 
     if delimiter and has_row_names(headings, body):
         headings = ["", *headings]
@@ -277,6 +308,17 @@ def _table(rows: list[Row], vocabulary: Vocabulary, delimiter: str = "", sheet: 
         other_headings = headings[1:] if has_placeholder else headings
         headings = ["year", *other_headings]
     return Table(headings, body, vocabulary.candidates(headings), delimiter, sheet, warnings)
+
+
+def _year_column(headings: list[str], body: list[Row], vocabulary: Vocabulary) -> int | None:
+    """Return which cell of a row holds its year, or None unless the table is one that every row dates."""
+    columns = vocabulary.candidates(headings)
+    if not body or _FINER_THAN_YEARS & columns.keys():
+        return None
+    if "year" not in columns:
+        return 0 if starts_with_years(headings, body[:1], vocabulary) else None
+    row_names = int(has_row_names(headings, body[:1]))
+    return columns["year"][0] + row_names
 
 
 def _padded(rows: list[Row]) -> list[Row]:
@@ -299,7 +341,8 @@ def _table_across(rows: list[Row], vocabulary: Vocabulary, sheet: str) -> Table 
 
     turned = [Row(number, list(cells)) for number, cells in enumerate(file_columns, start=2) if any(cells)]
     warnings = []
-    while not YEAR.fullmatch(turned[-1].cells[0]):
+    years = years_among(row.cells[0] for row in turned)
+    while not YEAR.fullmatch(turned[-1].cells[0]) and not is_mistyped_year(turned[-1].cells[0], years):
         last = turned.pop()
         warnings.append(f"column {last.line} is left out, since its heading is not a year")
     return Table(list(headings), turned, columns, sheet=sheet, warnings=warnings, across=True)

@@ -1,7 +1,7 @@
 """What the columns of a stock's table are called, and how their years and values are checked."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,8 +28,8 @@ SYNONYMS = {
     "stock_weight": "stock.wt stock_weights west sw peso_stock peso_en_el_stock weight waa peso peso_medio",
     "catch_weight": "catch.wt catch_weights weca cw peso_captura peso_capturas peso_en_la_captura",
     "maturity": "mat matprop mo proportion_mature madurez ojiva ojiva_de_madurez",
-    "catch_numbers": "catch.n catch_number canum cn caa captura_n captura_número captura_números "
-    "captura_en_número capturas_en_número número_captura",
+    "catch_numbers": "catch.n catch_number catch_in_numbers canum cn caa captura_n captura_número "
+    "captura_números captura_en_número capturas_en_número número_captura",
     "m_before_spawning": "m.spwn mprop pm prop_m m_antes_de_la_puesta",
     "f_before_spawning": "harvest.spwn f.spwn fprop pf prop_f f_antes_de_la_puesta",
     "landings_numbers": "landings.n lanum desembarcos_n desembarques_n",
@@ -55,6 +55,13 @@ SYNONYMS = {
 }
 CATCHES = ("catch", "landings", "discards")
 MISSING_CODES = (-1, -99, -999, -9999)
+_MOST_LISTED = 20  # headings or labels in one message
+
+
+def short_list(names: Sequence[str]) -> str:
+    """Join the first few headings or labels, and count the others."""
+    listing = ", ".join(names[:_MOST_LISTED])
+    return f"{listing} and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else listing
 
 
 def amounts(table: Table, name: str) -> Floats:
@@ -146,22 +153,27 @@ def in_one_unit(table: Table, names: Iterable[str], wanted: str) -> dict[str, Fl
 
     is_as_wanted = size_of(common_unit) == size_of(wanted)
     for name in values:
-        if name not in factors and _unit_is_a_guess(name, table.unit(name), is_as_wanted):
+        if name not in factors and _unit_is_a_guess(name, table.unit(name)):
             table.warnings.append(
                 f"{table.heading(name)!r} states no known unit, and is taken to be in {common_unit}"
             )
     if not is_as_wanted:
-        text = f"values stay in {common_unit}, and so do results, though labels assume {wanted}"
+        text = f"values stay in {common_unit}, and so do results"
         table.warnings.append(Caution(text, "unconverted-unit", Weight.MODERATE))
     return values
 
 
-def _unit_is_a_guess(name: str, unit: str, others_are_as_wanted: bool) -> bool:
+def _unit_is_a_guess(name: str, unit: str) -> bool:
     """Return whether a column with no known unit needs a warning that it takes the other columns' unit."""
     is_index = RELATIVE.search(unit) and name not in CATCHES
-    if is_count(unit) or is_index:
-        return False  # These have warnings of their own.
-    return bool(unit) or not others_are_as_wanted
+    return not is_count(unit) and not is_index  # These have warnings of their own.
+
+
+def common_size(table: Table, names: Iterable[str], wanted: str) -> float:
+    """Return the tonnes, or the fish, in the unit that `in_one_unit` gives, or zero if none is stated."""
+    size_of = tonnes_in if tonnes_in(wanted) else fish_in
+    sizes = {size_of(table.unit(name)) for name in names if name in table} - {0}
+    return size_of(wanted) if len(sizes) > 1 else max(sizes, default=0)
 
 
 def total_catch(table: Table, masses: Mapping[str, Floats]) -> Floats:

@@ -15,6 +15,7 @@ BRACKETS = re.compile(r"[(\[](.*)[)\]]")
 TRAILING_AGES = re.compile(r"((ages?|edad)[ _.]?\d\d?|\d\d?[-–_.]\d\d?)\.?$", re.IGNORECASE)
 # In brackets, these words make a column something other than the quantity itself.
 QUALIFIERS = re.compile(r"\b(lo|low|lower|hi|high|upper|min|max|inf|sup|sd|se|cv|ci|log|ln)\b", re.IGNORECASE)
+_WORD = re.compile(r"[^\W_]+")
 _PREPOSITIONS = ("in", "en")
 # "Catch numbers" and "catch weight" are quantities of their own, so no unit starts with one of these words.
 _NEVER_START_A_UNIT = (*_PREPOSITIONS, "weight", "live", "round", "whole", "gutted", *COUNTS)
@@ -22,9 +23,11 @@ _NEVER_START_A_UNIT = (*_PREPOSITIONS, "weight", "live", "round", "whole", "gutt
 
 def words(text: str) -> list[str]:
     """Return the words of a heading, in lower case and without accents."""
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    unaccented = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", unaccented)
+    text = text.casefold()
+    if not text.isascii():
+        decomposed = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return _WORD.findall(text)
 
 
 def plain(text: str) -> str:

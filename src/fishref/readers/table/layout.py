@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fishref.readers.source import Source
 from fishref.readers.table.headings import Vocabulary
-from fishref.readers.table.numerals import readings
+from fishref.readers.table.numerals import MISSING, readings
 from fishref.readers.table.sheets import HEADER_ROWS, Row, every_sheet
 
 YEAR = re.compile(r"(1[6-9]|20)\d\d(\.0*)?\*?")
@@ -14,7 +14,7 @@ SUMMARY = re.compile(
     r"([a-z]+\.? ?)??(totals?|sum|suma|mean|median|average|avg|media|promedio|gm|min|max)\b", re.IGNORECASE
 )
 _FIGURE = re.compile(r"[-+−.,]?\d[\d\W_eET]*")  # a number or a date, however it is punctuated
-_SPREADSHEET_ERROR = re.compile("#[A-Z/0]+[!?]?$")  # such as #N/A or #DIV/0!
+SPREADSHEET_ERROR = re.compile("#[A-Z/0]+[!?]?$")  # such as #N/A or #DIV/0!
 _NO_HEADING = ("", "X", "Unnamed: 0", "...1")  # what R and pandas call a column that had no heading
 _MOST_HEADINGS = 1000
 
@@ -35,14 +35,15 @@ class Header(NamedTuple):
         return self.fits_rows, self.known_names
 
 
-def find_header(rows: list[Row], vocabulary: Vocabulary) -> Header | None:
-    """Return the likeliest header, which is the first with the best score. It must name two columns."""
+def find_header(rows: list[Row], vocabulary: Vocabulary, fewest_names: int = 2) -> Header | None:
+    """Return the likeliest header: the first with the best score, of those with enough known names."""
     headers = []
     for position, row in enumerate(rows[:HEADER_ROWS]):
         data_below = [below for below in rows[position + 1 : position + 4] if has_figures(below)]
-        known_names = len(vocabulary.candidates(row.cells[:_MOST_HEADINGS]))
-        unheaded_years = int(starts_with_years(row.cells, data_below, vocabulary))
-        if known_names + unheaded_years > 1:
+        headings = row.cells[:_MOST_HEADINGS]
+        known_names = len(vocabulary.candidates(headings))
+        unheaded_years = int(known_names > 0 and starts_with_years(row.cells, data_below[:2], vocabulary))
+        if known_names + unheaded_years >= fewest_names:
             fits_rows = any(len(below.cells) - len(row.cells) in (0, 1) for below in data_below)
             headers.append(Header(position, known_names, fits_rows))
     return max(headers, key=lambda header: header.score, default=None)
@@ -80,7 +81,7 @@ def with_units(headings: list[str], units: Row) -> list[str]:
     labelled = []
     for column, heading in enumerate(headings):
         unit = units.cell(column).strip("()[]")
-        labelled.append(f"{heading} ({unit})" if unit else heading)
+        labelled.append(f"{heading} ({unit})" if unit.lower() not in MISSING else heading)
     return labelled
 
 
@@ -91,7 +92,7 @@ def has_figures(row: Row) -> bool:
     after one word. A word that ends in a colon labels a note instead.
     """
     filled = [cell for cell in row.cells if cell]
-    is_figure = [bool(_FIGURE.fullmatch(cell)) for cell in filled]
+    is_figure = [bool(_FIGURE.fullmatch(cell)) for cell in filled[:_MOST_HEADINGS]]
     figures = sum(is_figure)
     if is_figure[0] or figures > 1:
         return True
@@ -108,7 +109,7 @@ def is_footer(row: Row) -> bool:
 
 def is_comment(row: Row) -> bool:
     """Return whether a row starts with a comment sign."""
-    return row.cells[0].startswith("#") and not _SPREADSHEET_ERROR.match(row.cells[0])
+    return row.cells[0].startswith("#") and not SPREADSHEET_ERROR.match(row.cells[0])
 
 
 def is_units(row: Row) -> bool:

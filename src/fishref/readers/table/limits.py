@@ -66,7 +66,8 @@ def _limit_column(headings: list[str], estimate_column: int, limit_words: tuple[
     estimate = split_unit(headings[estimate_column]).name
     spellings = {estimate + word for word in limit_words} | {word + estimate for word in limit_words}
     for column, heading in enumerate(headings):
-        if plain(heading) in spellings or split_unit(heading).name in spellings:
+        name = plain(heading)
+        if name in spellings or (estimate in name and split_unit(heading).name in spellings):
             return column
     for column in (estimate_column + 1, estimate_column + 2):
         if column < len(headings) and plain(headings[column]).rstrip(digits) in limit_words:

@@ -45,6 +45,13 @@ class Stored(str):
     """A number that a spreadsheet holds as a number, so that its spelling is in no doubt."""
 
 
+class Uncomputed(str):
+    """A spreadsheet's formula that was saved with no value. It is read as missing."""
+
+
+UNCOMPUTED = Uncomputed("NA")
+
+
 def readings(cell: str) -> dict[str, float]:
     """Return a cell's value under each decimal mark that can spell it.
 

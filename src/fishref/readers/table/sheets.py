@@ -16,7 +16,8 @@ from fishref.errors import InputError
 from fishref.readers.r.frames import frames
 from fishref.readers.r.objects import HEADER
 from fishref.readers.source import MB, ZIP, Source
-from fishref.readers.table.numerals import Stored, stored
+from fishref.readers.table.excel import extents, is_strict, sheet_values
+from fishref.readers.table.numerals import Stored, Uncomputed, stored
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 # Decimal commas are as regular as the separators between them, so a comma loses a tie to all but a blank.
@@ -108,10 +109,10 @@ def require_table_size(source: Source) -> None:
         raise InputError(f"the table is larger than the limit of {MAX_TABLE_BYTES // MB} MB")
     if not source.is_workbook:
         separators = sum(source.text.count(delimiter) for delimiter in ",;\t|")
-        _require_counts(rows=source.text.count("\n"), cells=separators)
+        require_counts(rows=source.text.count("\n"), cells=separators)
 
 
-def _require_counts(rows: int, cells: int) -> None:
+def require_counts(rows: int, cells: int) -> None:
     """Refuse more rows or cells than the limits."""
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(f"the table is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
@@ -135,22 +136,22 @@ def _parse_sheets(source: Source) -> dict[str, list[Row]]:
                 return _xls_sheets(source.data)
             archive = zipfile.ZipFile(io.BytesIO(source.data))
             if "content.xml" in archive.namelist():
-                return _ods_sheets(source.data, archive)
-            return _xlsx_sheets(source.data)
+                _require_ods_size(archive)
+                return _calamine_sheets(source.data)
+            return _xlsx_sheets(source.data, archive)
     except InputError:
         raise
     except Exception as error:  # these libraries pass on whatever a damaged part raises
         raise InputError(f"the workbook is damaged or password-protected ({str(error)[:200]})") from None
 
 
-def _xlsx_sheets(data: bytes) -> dict[str, list[Row]]:
+def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
     """Read an Excel workbook."""
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # Some programs save wrong ones.
-    return {sheet.title: _rows(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
+    if not is_strict(archive):
+        return {title: _rows(values) for title, values in sheet_values(data, archive).items()}
+    for height, width in extents(archive):  # calamine stores the empty cells too
+        require_counts(height, height * width)
+    return _calamine_sheets(data)
 
 
 def _xls_sheets(data: bytes) -> dict[str, list[Row]]:
@@ -170,11 +171,10 @@ def _xls_sheets(data: bytes) -> dict[str, list[Row]]:
     return {sheet.name: _rows(map(value, row) for row in sheet.get_rows()) for sheet in book.sheets()}
 
 
-def _ods_sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
-    """Read an OpenDocument workbook."""
+def _calamine_sheets(data: bytes) -> dict[str, list[Row]]:
+    """Read an OpenDocument or Strict Open XML workbook."""
     from python_calamine import CalamineWorkbook
 
-    _require_ods_size(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = {}
     for name in book.sheet_names:
@@ -208,7 +208,7 @@ def _require_ods_size(archive: zipfile.ZipFile) -> None:
                     height = row
                 column = 0
                 row_is_filled = False
-                _require_counts(height, cells_in_earlier_sheets + height * width)
+                require_counts(height, cells_in_earlier_sheets + height * width)
                 element.clear()
             elif tag == "table":
                 cells_in_earlier_sheets += height * width
@@ -230,7 +230,7 @@ def _rows(sheet: Iterable[Iterable[object]]) -> list[Row]:
     for line, values in enumerate(sheet, start=1):
         cells = [_as_text(value) for value in values]
         cell_count += len(cells)
-        _require_counts(line, cell_count)
+        require_counts(line, cell_count)
         if any(cells):
             rows.append(Row(line, cells))
     return rows
@@ -240,7 +240,7 @@ def _as_text(value: object) -> str:
     """Return a spreadsheet's value as a cell of text."""
     if value is None:
         return ""
-    if isinstance(value, Stored):
+    if isinstance(value, Stored | Uncomputed):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return stored(value)

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,8 +12,9 @@ import numpy as np
 from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError, Message, argument
-from fishref.readers.checks import BROOD_LAG
-from fishref.readers.flr.long_table import long_table_stock
+from fishref.readers.checks import BROOD_LAG, typical_ratio
+from fishref.readers.flr.long_table import SLOTS, long_table_stock
+from fishref.readers.flr.quants import QUANTITIES as SLOTS_AT_AGE
 from fishref.readers.sag import downloads as sag
 from fishref.readers.source import Catalogue, Source
 from fishref.readers.table.cells import Table, read_tables
@@ -20,23 +23,36 @@ from fishref.readers.table.columns import (
     SYNONYMS,
     age_range,
     amounts,
+    common_size,
     in_one_unit,
     in_year_order,
     labels,
     require_distinct,
+    short_list,
     total_catch,
 )
 from fishref.readers.table.headings import Vocabulary, plain, words
 from fishref.readers.table.layout import first_headings
 from fishref.readers.table.limits import limit_columns, stated_error
-from fishref.readers.table.numerals import readings
+from fishref.readers.table.metrics import (
+    QUANTITIES,
+    key_names,
+    known_metrics,
+    metrics_as_columns,
+    with_metrics,
+)
 from fishref.readers.table.sheets import every_sheet
-from fishref.readers.table.units import RELATIVE, is_count, tonnes_in
-from fishref.readers.table.wide import is_wide
+from fishref.readers.table.stacks import has_stock_names, named_stocks, unstacked, without_own_summaries
+from fishref.readers.table.summaries import summary_notes
+from fishref.readers.table.units import RELATIVE, is_count, mass_name, tonnes_in
+from fishref.readers.table.wide import AGE, is_wide
 from fishref.stock import AT_AGE, YEARLY, Stock
 
 NUMBERS = tuple(name for name in AT_AGE if name.endswith("numbers"))
 WEIGHTS = tuple(name for name in AT_AGE if name.endswith("_weight"))
+MASSES = ("ssb", "biomass", *CATCHES)
+_SAME_UNIT = (0.2, 5)  # the ratios between two figures for one mass that show them to share a unit
+_PLUS_GROUP = re.compile(r"\+|plus|^p\.?g|^gp", re.IGNORECASE)
 _RELATIVE_F = re.compile("rel|msy|lim", re.IGNORECASE)  # as in "F (relative to Fmsy)"
 _HARVEST_RATE = re.compile(r"\bhr\b|%|harvest.?rate", re.IGNORECASE)
 # The age in "age 1" or in "1 year olds".
@@ -46,7 +62,11 @@ _RECRUITS_AGE = re.compile(r"(?:age|edad) ?(\d\d?)(?!\d)|(?<!\d)(\d\d?) ?(?:year
 def catalogue(source: Source) -> Catalogue:
     """Return the stocks in a file of tables, named by a stock column, or else by their sheet or file."""
     vocabulary = Vocabulary(SYNONYMS, source.columns)
-    all_tables = read_tables(source, vocabulary)
+    all_tables = [with_metrics(table, vocabulary) for table in read_tables(source, vocabulary)]
+    if not all_tables:
+        # A long table's only known heading may be the year's.
+        dated = [with_metrics(table, vocabulary) for table in read_tables(source, vocabulary, fewest_names=1)]
+        all_tables = [table for table in dated if _is_long(table)]
     if not all_tables:
         raise InputError(_why_not_a_table(source))
     needed = {"year", *source.columns}
@@ -90,51 +110,75 @@ def _stocks_in(table: Table, source: Source, default_name: str) -> Catalogue:
     """Return the stocks in one table."""
     if not table.rows:
         raise InputError("the table has a header but no rows of data")
-    Vocabulary(SYNONYMS, source.columns).require_mapped(table.headings)
+    vocabulary = Vocabulary(SYNONYMS, source.columns)
+    metrics = list(dict.fromkeys(table.cells("slot"))) if _is_long(table) else []
+    vocabulary.require_mapped([*table.headings, *metrics])
     if sag.recognises(table):
         return sag.catalogue(table, default_name, source.columns)
 
     build: Callable[[Table, str], Stock]
-    if "slot" in table and "data" in table:
+    keys = [name for name in ("year", "age") if name in table]
+    if _holds_flr_slots(table, metrics, vocabulary):
         build = long_table_stock
+        keys += [name for name in ("slot", "unit", "season", "area", "iter") if name in table]
+    elif _is_long(table):
+        # Building the stock names any fault, which must not spoil the other sheets.
+        with suppress(InputError):
+            table.require_aligned()
+            table = known_metrics(table, vocabulary)
+        build = partial(_metrics_stock, vocabulary)
+        keys = [*key_names(table), "slot"]
     elif "age" in table:
         build = _at_age_stock
     else:
         build = yearly_stock
 
-    if _has_stock_names(table):
-        names = table.cells("stock")
-        table.refuse([not name for name in names], "stock", "is missing")
-        tables = table.groups(names)
-    else:
-        tables = {default_name: table}
-    return {name: partial(_build_from_copy, build, rows, name) for name, rows in tables.items()}
+    holds_stocks = "year" in table and (_is_long(table) or bool(QUANTITIES & table.columns.keys()))
+    stocks = {}
+    for stock_name, rows in (named_stocks(table) if has_stock_names(table) else {"": table}).items():
+        parts = unstacked(rows, keys) if holds_stocks else {}
+        for part_name, part in (parts or {"": rows}).items():
+            name = f"{stock_name} {part_name}".strip() or default_name
+            stocks[name] = partial(_build_from_copy, build, part, name)
+    return stocks
+
+
+def _is_long(table: Table) -> bool:
+    """Return whether a table has a column that names metrics, and one of their values."""
+    return "slot" in table and "data" in table
+
+
+def _holds_flr_slots(table: Table, metrics: list[str], vocabulary: Vocabulary) -> bool:
+    """Return whether a long table's `metrics` are the slots at age of an FLStock."""
+    slots = {SLOTS.get(plain(metric)) for metric in metrics}
+    # "harvest" proves nothing, since yearly tables use that name for Fbar.
+    has_slot_at_age = bool((slots - {"harvest"}) & SLOTS_AT_AGE.keys())
+    is_headed_as_in_flr = "slot" in vocabulary.candidates(table.headings)
+    return has_slot_at_age and (is_headed_as_in_flr or None not in slots)
 
 
 def _build_from_copy(build: Callable[[Table, str], Stock], table: Table, name: str) -> Stock:
     """Build a stock from a copy of its table, so that building it twice does not add to its warnings."""
-    table.require_aligned()
-    copy = table.take(range(len(table.rows)))
+    copy = without_own_summaries(table.take(range(len(table.rows))))
+    copy.require_aligned()
     return build(copy, name)
 
 
-def _has_stock_names(table: Table) -> bool:
-    """Return whether the table has a column that names stocks.
-
-    FLR calls total biomass "stock", so a column of numbers names stocks only if they keep recurring.
-    """
-    if "stock" not in table:
-        return False
-    names = set(table.cells("stock")) - {""}
-    if not names:
-        return False
-    are_numbers = all(readings(name) for name in names)
-    keep_recurring = 2 * len(names) <= len(table.rows)
-    return not are_numbers or keep_recurring
+def _metrics_stock(vocabulary: Vocabulary, table: Table, name: str) -> Stock:
+    """Return the stock in a long table, which has a row for each metric and year, and perhaps age."""
+    table = known_metrics(table, vocabulary)
+    rows = []
+    for metric_rows in table.groups(table.cells("slot")).values():
+        dated = without_own_summaries(metric_rows)
+        rows.extend(dated.rows)
+        table.warnings.extend(dated.warnings[len(metric_rows.warnings) :])
+    table = metrics_as_columns(replace(table, rows=rows), vocabulary)
+    return _at_age_stock(table, name) if "age" in table else yearly_stock(table, name)
 
 
 def _at_age_stock(table: Table, name: str) -> Stock:
     """Return the stock in a table with a row for each year and age."""
+    table = _without_summaries_of_ages(table)
     years, ages, row_grid = _year_age_grid(table)
     tables = {quantity: values[row_grid] for quantity, values in _quantities_at_age(table).items()}
 
@@ -147,7 +191,16 @@ def _at_age_stock(table: Table, name: str) -> Stock:
             if not varies_with_age:
                 series[quantity] = values[:, 0]
 
-    return Stock(
+    tonnes = common_size(table, NUMBERS, "thousands") * common_size(table, WEIGHTS, "kg")
+    stated_tonnes = {quantity: tonnes_in(table.unit(quantity)) for quantity in series if quantity in MASSES}
+    stated_tonnes = {quantity: size for quantity, size in stated_tonnes.items() if size}
+    common_tonnes = tonnes or next(iter(stated_tonnes.values()), 0)
+    for quantity, size in stated_tonnes.items():
+        if not np.isclose(size / common_tonnes, 1):
+            series[quantity] = series[quantity] * size / common_tonnes
+            table.warnings.append(f"{table.heading(quantity)!r} is converted to the unit of the other masses")
+
+    stock = Stock(
         name=name,
         years=years,
         ages=ages,
@@ -156,6 +209,35 @@ def _at_age_stock(table: Table, name: str) -> Stock:
         origin="at-age table",
         warnings=_warnings(table, ["year", "age", *tables, *series]),
     )
+    if tonnes or tables_share_unit(stock):
+        return replace(stock, mass_unit=mass_name(common_tonnes))
+    return stock
+
+
+def tables_share_unit(stock: Stock) -> bool:
+    """Return whether the masses that a stock's tables add up to are in the unit of its yearly series."""
+    sums = replace(stock, series={}).summary()
+    masses = [name for name in MASSES if name in sums]
+    ratios = [
+        typical_ratio(sums[name].to_numpy(), stock.series[name]) for name in masses if name in stock.series
+    ]
+    lowest, highest = _SAME_UNIT
+    return not masses or (bool(ratios) and all(lowest < ratio < highest for ratio in ratios))
+
+
+def _without_summaries_of_ages(table: Table) -> Table:
+    """Return a table at age without the rows that have a word for an age, such as each year's total."""
+    labels = table.cells("age")
+    is_summary = [
+        label[:1].isalpha() and not AGE.fullmatch(label) and not _PLUS_GROUP.search(label) for label in labels
+    ]
+    if all(is_summary):
+        return table
+    summaries = [row for row, flagged in enumerate(is_summary) if flagged]
+    notes = summary_notes([table.rows[row] for row in summaries], [labels[row] for row in summaries])
+    table = table.take(row for row, flagged in enumerate(is_summary) if not flagged)
+    table.warnings.extend(notes)
+    return table
 
 
 def _year_age_grid(table: Table) -> tuple[Ints, Ints, Ints]:
@@ -193,7 +275,7 @@ def _quantities_at_age(table: Table) -> dict[str, Floats]:
     values.update(in_one_unit(table, WEIGHTS, "kg"))
     if not values:
         raise InputError(
-            f"no quantity at age among {', '.join(table.headings)}; map one with ", argument("`columns`")
+            f"no quantity at age among {short_list(table.headings)}; map one with ", argument("`columns`")
         )
     if "fishing_mortality" in table:
         _refuse_harvest_rate(table, "fishing_mortality")
@@ -202,8 +284,8 @@ def _quantities_at_age(table: Table) -> dict[str, Floats]:
 
 def yearly_stock(table: Table, name: str) -> Stock:
     """Return the stock in a table with a row for each year."""
-    years, table = in_year_order(table)
-    masses = in_one_unit(table, ("ssb", "biomass", *CATCHES), "t")
+    years, table = in_year_order(_with_counted_catches(table))
+    masses = in_one_unit(table, MASSES, "t")
     series = _catch_and_abundance(table, masses)
 
     fbar_ages = None
@@ -215,8 +297,10 @@ def yearly_stock(table: Table, name: str) -> Stock:
 
     series = {quantity: values for quantity, values in series.items() if not np.isnan(values).all()}
     if not series:
+        for column_name in table.columns:
+            table.refuse_uncomputed(column_name)
         raise InputError(
-            f"no yearly values under {', '.join(table.headings)}; map a column with ", argument("`columns`")
+            f"no yearly values under {short_list(table.headings)}; map a column with ", argument("`columns`")
         )
 
     estimate_columns = {}
@@ -235,8 +319,33 @@ def yearly_stock(table: Table, name: str) -> Stock:
         recruitment_age=recruitment_age,
         error=error,
         origin="yearly table",
+        mass_unit=_yearly_mass_unit(table, series),
         warnings=_warnings(table, ["year", *masses, *estimate_columns.values()]),
     )
+
+
+def _with_counted_catches(table: Table) -> Table:
+    """Return a yearly table in which a heading such as "catch (numbers)" is the catch, if no other is."""
+    if any(kind in table for kind in CATCHES):
+        return table
+    counted = {kind: table.columns[f"{kind}_numbers"] for kind in CATCHES if f"{kind}_numbers" in table}
+    return replace(table, columns={**table.columns, **counted})
+
+
+def _is_counted(table: Table, name: str) -> bool:
+    """Return whether a yearly column counts fish, and does not weigh them."""
+    return is_count(table.unit(name)) or table.columns[name] == table.columns.get(f"{name}_numbers")
+
+
+def _yearly_mass_unit(table: Table, series: dict[str, Floats]) -> str | None:
+    """Return the unit of the masses in `series`, or None if no heading states it or one is no mass."""
+    names: list[str] = [name for name in ("ssb", "biomass") if name in series]
+    if "catch" in series:
+        names += [kind for kind in CATCHES if kind in table and not _is_counted(table, kind)]
+    units = [table.unit(name) for name in names if table.unit(name)]
+    if not units or not all(tonnes_in(unit) for unit in units):
+        return None
+    return mass_name(common_size(table, MASSES, "t"))
 
 
 def _catch_and_abundance(table: Table, masses: dict[str, Floats]) -> dict[str, Floats]:
@@ -265,7 +374,7 @@ def _catch_and_abundance(table: Table, masses: dict[str, Floats]) -> dict[str, F
 def _comparable_catches(table: Table, masses: dict[str, Floats]) -> dict[str, Floats]:
     """Return the catches that are measured as the stock's size is: both weighed, or both counted."""
     sizes = [quantity for quantity in ("biomass", "ssb") if quantity in masses]
-    is_counted = {quantity: is_count(table.unit(quantity)) for quantity in masses}
+    is_counted = {quantity: _is_counted(table, quantity) for quantity in masses}
     catches = {}
     for kind in CATCHES:
         if kind not in masses:
@@ -279,7 +388,7 @@ def _comparable_catches(table: Table, masses: dict[str, Floats]) -> dict[str, Fl
     for quantity in (*sizes, *catches):
         if is_counted[quantity]:
             heading = table.heading(quantity)
-            text = f"{heading!r} is in numbers, not weight, and so are results that labels give in t"
+            text = f"{heading!r} is in numbers, not weight, and so are results"
             table.warnings.append(Caution(text, "in-numbers", Weight.MODERATE))
     return catches
 
@@ -320,11 +429,12 @@ def _warnings(table: Table, names_read: list[str]) -> tuple[str, ...]:
         used.update(table.columns.get(name, []))
     if "age" not in table:
         used.update(limit_columns(table, [name for name in names_read if name in table]))
-    if _has_stock_names(table):
+    if has_stock_names(table):
         used.update(table.columns["stock"])
+    used.update(table.columns.get("split", []))
 
     warnings = list(dict.fromkeys(table.warnings))
     unread = [heading for column, heading in enumerate(table.headings) if heading and column not in used]
     if unread:
-        warnings.append(f"these columns are not read: {', '.join(unread)}")
+        warnings.append(f"these columns are not read: {short_list(unread)}")
     return tuple(warnings)

@@ -1,6 +1,7 @@
 """Units of mass and of numbers, as headings write them."""
 
 import re
+from math import isclose
 
 POUND = 0.45359237e-3  # in tonnes
 # The tonnes in each unit of mass, spelt without spaces.
@@ -28,6 +29,14 @@ COUNTS = ("n", "no", "nos", "num", "number", "numbers", "fish", "individuals", "
 RELATIVE = re.compile(
     r"ind(ex|ic)|índice|rel|ratio|msy|[cl]pue|uwtv|survey|\bper\b|/ ?(h|k|d|trip)", re.IGNORECASE
 )
+# The short name of each unit of mass, and the tonnes in it.
+_SHORT_NAMES = {
+    **{name: TONNES[name] for name in ("g", "kg", "t", "kt", "oz", "lb", "klb")},
+    "million t": 1e6,
+    "million lb": 1e6 * POUND,
+    "short tons": TONNES["shorttons"],
+    "long tons": TONNES["longtons"],
+}
 _FILLERS = {"of", "in", "de", "en", "x", "whole", "gutted", "live", "round", "weight", "ww"}
 
 
@@ -37,10 +46,18 @@ def tonnes_in(unit: str) -> float:
     return multiple * TONNES.get(base_unit, 0)
 
 
+def mass_name(tonnes: float) -> str | None:
+    """Return the short name of the unit that holds so many tonnes, such as "kt", or None if it has none."""
+    for name, size in _SHORT_NAMES.items():
+        if isclose(tonnes, size):
+            return name
+    return None
+
+
 def fish_in(unit: str) -> float:
     """Return the fish in a unit of numbers such as "millions", or zero if it is not one."""
     multiple, base_unit = _multiple_and_unit(unit)
-    if unit.strip() and base_unit in ("", *COUNTS):
+    if re.search(r"[\w#]", unit) and base_unit in ("", *COUNTS):
         return multiple
     return 0.0
 

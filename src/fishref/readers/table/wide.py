@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
+from fishref.core.cautions import as_caution
 from fishref.errors import InputError
 from fishref.readers.sizes import require_within_limit
 from fishref.readers.strays import mend_strays
 from fishref.readers.table.cells import Table
 from fishref.readers.table.columns import MISSING_CODES, note_skipped_years, require_distinct
 from fishref.readers.table.headings import plain
-from fishref.readers.table.layout import YEAR, is_footer
+from fishref.readers.table.layout import YEAR, is_comment
 from fishref.readers.table.sheets import HEADER_ROWS, Row
+from fishref.readers.table.summaries import is_mistyped_year, summary_notes, without_summaries, years_among
 from fishref.stock import FRACTIONS, LARGEST_FRACTION, consecutive
 
 # An age's label, such as "3", "age 3", "X10." or "10+". Lowestoft's "+gp" has no number.
@@ -26,7 +28,7 @@ AGE = re.compile(
 )
 STEP_HEADINGS = ("step", "season", "quarter", "half")
 MOST_STEPS = 12  # in a year
-_MOST_TABLE_WARNINGS = 3
+_MOST_TABLE_WARNINGS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Wide:
     """The content of a wide table.
 
     `values` is (year, age, step), where a step is a part of the year. A year or step with no row is NaN.
+    A table that has no `years` has one row of values, which holds in every year.
     """
 
     years: Ints
@@ -44,6 +47,8 @@ class Wide:
 
     def on(self, years: Ints) -> Floats:
         """Return the values in these consecutive `years`, with NaN in those that the table lacks."""
+        if not self.years.size:
+            return np.repeat(self.values, years.size, axis=0)
         values = np.full((years.size, *self.values.shape[1:]), np.nan)
         values[np.isin(years, self.years)] = self.values[np.isin(self.years, years)]
         return values
@@ -67,12 +72,12 @@ def read_wide(rows: list[Row], name: str, sheet: str = "") -> Wide:
     if header is None:
         raise InputError("expected years down the side and ages along the top, or the other way round")
     headings = rows[header.position].cells
-    body = _data_rows(rows[header.position + 1 :])
+    body, notes = _data_rows(rows[header.position + 1 :], header.holds_years, is_text=not sheet)
     if all(len(row.cells) == len(headings) + 1 for row in body):  # R leaves out the heading of its row names
         headings = ["", *headings]
     require_within_limit("years", len(headings) if header.holds_years else len(body) / MOST_STEPS)
 
-    table = Table(headings, body, columns={}, delimiter="" if sheet else ",", sheet=sheet)
+    table = Table(headings, body, columns={}, delimiter="" if sheet else ",", sheet=sheet, warnings=notes)
     table.require_aligned()
     if header.holds_years:
         table = _turned(table)
@@ -81,7 +86,7 @@ def read_wide(rows: list[Row], name: str, sheet: str = "") -> Wide:
     steps = [column for column, heading in enumerate(table.headings) if plain(heading) in STEP_HEADINGS]
     if steps:
         table.columns["step"] = steps[:1]
-    return _read_values(table, name)
+    return read_values(table, name)
 
 
 def numbered_ages(headings: list[str]) -> dict[int, str]:
@@ -112,15 +117,25 @@ def _find_header(rows: list[Row]) -> _Header | None:
     return None
 
 
-def _data_rows(rows: list[Row]) -> list[Row]:
-    """Return the rows under a header without their comments, units and footer."""
-    uncommented = [row for row in rows if not row.cells[0].startswith("#")]
+def _data_rows(rows: list[Row], starts_with_ages: bool, is_text: bool) -> tuple[list[Row], list[str]]:
+    """Return the rows under a header without their comments, units and summaries, and notes of the last."""
+    uncommented = [row for row in rows if not is_comment(row)]
     body = list(dropwhile(_is_units, uncommented))
-    while body and is_footer(body[-1]) and not AGE.fullmatch(body[-1].cells[0]):
-        body.pop()
     if not body:
         raise InputError("the table has a header but no rows of data")
-    return body
+    if not starts_with_ages:
+        year_column = 0 if YEAR.fullmatch(body[0].cells[0]) else 1
+        return without_summaries(body, year_column, split_at_blanks=is_text)
+
+    end = len(body)
+    while end > 1 and not _could_be_age(body[end - 1].cells[0]):
+        end -= 1
+    return body[:end], summary_notes(body[end:], [row.cells[0] for row in body[end:]])
+
+
+def _could_be_age(label: str) -> bool:
+    """Return whether a label is an age, or starts as one does."""
+    return bool(AGE.fullmatch(label)) or label[:1].isdigit()
 
 
 def _is_units(row: Row) -> bool:
@@ -149,16 +164,25 @@ def _turned(table: Table) -> Table:
     require_within_limit("ages", len(table.rows))
     body = [row.cells for row in table.rows]
     file_columns = list(zip_longest(table.headings, *body, fillvalue=""))
-    _, *age_labels = file_columns[_side_column(table, AGE)]
+    side_column = _side_column(table, AGE)
+    _, *age_labels = file_columns[side_column]
+    years = years_among(map(_year, table.headings))
     rows = []
+    warnings = list(table.warnings)
     for number, (heading, *cells) in enumerate(file_columns, start=1):
         year = _year(heading)
         if year:
             rows.append(Row(number, [year, *cells]))
-    return Table(["year", *age_labels], rows, {"year": [0]}, sheet=table.sheet, across=True)
+        elif number > side_column + 1 and any(cells):
+            if is_mistyped_year(heading, years):
+                raise InputError(f"column {number}: {heading[:40]!r} is not a year")
+            warnings.append(f"column {number} is left out, since its heading is not a year")
+    return Table(
+        ["year", *age_labels], rows, {"year": [0]}, sheet=table.sheet, warnings=warnings, across=True
+    )
 
 
-def _read_values(table: Table, name: str) -> Wide:
+def read_values(table: Table, name: str) -> Wide:
     """Read a table with a row for each year, or each year and step, and a column for each age."""
     age_labels = _age_labels(table)
     ages = _ages(age_labels.values())
@@ -177,7 +201,8 @@ def _read_values(table: Table, name: str) -> Wide:
 
     oldest = list(age_labels.values())[-1]
     plus_group = bool(oldest["plus"] or oldest["bare_plus"])
-    warnings = (*table.warnings[:_MOST_TABLE_WARNINGS], *stray_warnings)
+    weightiest_first = sorted(table.warnings, key=lambda warning: -as_caution(warning).weight)
+    warnings = (*weightiest_first[:_MOST_TABLE_WARNINGS], *stray_warnings)
     return Wide(years, ages, values, plus_group, warnings)
 
 
