@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from fishref.errors import InputError
 from fishref.readers.lowestoft.file import File
 from fishref.readers.lowestoft.roles import SAM, assign_roles, role_of, stem
-from fishref.readers.lowestoft.stock import build_stock
+from fishref.readers.lowestoft.stock import LOWESTOFT, build_stock
 from fishref.readers.source import Catalogue, Source, open_source
 from fishref.stock import Stock
 
@@ -152,7 +152,7 @@ def _indexed_stock(folder: Folder, index: File) -> Stock:
         if role not in files_by_role:
             files_by_role[role] = file
             warnings.append(f"{role} was read from {file.name}, which lies beside the index but is not in it")
-    return build_stock(index.title or _index_name(index), "Lowestoft VPA", files_by_role, warnings)
+    return build_stock(index.title or _index_name(index), LOWESTOFT, files_by_role, warnings)
 
 
 def _listed_data_files(folder: Folder, index: File) -> tuple[list[tuple[int | None, File]], list[str]]:
@@ -225,4 +225,4 @@ def _sam_stock(folder: Folder, name: str, keys: dict[str, str]) -> Stock:
 def _loose_stock(folder: Folder) -> Stock:
     """Build a stock from all the data files in a folder that has no index."""
     files_by_role, warnings = assign_roles([(None, file) for file in folder.of_kind("data")])
-    return build_stock(_folder_name(folder), "Lowestoft VPA", files_by_role, warnings)
+    return build_stock(_folder_name(folder), LOWESTOFT, files_by_role, warnings)

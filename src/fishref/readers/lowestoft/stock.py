@@ -1,19 +1,28 @@
 """A Stock from the data files of one Lowestoft or SAM set."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
-from fishref.core.arrays import Floats, Ints
+from fishref.core.arrays import Flags, Floats, Ints
+from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.errors import InputError
 from fishref.readers.lowestoft.file import File, Grid
 from fishref.stock import AT_AGE, FRACTIONS, Stock
 
+LOWESTOFT = "Lowestoft VPA"  # as a stock's origin
 # The files that settle the stock's years and ages. The others are made to fit them.
 LEADING_ROLES = ("catch_numbers", "landings_numbers", "discards_numbers", "numbers", "fishing_mortality")
 # The sum of products (SOP) is catch numbers x weights, summed over ages. It should equal the stated tonnage.
 SOP_TOLERANCE = 0.1
 SOP_RATIOS_IN_SAME_UNITS = (0.2, 5)
+# Lowestoft's format prescribes thousands, kg and tonnes. A title with one of these words departs from it.
+OTHER_UNITS = re.compile(
+    r"\b(millions?|billions?|grams?|grammes?|lbs?|pounds?|kt|(thousand|'?1?000) ?(t|tons|tonnes))\b"
+    r"|\(gr?\)|\bin g\b",
+    re.IGNORECASE,
+)
 
 
 def build_stock(name: str, origin: str, files: Mapping[str, File], warnings: list[str]) -> Stock:
@@ -44,6 +53,7 @@ def build_stock(name: str, origin: str, files: Mapping[str, File], warnings: lis
     series = {}
     if "catch_tonnes" in tables:
         stated_catch = tables["catch_tonnes"][:, 0]  # every age holds the year's total
+        stated_catch = _observed_tonnage(stated_catch, tables, years > catch_years[-1])
         _check_sum_of_products(tables, stated_catch, years, notes)
         if np.any(stated_catch > 0):
             series["catch"] = stated_catch
@@ -55,8 +65,25 @@ def build_stock(name: str, origin: str, files: Mapping[str, File], warnings: lis
         tables={role: tables[role] for role in AT_AGE if role in tables},
         series=series,
         origin=origin,
+        mass_unit=_mass_unit(origin, files, notes),
         warnings=tuple(notes),
     )
+
+
+def _observed_tonnage(tonnage: Floats, tables: Mapping[str, Floats], is_after_catches: Flags) -> Floats:
+    """Return the yearly tonnage, with NaN where a zero only fills its place in the file."""
+    has_fish = np.nansum(tables.get("catch_numbers", np.zeros((tonnage.size, 1))), axis=1) > 0
+    return np.where((tonnage == 0) & (has_fish | is_after_catches), np.nan, tonnage)
+
+
+def _mass_unit(origin: str, files: Mapping[str, File], notes: list[str]) -> str | None:
+    """Return "t" for a Lowestoft set, unless its titles or its sum of products say otherwise.
+
+    SAM prescribes no units.
+    """
+    has_other_units = any(OTHER_UNITS.search(file.title) for file in files.values())
+    has_mixed_units = any(as_caution(note).code == "mixed-units" for note in notes)
+    return None if origin != LOWESTOFT or has_other_units or has_mixed_units else "t"
 
 
 def _stock_years(leading_grids: list[Grid], stock_weights: Grid | None) -> Ints:
@@ -154,10 +181,11 @@ def _check_sum_of_products(
     typical_ratio = np.median(ratios)
     lowest, highest = SOP_RATIOS_IN_SAME_UNITS
     if not lowest < typical_ratio < highest:
-        notes.append(
+        text = (
             f"catch numbers x weights are about {typical_ratio:.3g} times the stated tonnage, which suggests "
             "units other than thousands, kg and tonnes"
         )
+        notes.append(Caution(text, "mixed-units", Weight.SERIOUS))
         return
     worst = np.argmax(gaps)
     worst_year = years[comparable][worst]

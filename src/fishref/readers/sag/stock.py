@@ -64,6 +64,7 @@ def assessment_stock(table: Table, name: str) -> Stock:
         error=error,
         agreed=agreed,
         origin="ICES SAG",
+        mass_unit=_mass_unit(table, series),
         warnings=tuple(table.warnings),
     )
 
@@ -113,6 +114,13 @@ def _series(table: Table, columns: Mapping[str, Floats]) -> dict[str, Floats]:
         else:
             series[name] = columns[name]
     return series
+
+
+def _mass_unit(table: Table, series: Mapping[str, Floats]) -> str | None:
+    """Return "t", to which masses are converted, if their labels give a unit of mass and no other unit."""
+    labels = {"catch": "CatchesLandingsUnits", "ssb": "StockSizeUnits", "biomass": "StockSizeUnits"}
+    units = {_label(table, label) for quantity, label in labels.items() if quantity in series} - {""}
+    return "t" if units and all(tonnes_in(unit) for unit in units) else None
 
 
 def _why_not_recruits(table: Table, size_is_index: bool) -> str:

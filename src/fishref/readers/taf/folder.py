@@ -10,7 +10,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from fishref.errors import InputError
+from fishref.core.cautions import Caution, Weight
+from fishref.errors import InputError, Message
 from fishref.readers.source import Catalogue, Source, open_source
 from fishref.readers.table.cells import read_tables
 from fishref.readers.table.columns import SYNONYMS
@@ -19,6 +20,7 @@ from fishref.readers.table.sheets import Row, every_sheet, has_sheets, sheet_row
 from fishref.readers.table.stocks import yearly_stock
 from fishref.readers.table.wide import is_wide, read_wide
 from fishref.readers.taf.alignment import NamedTable
+from fishref.readers.taf.shapes import is_long, read_other_shape
 from fishref.readers.taf.stock import TAF_NAMES, assemble_stock
 from fishref.stock import Stock
 
@@ -26,14 +28,14 @@ from fishref.stock import Stock
 SUBFOLDERS = ("output", "", "data", "input", "model", "report")
 TABLE_FILE = re.compile(r"\.(csv|tsv|txt|xlsx?|ods)(\.gz)?$", re.IGNORECASE)
 OTHER_NAMES = {
-    "numbers": "natage numbers_at_age ntable population stock_number",
-    "fishing_mortality": "fatage faytable fay",
+    "numbers": "natage numbers_at_age ntable population stock_number tab_numbers",
+    "fishing_mortality": "fatage faytable fay tab_fay",
     "catch_numbers": "catch catches",
     "landings_numbers": "landings",
     "discards_numbers": "discards",
     "natural_mortality": "matage",
     "maturity": "propmat maturity_ogive",
-    "summary": "summary_table stock_summary sag sag_summary resumen",
+    "summary": "summary_table stock_summary sag sag_summary tab_summary resumen",
 }
 FILLER_WORDS = ("at", "by", "age", "mean")
 MOST_NAMES_LISTED = 30
@@ -55,7 +57,7 @@ ROLES = _roles_by_spelling()
 
 
 def recognises(source: Source) -> bool:
-    """Return whether a folder, archive or workbook holds a wide table named after a quantity."""
+    """Return whether a folder, archive or workbook holds a table at age named after a quantity."""
     if source.data and not has_sheets(source):
         return False
     openers = _table_openers(source)
@@ -65,7 +67,8 @@ def recognises(source: Source) -> bool:
         # If another table shows that this is a set, then reading the set will name this one's fault.
         with suppress(InputError):
             _, rows = _read_sheet(name, openers[name])
-            if is_wide(rows):
+            # A workbook's long sheet is an ordinary table at age, and a stock of its own.
+            if is_wide(rows) or (not source.data and is_long(rows)):
                 return True
     return False
 
@@ -81,19 +84,33 @@ def _stock(source: Source) -> Stock:
     names_by_role = _names_by_role(source, list(openers))
     tables = {}
     summary = None
+    left_out = []
     for role, name in names_by_role.items():
         try:
             if role == "summary":
                 summary = _read_summary(name, openers[name](), source.columns)
                 continue
             sheet, rows = _read_sheet(name, openers[name])
-            # A name such as "catch" may head a yearly table too.
-            if is_wide(rows) or _stem(name) == TAF_NAMES[role] or role in source.columns:
-                _, unit = split_unit(_stem(name))
+            _, unit = split_unit(_stem(name))
+            if is_wide(rows):
                 tables[role] = NamedTable(name, unit, read_wide(rows, role, sheet))
+                continue
         except InputError as error:
             raise InputError(f"{name}: ", error.message) from None
+
+        try:
+            tables[role] = NamedTable(name, unit, read_other_shape(rows, role, sheet))
+        except InputError as error:
+            if role in source.columns:
+                raise InputError(f"{name}: ", error.message) from None
+            # A name such as "catch" may head a yearly table too, which is no fault.
+            if _stem(name) == TAF_NAMES[role] or is_long(rows):
+                text = Message(f"{name} is left out: ", error.message)
+                left_out.append(Caution(text, "left-out", Weight.MODERATE, subject=role))
+    if not any(file.table.years.size for file in tables.values()):
+        raise InputError(left_out[0] if left_out else "no table at age has years")
     stock = assemble_stock(source.stem, tables, summary)
+    stock = replace(stock, warnings=(*left_out, *stock.warnings))
 
     used_stems = {_stem(name) for name in names_by_role.values()}
     unread = [name for name in openers if _stem(name) not in used_stems]

@@ -10,9 +10,12 @@ from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import Caution, Weight, as_caution
 from fishref.core.population import caught_fraction
 from fishref.errors import Message, argument
+from fishref.readers.checks import typical_ratio
 from fishref.readers.collapse import CATCHES, fill_catch, ratio
 from fishref.readers.matching import matching_fbar_ages, power_of_1000
 from fishref.readers.sizes import require_within_limit
+from fishref.readers.table.stocks import tables_share_unit
+from fishref.readers.table.units import fish_in, mass_name, tonnes_in
 from fishref.readers.table.wide import Wide
 from fishref.readers.taf.alignment import NamedTable, aligned_tables
 from fishref.stock import DYNAMICS, Stock
@@ -64,7 +67,9 @@ def assemble_stock(name: str, files: Mapping[str, NamedTable], summary: Stock | 
     first_column = _recruits_column(tables, series, ages, notes)
     tables = {quantity: values[:, first_column:] for quantity, values in tables.items()}
     ages = ages[first_column:]
+    as_stated = dict(tables)
     _match_scales(tables, series, notes)
+    named_unit = _unit_from_names(files, as_stated, tables)
     _complete_catch(tables)
 
     stock = Stock(
@@ -74,6 +79,8 @@ def assemble_stock(name: str, files: Mapping[str, NamedTable], summary: Stock | 
         stock = replace(
             stock, error=summary.error, fbar_ages=summary.fbar_ages, recruitment_age=summary.recruitment_age
         )
+    summary_unit = summary.mass_unit if summary and tables_share_unit(stock) else None
+    stock = replace(stock, mass_unit=summary_unit or named_unit)
     stock = _without_forecasts(stock, notes)
     stock = _with_spawning_time(stock, notes)
     stock = _with_fbar_ages(stock, notes)
@@ -112,8 +119,22 @@ def _leading_tables(files: Mapping[str, NamedTable]) -> list[Wide]:
     catches = [file.table for quantity, file in files.items() if quantity.endswith("_numbers")]
     if catches:
         return catches
-    first_file = next(iter(files.values()))
-    return [first_file.table]
+    with_years = [file.table for file in files.values() if file.table.years.size]
+    return with_years[:1]
+
+
+def _unit_from_names(files: Mapping[str, NamedTable], as_stated: Tables, rescaled: Tables) -> str | None:
+    """Return the unit of numbers times weights, if the tables' names state the units of both.
+
+    `as_stated` then holds thousands and kg, which make tonnes, and `rescaled` is in the summary's units.
+    """
+    for numbers, weight in (("numbers", "stock_weight"), ("catch_numbers", "catch_weight")):
+        if numbers in rescaled and weight in rescaled:
+            if not (fish_in(files[numbers].unit) and tonnes_in(files[weight].unit)):
+                return None
+            tonnes = as_stated[numbers] * as_stated[weight]
+            return mass_name(typical_ratio(tonnes, rescaled[numbers] * rescaled[weight]))
+    return None
 
 
 def _years(leading_tables: list[Wide], summary: Stock | None) -> Ints:
