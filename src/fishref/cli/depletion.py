@@ -55,7 +55,8 @@ def depletion(
     if natural_mortality is None:
         natural_mortality = _ASSUMED_NATURAL_MORTALITY
         warnings.append("no M was given, and the estimates depend on it; set --natural-mortality")
-    first_fitted, last_fitted = first_last("--months", months) or _default_months(first_month)
+    given_months = first_last("--months", months, may_wrap=True)
+    first_fitted, last_fitted = given_months or _default_months(first_month)
 
     with Console(stderr=True).status("Fitting"):
         findings = analyse_depletion(

@@ -43,15 +43,15 @@ _SettingsFile = Annotated[
 _GENERIC_NAMES = {"fit", "fit1", "stk", "stock", "res", "sam", "run", "model", "x"}
 
 
-def first_last(flag: str, text: str | None) -> tuple[int, int] | None:
-    """Return a range that was typed as 1-7, 1:7 or 1,7."""
+def first_last(flag: str, text: str | None, may_wrap: bool = False) -> tuple[int, int] | None:
+    """Return a range that was typed as 1-7, 1:7 or 1,7. Months `may_wrap` round the year, as 11-8."""
     if text is None:
         return None
     try:
         first, last = first_and_last(text)
     except ValueError:
         raise InputError(f"{flag} takes FIRST-LAST, such as 2-6, not {text!r}") from None
-    if int(first) > int(last):
+    if int(first) > int(last) and not may_wrap:
         raise InputError(f"{flag} takes the first and then the last, not {text!r}")
     return int(first), int(last)
 

@@ -62,14 +62,14 @@ def audit(stock: Stock) -> pd.DataFrame:
 def audit_cautions(stock: Stock) -> list[Caution]:
     """Return a caution for each check that fails. It is serious if a result rests on the check."""
     gaps = _gaps(stock)
-    # No result uses the stated biomass, which is often stale. A catch that adds up clears the tables.
+    # Files often keep stale totals. A result rests on N, F and weights, which Baranov's catch then clears.
     catches_add_up = any(gap.passed for gap in gaps if gap.check == "baranov_catch")
     cautions = []
     for gap in gaps:
         if gap.passed:
             continue
-        if gap.check == "biomass" and catches_add_up:
-            text = f"{gap.text}, which is not used; the tables do agree with the catch"
+        if gap.check in ("biomass", "catch") and catches_add_up:
+            text = f"{gap.text}, but the numbers, F and weights at age do give the file's catch"
             cautions.append(Caution(text, "failed-audit", Weight.NOTE, gap.check))
         else:
             text = f"{gap.text}: the file is inconsistent or misread, so {_AT_STAKE[gap.check]} may be wrong"

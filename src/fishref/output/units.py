@@ -64,7 +64,7 @@ def showing_units(unit: str | None, warnings: Iterable[str], series: Container[s
 
 
 def ssb_is_mass(warnings: Iterable[str]) -> bool:
-    """Return whether a stock with these warnings has an SSB that is a mass, and not an output such as eggs."""
+    """Return whether a stock with these warnings has an SSB that is a mass, and not a count of eggs."""
     return all(as_caution(warning).code != "ssb-not-biomass" for warning in warnings)
 
 

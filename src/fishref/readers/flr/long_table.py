@@ -9,10 +9,10 @@ from fishref.errors import InputError
 from fishref.readers.flr.quants import DIMENSIONS, QUANTITIES, TOTALS, Slot
 from fishref.readers.flr.slots import stock_from_slots
 from fishref.readers.table.cells import Table
-from fishref.readers.table.columns import MISSING_CODES, SYNONYMS, in_year_order, require_distinct
-from fishref.readers.table.headings import Vocabulary, plain
+from fishref.readers.table.columns import MISSING_CODES, require_distinct
+from fishref.readers.table.headings import plain
 from fishref.readers.table.sheets import MAX_CELLS
-from fishref.stock import YEARLY, Stock
+from fishref.stock import Stock
 
 ORIGIN = "FLR long table"
 AGES_OF_A_TOTAL = {"", "all", "-1"}  # FLR writes NA, "all" or -1
@@ -33,14 +33,9 @@ SLOTS = _slots_by_spelling()
 
 
 def long_table_stock(table: Table, name: str) -> Stock:
-    """Read a table of an FLStock's slots, or of yearly quantities such as SSB, Rec, Catch and F."""
+    """Read a table of an FLStock's slots."""
     table.refuse([not cell for cell in table.cells("slot")], "slot", "is missing")
     rows_by_slot = table.groups(SLOTS.get(plain(cell), cell) for cell in table.cells("slot"))
-    # "harvest" proves nothing, since yearly tables use that name for Fbar.
-    has_slots_at_age = any(key in QUANTITIES and key != "harvest" for key in rows_by_slot)
-    if not has_slots_at_age:
-        return _yearly_stock(table, name, rows_by_slot)
-
     slots = {key: _read_slot(key, rows) for key, rows in rows_by_slot.items() if key in SLOTS.values()}
     stock = stock_from_slots(name, slots, origin=ORIGIN)
     notes = []
@@ -103,40 +98,3 @@ def _read_slot(key: str, table: Table) -> Slot:
     if len(units) > 1:
         raise InputError(f"{key} has several units: {', '.join(sorted(units))}")
     return Slot(values, labels, units.pop())
-
-
-def _yearly_labels(labels: list[str]) -> dict[str, str]:
-    """Return the one of a table's `labels` that stands for each yearly quantity, as "Rec" for recruitment."""
-    candidates = dict(Vocabulary(SYNONYMS).candidates(labels))
-    candidates.setdefault("fbar", candidates.get("fishing_mortality", []))
-    chosen_labels = {}
-    for quantity in YEARLY:
-        positions = candidates.get(quantity)
-        if positions:
-            chosen_labels[quantity] = labels[positions[0]]
-    return chosen_labels
-
-
-def _yearly_stock(table: Table, name: str, rows_by_label: dict[str, Table]) -> Stock:
-    """Build a stock from a long table of yearly quantities."""
-    chosen_labels = _yearly_labels(list(rows_by_label))
-    if not chosen_labels:
-        listing = ", ".join(rows_by_label)[:200]
-        raise InputError(f"column {table.heading('slot')!r} names no known quantity: {listing}")
-
-    years = np.unique(table.whole_numbers("year"))
-    series = {}
-    notes = []
-    for quantity, label in chosen_labels.items():
-        row_years, rows = in_year_order(rows_by_label[label])
-        if quantity == "fbar" and "units" in rows and "hr" in rows.cells("units"):
-            raise InputError(f"{label} holds harvest rates, not fishing mortality")
-        values = np.full(years.size, np.nan)
-        values[years.searchsorted(row_years)] = rows.numbers("data", MISSING_CODES)
-        series[quantity] = values
-        notes.extend(rows.warnings)
-
-    unread = [label for label in rows_by_label if label not in chosen_labels.values()]
-    if unread:
-        notes.append(f"these quantities are not read: {', '.join(unread)}")
-    return Stock(name=name, years=years, series=series, origin=ORIGIN, warnings=tuple(notes))
