@@ -26,6 +26,10 @@ include: "workflow/rules/sources.smk"
 include: "workflow/rules/book.smk"
 
 
+onstart:
+    check_users_files()
+
+
 rule all:
     default_target: True
     input:

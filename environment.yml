@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11
   - beautifulsoup4>=4.12
+  - filelock>=3.15
   - jinja2>=3.1
   - jupyter-book>=1.0.4,<2
   - lazy-loader>=0.4

@@ -127,3 +127,6 @@ chunks:
 
 # A folder from which the `sources` target copies the optional data, found by checksum, instead of downloading.
 sources_from: null
+
+# Whether a run may replace files that fishref did not write, or that you edited. Otherwise it stops and names them.
+overwrite: false

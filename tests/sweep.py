@@ -53,7 +53,7 @@ def planned_jobs(stocks):
         workflow._build_dag()
         fields = ("input", "output", "params", "wildcards", "log")
         return [
-            SimpleNamespace(rule=job.rule.name, **{name: getattr(job, name) for name in fields})
+            SimpleNamespace(rule=job.rule.name, config={}, **{name: getattr(job, name) for name in fields})
             for level in workflow.dag.toposorted()
             for job in level
         ]

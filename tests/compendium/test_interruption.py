@@ -118,7 +118,7 @@ def test_a_run_that_fills_the_disk_says_so_and_resumes(clean, tmp_path):
 
 @pytest.mark.parametrize(("host", "kept"), [(socket.gethostname(), False), ("another-node", True)])
 def test_only_the_lock_of_a_run_begun_on_this_machine_is_cleared(tmp_path, host, kept):
-    left = [tmp_path / ".snakemake/locks/0.output.lock", tmp_path / "results/.partial-book/page.html"]
+    left = [tmp_path / ".snakemake/locks/0.output.lock", tmp_path / "results/.partial-fishref-book/page.html"]
     for path in left:
         path.parent.mkdir(parents=True)
         path.touch()

@@ -165,7 +165,7 @@ for command in (["check"], ["report", "--out", "hake"]):
 for page in Path("book").rglob("[!_]*.md"):  # these need the studies' results
     page.write_text("")
 settings = {"stocks": {"hake": {"path": ""}}}
-write_book([], [], ["hake"], ["book/_toc.yml", "book/stock"], {}, {}, settings, ["source"])
+write_book([], [], ["hake/index.html"], ["book/_toc.yml", "book/stock"], {}, {}, settings, ["source"])
 """
 
 

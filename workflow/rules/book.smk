@@ -133,7 +133,7 @@ rule write_book:
     params:
         made_by=SHOWN,
         drawn_from=DRAWN_FROM,
-        settings=SETTINGS.model_dump(),
+        settings=SETTINGS.model_dump(exclude={"overwrite"}),
     script:
         JOB
 

@@ -1,4 +1,5 @@
 import atexit
+import os
 import re
 import subprocess
 from functools import partial
@@ -22,13 +23,15 @@ JOB = "../scripts/job.py"
 
 try:
     SETTINGS = validate(config).without_absent_stocks()
-    if workflow.is_main_process:
+    if not workflow.is_main_process:
+        stay_visible()
+    elif not workflow.output_settings.dryrun:
         recover(Path("results"), DOWNLOADS)
         atexit.register(warn_if_full)
-    else:
-        stay_visible()
 except InputError as error:
     raise WorkflowError(str(error)) from None
+# Jobs read this from the config, since a change of a parameter would rerun them. `fishref run --force` sets the variable.
+config["overwrite"] = SETTINGS.overwrite or os.environ.get("FISHREF_OVERWRITE") == "1"
 STOCKS = SETTINGS.stocks
 CASE = [SETTINGS.case] if SETTINGS.case else []  # the stock on which the papers' claims are tested
 
@@ -41,6 +44,24 @@ DRAWN_FROM = {}
 wildcard_constraints:
     stock="|".join(map(re.escape, STOCKS)) or "(?!)",
     chunk=r"\d+-\d+",
+
+
+def check_users_files():
+    """Stop the run if its jobs would replace or remove a file of the user's."""
+    # These are slow to import, and a job's own process has no need of them.
+    from fishref.compendium.book.files import page_names
+    from fishref.compendium.ownership.check import protect_users_files
+
+    jobs = list(workflow.dag.needrun_jobs())
+    book_pages = page_names(ROOT / "book", STOCKS)
+    inputs = []
+    for stock in STOCKS.values():
+        paths = [stock.path, stock.published, stock.environment, stock.forecast.inputs]
+        inputs += [located(path) for path in paths if path]
+    try:
+        protect_users_files(jobs, workflow.persistence, book_pages, inputs, config["overwrite"])
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
 
 
 def code(module):

@@ -98,6 +98,7 @@ rule advise_stock:
         JOB
 
 
+# Only the page is declared, because Snakemake would delete a declared folder with all that the user keeps in it.
 rule report_stock:
     input:
         stock=rules.prepare_stock.output.studied,
@@ -107,7 +108,7 @@ rule report_stock:
         page_file=PACKAGE / "analyses/page.html",
         code=code("studies.stock.report"),
     output:
-        directory("results/reports/{stock}"),
+        "results/reports/{stock}/index.html",
     log:
         "results/logs/report_stock/{stock}.log",
     conda:
@@ -118,6 +119,16 @@ rule report_stock:
         loop_replicates=min(SETTINGS.strategies.replicates, 30),
     script:
         JOB
+
+
+# A report's folder still serves as a target.
+for key in STOCKS:
+
+    rule:
+        name:
+            f"results/reports/{key}"
+        input:
+            f"results/reports/{key}/index.html",
 
 
 show(rules.prepare_stock, rules.draw_stock, rules.find_points, rules.advise_stock, stock=STOCKS)

@@ -2,7 +2,6 @@
 
 import base64
 import io
-from collections.abc import Sequence
 from html import escape
 from importlib import metadata
 from pathlib import Path
@@ -11,18 +10,24 @@ import jinja2
 import pandas as pd
 
 from fishref.analyses.findings import Check
+from fishref.analyses.page_files import ASSESSED_STOCK, CHECKLIST
 from fishref.analyses.sections import Block, Section
-from fishref.errors import InputError
 from fishref.output.atomic import write_text
+from fishref.output.folders import PAGE, OutputFolder
 from fishref.output.formatting import html_table
-from fishref.output.storage import save_svg, write_table
+from fishref.output.storage import save_svg, write_stock, write_table
 from fishref.output.style import fix_margins
+from fishref.stock import Stock
 
 
 def write_page(
-    title: str, sections: list[Section], folder: Path, keep: Sequence[Path], seed: int | None = None
+    title: str,
+    sections: list[Section],
+    folder: OutputFolder,
+    seed: int | None = None,
+    assessed: Stock | None = None,
 ) -> Path:
-    """Write `folder`/index.html and its tables, once all are ready. No file in `keep` is overwritten."""
+    """Replace the folder's last run with this page, its tables and any `assessed` stock. Return the page."""
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -32,24 +37,19 @@ def write_page(
         title=title, sections=sections, seed=seed, version=metadata.version("fishref"), markup=_markup
     )
     tables = {
-        folder / f"{section.key}_{name}.csv": table
+        f"{section.key}_{name}.csv": table
         for section in sections
         for name, table in section.findings.tables.items()
     }
     checks = [(section.title, *check) for section in sections for check in section.findings.checks]
-    tables[folder / "checklist.csv"] = pd.DataFrame(checks, columns=["section", *Check._fields])
-    protect(keep, list(tables))
-    for path, table in tables.items():
-        write_table(table, path)
-    write_text(page, folder / "index.html")
-    return folder / "index.html"
-
-
-def protect(keep: Sequence[Path], written: Sequence[Path]) -> None:
-    """Refuse to write over any of the files in `keep`."""
-    for kept in keep:
-        if kept.resolve() in map(Path.resolve, written):
-            raise InputError(f"the report would overwrite {kept}; choose another folder")
+    tables[CHECKLIST] = pd.DataFrame(checks, columns=["section", *Check._fields])
+    with folder.writing() as new_folder:
+        for name, table in tables.items():
+            write_table(table, new_folder / name)
+        if assessed is not None:
+            write_stock(assessed, new_folder / ASSESSED_STOCK)
+        write_text(page, new_folder / PAGE)
+    return folder.path / PAGE
 
 
 def _markup(block: Block) -> str:

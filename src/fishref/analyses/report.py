@@ -1,6 +1,6 @@
 """The pages on a stock: its report, and its XSA."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,14 +13,14 @@ from fishref.analyses.advice.tables import advise
 from fishref.analyses.audit import AUDIT_CAPTION, shown_audit
 from fishref.analyses.figures import stock_series
 from fishref.analyses.findings import Check, Findings, series_with_limits
-from fishref.analyses.page import protect, write_page
+from fishref.analyses.page import write_page
 from fishref.analyses.registry import ANALYSES, describe
 from fishref.analyses.sections import Block, Options, Section
 from fishref.errors import InputError, SettingError
 from fishref.methods.audit import audit
+from fishref.output.folders import OutputFolder
 from fishref.output.formatting import TEXT_COLUMNS
 from fishref.output.rounding import rounded
-from fishref.output.storage import write_stock
 from fishref.output.units import showing_units_of
 from fishref.stock import Stock
 
@@ -36,11 +36,7 @@ def options_for(stock: Stock, settings: AdviceSettings, **other_options: Any) ->
 
 
 def write_report(
-    stock: Stock,
-    folder: Path,
-    options: Options,
-    progress: Callable[[str], object] = str,
-    keep: Sequence[Path] = (),
+    stock: Stock, folder: OutputFolder, options: Options, progress: Callable[[str], object] = str
 ) -> Path:
     """Write the page of every analysis that the data allow. `progress` is told each one's title."""
     sections = []
@@ -51,7 +47,7 @@ def write_report(
     progress("Drawing")
     answer, *other_sections = sections
     sections = [answer, *_every_fmsy(sections), _data_section(stock, options.level), *other_sections]
-    return write_page(options.settings.title or stock.name, sections, folder, keep, options.seed)
+    return write_page(options.settings.title or stock.name, sections, folder, options.seed)
 
 
 def _every_fmsy(sections: list[Section]) -> list[Section]:
@@ -70,16 +66,12 @@ def _every_fmsy(sections: list[Section]) -> list[Section]:
     return [Section("fmsy", introduction, findings, (Block("", shown),), title="Every Fmsy on this page")]
 
 
-def write_xsa_report(
-    data: Stock, assessed: Stock, options: Options, folder: Path, keep: Sequence[Path]
-) -> None:
+def write_xsa_report(data: Stock, assessed: Stock, options: Options, folder: OutputFolder) -> None:
     """Write the page and tables of an XSA of `data`, and the `assessed` stock as `folder`/stock.json."""
-    protect(keep, [folder / "stock.json"])
     analyses = {analysis.folder: analysis for analysis in ANALYSES}
     sections = [replace(_data_section(data), blocks=())]
     sections += [analyses[name].section(assessed, options) for name in ("assessment", "precaution")]
-    write_page(assessed.name, sections, folder, keep)
-    write_stock(assessed, folder / "stock.json")
+    write_page(assessed.name, sections, folder, assessed=assessed)
 
 
 def _data_section(stock: Stock, level: float = 0.95) -> Section:

@@ -5,7 +5,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishref.cli.options import Columns, Json, Level, column_map, first_last, flag_names, require_folder
+from fishref.cli.options import (
+    Columns,
+    Force,
+    Json,
+    Level,
+    checked_folder,
+    column_map,
+    first_last,
+    flag_names,
+)
 from fishref.core.wording import renamed
 
 _ASSUMED_NATURAL_MORTALITY = 1.0  # per year
@@ -36,6 +45,7 @@ def depletion(
     out: Annotated[
         Path | None, Option(help="Folder for a page that draws the fits, and the CSV tables.")
     ] = None,
+    force: Force = False,
     level: Level = 0.95,
     column: Columns = None,
     as_json: Json = False,
@@ -49,7 +59,7 @@ def depletion(
     from fishref.methods.depletion.fitting import MODELS
     from fishref.readers.monthly import read_monthly
 
-    require_folder(out)
+    folder = checked_folder("depletion", out, [file], force) if out else None
     table = read_monthly(file, column_map(column), cpue_in)
     warnings = list(table.attrs["warnings"])
     if natural_mortality is None:
@@ -80,11 +90,11 @@ def depletion(
     )
     findings = Findings({}, reading_checks, notes) | findings
 
-    if out is not None:
+    if folder is not None:
         from fishref.analyses.depletion.section import depletion_section
         from fishref.analyses.page import write_page
 
-        write_page(file.stem, [depletion_section(findings)], out, keep=[file])
+        write_page(file.stem, [depletion_section(findings)], folder)
 
     print_findings(file.stem, findings, ["estimates", "comparison"], as_json)
     if not as_json:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishref.cli.options import Columns, Json, column_map, require_folder
+from fishref.cli.options import Columns, Force, Json, checked_folder, column_map
 
 
 def growth(
@@ -15,6 +15,7 @@ def growth(
     species: Annotated[str | None, Option(help="Which species, if the table holds several.")] = None,
     column: Columns = None,
     out: Annotated[Path | None, Option(help="Folder for a page of figures, and the CSV tables.")] = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Fit von Bertalanffy and Gompertz growth curves, and weight at length."""
@@ -22,14 +23,14 @@ def growth(
     from fishref.cli.printing import print_findings
     from fishref.readers.fish import read_fish
 
-    require_folder(out)
+    folder = checked_folder("growth", out, [file], force) if out else None
     sample = read_fish(file, column_map(column), by_sex, species)
     findings = analyse_growth(sample, linf, by_sex)
 
-    if out is not None:
+    if folder is not None:
         from fishref.analyses.growth.section import write_growth_report
 
-        page = write_growth_report(sample, findings, out, keep=[file])
+        page = write_growth_report(sample, findings, folder)
 
     shown_tables = ["parameters", "fits", "length_weight", "unusable"]
     print_findings(sample.name, findings, shown_tables, as_json, sample.warnings)

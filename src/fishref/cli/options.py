@@ -16,10 +16,14 @@ from fishref.core.wording import errors_renamed, renamed
 from fishref.errors import InputError, SettingError
 
 if TYPE_CHECKING:
+    from fishref.output.folders import OutputFolder
     from fishref.stock import Stock
 
 Command = Callable[..., None]
 Json = Annotated[bool, Option("--json", help="Print every table as JSON.")]
+Force = Annotated[
+    bool, Option("--force", help="Replace files in --out that fishref did not write, or that you edited.")
+]
 Level = Annotated[float, Option(help="Nominal coverage of the intervals.")]
 SeedOption = Annotated[int, Option(min=0, help="Seed of the random draws.")]
 Blim = Annotated[float | None, Option(help="The limit SSB; by default it is found from the data.")]
@@ -61,10 +65,13 @@ def column_map(pairs: list[str] | None) -> dict[str, str]:
     return named_values("--column", pairs)
 
 
-def require_folder(out: Path | None) -> None:
-    """Check --out before the work starts."""
-    if out and out.exists() and not out.is_dir():
-        raise InputError(f"--out needs a folder, but {out} is a file")
+def checked_folder(command: str, out: Path, inputs: Sequence[Path], force: bool) -> "OutputFolder":
+    """Check --out before the work starts, and return it as the folder for the `command`'s page."""
+    from fishref.analyses.page_files import page_folder
+
+    folder = page_folder(command, out, inputs, force)
+    folder.check()
+    return folder
 
 
 def flag_names(command: Command) -> dict[str, str]:

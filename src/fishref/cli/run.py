@@ -1,5 +1,7 @@
 """`fishref run`."""
 
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +15,7 @@ from fishref.core.imports import PACKAGE
 _BUNDLED = PACKAGE / "bundled"
 _CHECKOUT = PACKAGE.parents[1]
 COMPENDIUM = _BUNDLED if _BUNDLED.is_dir() else _CHECKOUT
+_REPORT_FOLDER = re.compile(r"results/reports/[^/]+")
 
 
 def run(
@@ -21,6 +24,14 @@ def run(
     quick: Annotated[bool, Option("--quick", help="Run every rule at a tiny size.")] = False,
     cores: Annotated[str | None, Option(help="How many cores to use.", show_default="all")] = None,
     profile: Annotated[str | None, Option(help="`slurm`, or a Snakemake profile of your own.")] = None,
+    force: Annotated[
+        bool,
+        Option(
+            "--force",
+            help="Replace files that fishref did not write, or that you edited. "
+            "Snakemake gets the flag too, and so runs the target again.",
+        ),
+    ] = False,
 ) -> None:
     """Run the whole workflow in this folder, writing results/book/index.html.
 
@@ -31,7 +42,13 @@ def run(
         _verify()
     _check_settings(configfile)
 
-    command = [sys.executable, "-m", "snakemake", *context.args, "--snakefile", str(COMPENDIUM / "Snakefile")]
+    arguments = [_page_of_report(argument) for argument in context.args]
+    command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", str(COMPENDIUM / "Snakefile")]
+    environment = dict(os.environ)
+    if force:
+        command.append("--force")
+        # A second --config would take the place of the user's, so the permission goes by another way.
+        environment["FISHREF_OVERWRITE"] = "1"
     if profile:
         command += ["--profile", _locate_profile(profile)]
     if cores:
@@ -48,8 +65,15 @@ def run(
     if config_files:
         command += ["--configfiles", *config_files]
 
-    process = subprocess.run(command)
+    process = subprocess.run(command, env=environment)
     raise Exit(process.returncode)
+
+
+def _page_of_report(argument: str) -> str:
+    """Return the page of a report whose folder is named as a target, and any other argument as it is."""
+    if argument and _REPORT_FOLDER.fullmatch(Path(os.path.relpath(argument)).as_posix()):
+        return Path(os.path.relpath(argument), "index.html").as_posix()
+    return argument
 
 
 def _locate_profile(profile: str) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from fishref.analyses.advice.settings import AdviceSettings, Points
-from fishref.cli.options import Blim, Json, reads_stock, require_folder
+from fishref.cli.options import Blim, Force, Json, checked_folder, reads_stock
 from fishref.errors import InputError, choose
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ def xsa(
     fleet: Annotated[list[str] | None, Option(help="Use only this fleet; repeat for several.")] = None,
     peels: Annotated[int | None, Option(help="Years that the retrospective removes; 5 by default.")] = None,
     out: Annotated[Path | None, Option(help="Folder for index.html, the tables and stock.json.")] = None,
+    force: Force = False,
     blim: Blim = None,
     tol: Annotated[float | None, _flxsa("Stop at this mean squared change in F", "1e-9")] = None,
     maxit: Annotated[int | None, _flxsa("The most sweeps", 30)] = None,
@@ -49,7 +50,7 @@ def xsa(
     from fishref.cli.printing import print_findings
     from fishref.methods.assessment.xsa_fit import fit_xsa
 
-    require_folder(out)
+    folder = checked_folder("xsa", out, [file, tuning or file], force) if out else None
     if blim is not None and not out:
         raise InputError("--blim is for the precautionary diagram: add --out DIR")
     indices = _read_indices(file, tuning)
@@ -76,12 +77,11 @@ def xsa(
     fit = fit_xsa(stock, indices, **control)
     findings = analyse_xsa(fit, peels)
 
-    if out:
+    if folder is not None:
         from fishref.analyses.report import options_for, write_xsa_report
 
-        input_files = [file, tuning or file]
         options = options_for(fit.stock, AdviceSettings(points=Points(blim=blim)), xsa=findings)
-        write_xsa_report(stock, fit.stock, options, out, input_files)
+        write_xsa_report(stock, fit.stock, options, folder)
 
     print_findings(stock.name, findings, ["series", "mohns_rho"], as_json, stock.warnings)
     if out and not as_json:

@@ -186,6 +186,7 @@ class Settings(Section):
     atlas: AtlasSettings = AtlasSettings()
     chunks: ChunkSettings = ChunkSettings()
     sources_from: str | None = None
+    overwrite: bool = False
 
     @field_validator("stocks", mode="before")
     @classmethod
@@ -229,7 +230,7 @@ class Settings(Section):
 
     def digest(self) -> str:
         """Return a SHA-256 of the settings that all stocks share, among those that can change a result."""
-        shared = self.model_dump_json(exclude={"stocks", "chunks", "sources_from"})
+        shared = self.model_dump_json(exclude={"stocks", "chunks", "sources_from", "overwrite"})
         return hashlib.sha256(shared.encode()).hexdigest()
 
     def without_absent_stocks(self) -> Self:

@@ -17,11 +17,11 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import pandas as pd
 
+from fishref.compendium.ownership.records import recording
 from fishref.compendium.recovery import log_to
 from fishref.core.chunks import chunk_rows
 from fishref.core.imports import PACKAGE
 from fishref.errors import InputError, SettingError
-from fishref.output.atomic import replacing
 from fishref.output.storage import read_table, save_png, save_svg, write_stock, write_table
 from fishref.readers.native import load_stock
 from fishref.stock import Stock
@@ -124,11 +124,13 @@ def _load_arguments(job: Any, function: Callable[..., Outputs]) -> dict[str, Any
 def _optional_arguments(job: Any, function: Callable[..., Outputs]) -> dict[str, Any]:
     """Return the arguments that a function gets only if its signature names them.
 
-    These are the wildcards, the stock's `key`, the `output` paths, and the `rows` of the job's chunk.
+    These are the wildcards, the stock's `key`, the `output` paths, the `rows` of the job's chunk, and
+    whether the job may `overwrite` the user's files.
     """
     available = dict(job.wildcards.items())
     available["key"] = job.wildcards.get("stock")
     available["output"] = job.output
+    available["overwrite"] = job.config.get("overwrite", False)
     if "chunk" in available:
         available["rows"] = chunk_rows(available["chunk"])
     parameters = inspect.signature(function).parameters
@@ -170,19 +172,21 @@ def _save_results(job: Any, results: Outputs) -> None:
 def _save(result: Any, path: str) -> None:
     """Save a stock, a table or a figure."""
     if isinstance(result, Stock):
-        write_stock(result, path)
+        with recording(path) as scratch:
+            write_stock(result, scratch)
     elif isinstance(result, pd.DataFrame):
-        write_table(result, path)
+        with recording(path) as scratch:
+            write_table(result, scratch)
     else:
         _save_figure(result, path)
 
 
 def _save_figure(figure: Any, path: str) -> None:
     """Save a figure as a PNG at `path`, and as an SVG beside it."""
-    with replacing(path) as scratch:
+    with recording(path) as scratch:
         save_png(figure, scratch)
     figure.set_layout_engine("none")  # the layout is settled, and finding it again would double the time
-    with replacing(Path(path).with_suffix(".svg")) as scratch:
+    with recording(Path(path).with_suffix(".svg")) as scratch:
         save_svg(figure, scratch)
 
 
@@ -197,4 +201,4 @@ def _save_reason(reason: str, paths: Sequence[str]) -> None:
         if path.endswith(".png"):
             _save_figure(figure, path)
         else:
-            write_table(table, path)
+            _save(table, path)

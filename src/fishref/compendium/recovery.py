@@ -7,10 +7,11 @@ one file, which the system drops when the process ends.
 
 import errno
 import logging
+import os
 import shutil
 import socket
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from types import TracebackType
@@ -82,12 +83,24 @@ def _remove_leftovers(folders: Iterable[Path]) -> None:
     """Delete Snakemake's locks, and every partly written file or folder under `folders`."""
     leftovers = list(SNAKEMAKE_LOCKS.glob("*"))
     for folder in folders:
-        leftovers.extend(folder.rglob(f"{PARTIAL}*"))
+        leftovers.extend(_partial_files(folder))
     for path in leftovers:
-        if path.is_dir():
+        if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path)
         else:
             path.unlink(missing_ok=True)
+
+
+def _partial_files(folder: Path) -> Iterator[Path]:
+    """Yield fishref's partly written files and folders under `folder`."""
+    for parent, subfolders, files in os.walk(folder):
+        if STATE.name in subfolders:  # the folder of another workflow, which may be running
+            subfolders.clear()
+            continue
+        for name in [*subfolders, *files]:
+            if name.startswith(PARTIAL):
+                yield Path(parent, name)
+        subfolders[:] = [name for name in subfolders if not name.startswith(PARTIAL)]
 
 
 def _record_host() -> None:

@@ -40,9 +40,11 @@ def kernel(function: Function) -> Function:
     config = vars(numba.config)
     usual_folder = config["CACHE_DIR"]
     config["CACHE_DIR"] = _cache_folder(Path(inspect.getfile(function)))
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
-        jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
-        return cast(Function, jit(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # numba found no folder that it can write to, so each process compiles afresh
+        return cast(Function, numba.njit(cache=False, **options)(function))
     finally:
         config["CACHE_DIR"] = usual_folder
 

@@ -1,12 +1,14 @@
 """Files and folders that are written whole or not at all."""
 
 import os
+import signal
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-PARTIAL = ".partial-"  # starts the name of a file or folder that is still being written
+PARTIAL = ".partial-fishref-"  # starts the name of a file or folder that is still being written
 
 
 @contextmanager
@@ -39,6 +41,25 @@ def replacing_folder(path: str | Path) -> Iterator[Path]:
             # Moving the old folder takes one step, whereas deleting it could stop half way.
             path.rename(Path(scratch, "old"))
         new_folder.rename(path)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C, or a request to terminate, until a short block is over."""
+    if threading.current_thread() is not threading.main_thread():  # no other thread may handle signals
+        yield
+        return
+    received = []
+    handlers = {}
+    for kind in (signal.SIGINT, signal.SIGTERM):
+        handlers[kind] = signal.signal(kind, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+        for number in received:
+            signal.raise_signal(number)
 
 
 def write_text(text: str, path: str | Path) -> None:

@@ -1,6 +1,6 @@
 """The page on a sample of fish."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -9,13 +9,14 @@ from fishref.analyses.findings import Check, Findings
 from fishref.analyses.growth.figures import growth, length_weight
 from fishref.analyses.page import write_page
 from fishref.analyses.sections import Block, Section
+from fishref.output.folders import OutputFolder
 from fishref.readers.fish import FishSample
 
 FIT_COLUMNS = ["sex", "model", "asymptote"]  # together, these tell one growth fit from another
 
 
-def write_growth_report(sample: FishSample, findings: Findings, folder: Path, keep: Sequence[Path]) -> Path:
-    """Write `folder`/index.html and its tables, and return its path. No file in `keep` is overwritten."""
+def write_growth_report(sample: FishSample, findings: Findings, folder: OutputFolder) -> Path:
+    """Write `folder`/index.html and its tables, and return its path."""
     reading_checks = tuple(Check("Reading", False, text) for text in sample.warnings)
     section = Section(
         "growth",
@@ -24,7 +25,7 @@ def write_growth_report(sample: FishSample, findings: Findings, folder: Path, ke
         blocks=_blocks(sample, findings.tables),
         title="Growth",
     )
-    return write_page(sample.name, [section], folder, keep)
+    return write_page(sample.name, [section], folder)
 
 
 def _blocks(sample: FishSample, tables: Mapping[str, pd.DataFrame]) -> tuple[Block, ...]:

@@ -15,13 +15,17 @@ from typing import Any
 import yaml
 from bs4 import BeautifulSoup
 
+from fishref.analyses.page_files import page_folder
 from fishref.analyses.registry import ANALYSES
+from fishref.compendium.book.files import book_folder, stock_chapters
 from fishref.compendium.book.pages import Pages, oneline
 from fishref.compendium.book.paper import Paper, write_paper
 from fishref.compendium.config import Settings, validate
 from fishref.compendium.jobs import Outputs
+from fishref.compendium.ownership.records import record
 from fishref.compendium.recovery import NO_ROOM
 from fishref.output.atomic import replacing_folder, write_text
+from fishref.output.folders import files_under
 from fishref.stock import Stock
 
 _REPORTS = "_extra/reports"  # where the book's source holds a copy of each stock's report
@@ -45,11 +49,11 @@ def write_book(
     stock_by_key = {stock.name: stock for stock in stocks}
     with replacing_folder(output[0]) as folder:
         for key, report in zip(run_settings.stocks, report_files, strict=True):
-            shutil.copytree(report, folder / _REPORTS / key)
+            _copy_report(Path(report).parent, folder / _REPORTS / key)
         shutil.copytree(templates / "_static", folder / "_static")
         shutil.copy(templates / "references.bib", folder)
 
-        chapters = _stock_chapters()
+        chapters = stock_chapters()
         pages = Pages(
             templates, folder, made_by, drawn_from, run_settings, stock_by_key, chapters=chapters, web=True
         )
@@ -67,17 +71,18 @@ def write_book(
         for page in main_line:
             paper.render(page)
         write_paper(paper.finished().values(), templates, paper_folder, folder / "_extra/fishref.pdf")
+
+        for name in files_under(folder):
+            record(Path(output[0], name), content=folder / name)
     return {}
 
 
-def _stock_chapters() -> list[str]:
-    """Return the names of the chapters that each stock has, in order. Several analyses may share one."""
-    chapters = []
-    for analysis in ANALYSES:
-        chapter = analysis.chapter or analysis.folder
-        if chapter not in chapters:
-            chapters.append(chapter)
-    return chapters
+def _copy_report(report: Path, destination: Path) -> None:
+    """Copy a report's page and tables. The user's own files beside them are not to be published."""
+    destination.mkdir(parents=True)
+    for name in page_folder("report", report).manifest():
+        if (report / name).is_file():
+            shutil.copyfile(report / name, destination / name)
 
 
 def contents(toc: str) -> tuple[list[str], list[str]]:
@@ -130,15 +135,15 @@ def _section_html(report: Path, analysis: str) -> str:
     return oneline(section.decode_contents()) if section else ""
 
 
-def build_book(source_file: str, output: list[str]) -> Outputs:
+def build_book(source_file: str, output: list[str], overwrite: bool) -> Outputs:
     """Build the book's HTML from the source that `write_book` wrote."""
-    build_html(Path(source_file), Path(output[0]).parent)
+    build_html(Path(source_file), Path(output[0]).parent, overwrite)
     return {}
 
 
-def build_html(source: Path, folder: Path) -> None:
+def build_html(source: Path, folder: Path, force: bool = False) -> None:
     """Run Jupyter Book on `source`, with warnings as errors, and move the finished site to `folder`."""
-    with replacing_folder(folder) as site:
+    with book_folder(folder, force=force).writing() as site:
         scratch = site.parent
         options = ["--path-output", str(scratch), "--warningiserror", "--keep-going", "--quiet"]
         command = [*_JUPYTER_BOOK, "build", str(source), *options]

@@ -12,6 +12,7 @@ from fishref.analyses.advice.tables import advise
 from fishref.analyses.advice.wording import sentences
 from fishref.analyses.stochastic.wording import simulation_notes, why_not_simulated
 from fishref.compendium.jobs import NOT_POSSIBLE, Outputs, if_data_allow
+from fishref.compendium.ownership.records import recording
 from fishref.errors import SettingError
 from fishref.stock import Stock
 
@@ -29,7 +30,8 @@ def advise_stock(
 ) -> Outputs:
     """Save the whole answer for the report, and return the tables that the book reads."""
     advice = _advise(key, stock, forecast_files, settings)
-    save_advice(advice, output.answer)
+    with recording(output.answer) as scratch:
+        save_advice(advice, scratch)
     empty_tables = {name: pd.DataFrame(columns=columns) for name, columns in _OPTIONAL_TABLES.items()}
     return {
         **empty_tables,

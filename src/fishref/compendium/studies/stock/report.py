@@ -1,15 +1,16 @@
 """A configured stock's report."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from fishref.analyses.advice.export import load_advice
 from fishref.analyses.advice.settings import AdviceSettings
+from fishref.analyses.page_files import page_folder
 from fishref.analyses.report import write_report
 from fishref.analyses.sections import Options
 from fishref.compendium.jobs import NotPossibleError, Outputs, load_result
 from fishref.compendium.studies.stock.tables import labelled
-from fishref.output.atomic import replacing_folder
 from fishref.readers.covariates import read_covariates
 from fishref.stock import Stock
 
@@ -24,8 +25,9 @@ def report_stock(
     output: list[str],
     settings: dict[str, Any],
     loop_replicates: int,
+    overwrite: bool,
 ) -> Outputs:
-    """Write the report's folder. `page_file`, its template, is listed so that an edit reruns this."""
+    """Write the report's files. `page_file`, its template, is listed so that an edit reruns this."""
     options = Options(
         settings=AdviceSettings(**settings),
         covariates=read_covariates(covariate_files[0]) if covariate_files else None,
@@ -33,8 +35,8 @@ def report_stock(
         **_answer_or_reason(answer_file, points_file),
     )
     stock = labelled(stock, options.settings.mass_unit)
-    with replacing_folder(output[0]) as folder:
-        write_report(replace(stock, name=title or stock.name), folder, options)
+    folder = page_folder("report", Path(output[0]).parent, force=overwrite)
+    write_report(replace(stock, name=title or stock.name), folder, options)
     return {}
 
 
