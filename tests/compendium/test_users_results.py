@@ -51,9 +51,15 @@ def test_the_users_files_stop_the_run_before_any_job(run, tmp_path):
     mine += ["results/book/data.html", "results/book-source/notes.txt"]
     put(tmp_path, *mine, f"{REPORT}/notes.txt", "results/book/notes.txt")
     before = snapshot(tmp_path)
-    message = run(plain=True, succeeds=False)
+    message = run("--forceall", plain=True, succeeds=False)
     assert f"since: {', '.join(sorted(mine, key=lambda name: name.split('/')))}. " in message
     assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_users_page_does_not_pass_for_a_finished_report(run, tmp_path, plain):
+    put(tmp_path, f"{REPORT}/index.html")
+    assert f"since: {REPORT}/index.html. " in run(REPORT, plain=plain, succeeds=False)
 
 
 def test_an_edited_table_is_given_up_only_on_request(run, tmp_path):

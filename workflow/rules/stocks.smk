@@ -98,7 +98,8 @@ rule advise_stock:
         JOB
 
 
-# Only the page is declared, because Snakemake would delete a declared folder with all that the user keeps in it.
+# The folder is not declared, because Snakemake would delete it with all that the user keeps there.
+# Without the mark, a page of the user's own would pass for a finished report.
 rule report_stock:
     input:
         stock=rules.prepare_stock.output.studied,
@@ -108,7 +109,8 @@ rule report_stock:
         page_file=PACKAGE / "analyses/page.html",
         code=code("studies.stock.report"),
     output:
-        "results/reports/{stock}/index.html",
+        page="results/reports/{stock}/index.html",
+        mark=touch("results/reports/{stock}/.fishref/finished"),
     log:
         "results/logs/report_stock/{stock}.log",
     conda:
@@ -128,7 +130,7 @@ for key in STOCKS:
         name:
             f"results/reports/{key}"
         input:
-            f"results/reports/{key}/index.html",
+            expand(rules.report_stock.output, stock=key),
 
 
 show(rules.prepare_stock, rules.draw_stock, rules.find_points, rules.advise_stock, stock=STOCKS)

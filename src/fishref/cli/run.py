@@ -42,7 +42,9 @@ def run(
         _verify()
     _check_settings(configfile)
 
-    arguments = [_page_of_report(argument) for argument in context.args]
+    arguments = []
+    for argument in context.args:
+        arguments += _report_outputs(argument) or [argument]
     command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", str(COMPENDIUM / "Snakefile")]
     environment = dict(os.environ)
     if force:
@@ -69,11 +71,15 @@ def run(
     raise Exit(process.returncode)
 
 
-def _page_of_report(argument: str) -> str:
-    """Return the page of a report whose folder is named as a target, and any other argument as it is."""
-    if argument and _REPORT_FOLDER.fullmatch(Path(os.path.relpath(argument)).as_posix()):
-        return Path(os.path.relpath(argument), "index.html").as_posix()
-    return argument
+def _report_outputs(argument: str) -> list[str]:
+    """Return the outputs of the rule `report_stock` if the argument is a report's folder, and else none.
+
+    Snakemake takes the folder for a target too, but --force would then not rerun the report.
+    """
+    folder = Path(os.path.relpath(Path(argument))).as_posix()
+    if not _REPORT_FOLDER.fullmatch(folder):
+        return []
+    return [f"{folder}/index.html", f"{folder}/.fishref/finished"]
 
 
 def _locate_profile(profile: str) -> str:

@@ -25,7 +25,7 @@ from fishref.compendium.jobs import Outputs
 from fishref.compendium.ownership.records import record
 from fishref.compendium.recovery import NO_ROOM
 from fishref.output.atomic import replacing_folder, write_text
-from fishref.output.folders import files_under
+from fishref.output.folders import PAGE, files_under
 from fishref.stock import Stock
 
 _REPORTS = "_extra/reports"  # where the book's source holds a copy of each stock's report
@@ -47,9 +47,10 @@ def write_book(
     templates = Path(os.path.commonpath(template_files))
     run_settings = validate(settings)
     stock_by_key = {stock.name: stock for stock in stocks}
+    reports = [Path(file).parent for file in report_files if Path(file).name == PAGE]
     with replacing_folder(output[0]) as folder:
-        for key, report in zip(run_settings.stocks, report_files, strict=True):
-            _copy_report(Path(report).parent, folder / _REPORTS / key)
+        for key, report in zip(run_settings.stocks, reports, strict=True):
+            _copy_report(report, folder / _REPORTS / key)
         shutil.copytree(templates / "_static", folder / "_static")
         shutil.copy(templates / "references.bib", folder)
 

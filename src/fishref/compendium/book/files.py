@@ -62,6 +62,9 @@ def _recognise_book(folder: Path) -> Manifest:
     for text in texts:
         names.update(name for name in _LINKED_FILE.findall(text) if ".." not in name)
     built_by = median((folder / page).stat().st_mtime for page in pages) + _SECONDS_TO_BUILD
+    names.update(
+        path.relative_to(folder).as_posix() for path in folder.glob("reports/*/.snakemake_timestamp")
+    )
     manifest = dated_manifest(folder, names, built_by)
 
     # Nothing lists the theme's files, so a newer one is taken for an addition of the user's.
