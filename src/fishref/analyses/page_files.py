@@ -19,7 +19,7 @@ _TABLES = {
     "advice": "points status steps budget consequences catch_options advised_catch intermediate_year "
     "forecast_inputs assumptions cautions curves kobe pairs",
     "fmsy": "estimates",
-    "data": "series",
+    "data": "series audit",
     "recruitment": "comparison fits curves residuals intervals equilibria status posterior",
     "long-term": "stochastic stochastic_curves limits model_shares",
     "production": _PRODUCTION,
