@@ -21,9 +21,9 @@ def with_table(stock, name, values):
     return replace(stock, tables={**stock.tables, name: values})
 
 
-def with_blank(stock, name, year, age):
+def with_blank_year(stock, name, year):
     values = stock.tables[name].copy()
-    values[year - stock.years[0], age - stock.ages[0]] = np.nan
+    values[year - stock.years[0]] = np.nan
     return with_table(stock, name, values)
 
 
@@ -97,22 +97,19 @@ def test_a_stock_with_no_draws_still_gets_its_chance_from_sigma(hake):
 
 
 @pytest.mark.parametrize("name", ["natural_mortality", "fishing_mortality"])
-def test_a_blank_cell_long_ago_changes_nothing(hake, small_advice, name):
-    whole, blank = small_advice(hake), small_advice(with_blank(hake, name, 1990, 3))
+def test_a_blank_year_long_ago_changes_nothing(hake, small_advice, name):
+    whole, blank = small_advice(hake), small_advice(with_blank_year(hake, name, 1990))
     assert blank.points.equals(whole.points) and blank.catch_options.equals(whole.catch_options)
 
 
-def test_a_blank_cell_among_the_recent_years_is_named(hake, small_advice):
-    shortened = codes(small_advice(with_blank(hake, "natural_mortality", 2012, 3)))
-    assert (
-        "2013-2023 alone, as natural_mortality is missing for 2012, age 3"
-        in shortened["short-biology-history"]
-    )
-    recent = with_blank(hake, "natural_mortality", 2022, 3)
+def test_a_blank_year_among_the_recent_years_is_named(hake, small_advice):
+    shortened = codes(small_advice(with_blank_year(hake, "natural_mortality", 2012)))
+    assert "2013-2023 alone, as natural_mortality is missing for 2012" in shortened["short-biology-history"]
+    recent = with_blank_year(hake, "natural_mortality", 2022)
     uncertainty = fishref.reference_point_uncertainty(recent)
     assert not uncertainty.age_based and "catch over biomass" in repr(uncertainty)
     caution = small_advice(recent).cautions[0]
-    assert (caution.code, caution.weight) == ("production-model", 3) and "2022, age 3" in caution
+    assert (caution.code, caution.weight) == ("production-model", 3) and "2022" in caution
     assert "fmsy" in small_advice(recent, biology_years=(2015, 2019)).points.index
 
 

@@ -11,6 +11,7 @@ import pytest
 from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
 
+from fishref.analyses.page_files import page_folder
 from fishref.analyses.registry import ANALYSES
 from fishref.analyses.report import write_report
 from fishref.analyses.sections import Options
@@ -46,14 +47,14 @@ def shown_texts(page):
 
 
 def test_a_report_guesses_no_unit(yearly, tmp_path):
-    texts = shown_texts(write_report(yearly, tmp_path, Options()))
+    texts = shown_texts(write_report(yearly, page_folder("report", tmp_path), Options()))
     assert {"SSB", "Recruitment", "Observed − fitted", "Fbar (per year)"} <= set(texts)
     assert not [text for text in texts if GUESS.search(text)]
     assert any("--mass-unit" in text for text in texts)
 
 
 def test_a_report_shows_a_users_unit_as_text(yearly, tmp_path):
-    page = write_report(replace(yearly, mass_unit=MARKUP), tmp_path, Options())
+    page = write_report(replace(yearly, mass_unit=MARKUP), page_folder("report", tmp_path), Options())
     labels = {f"{name} ({MARKUP})" for name in ("SSB", "Catch", "MSY", "Observed − fitted")}
     assert labels <= set(shown_texts(page))
     assert "<b>" not in page.read_text(encoding="utf-8")

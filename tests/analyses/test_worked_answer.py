@@ -106,6 +106,7 @@ def stock():
         ages=np.arange(1, 4),
         tables={name: np.broadcast_to(values, (10, 3)) for name, values in tables.items()},
         fbar_ages=(2, 3),
+        mass_unit="t",
     )
 
 

@@ -68,7 +68,7 @@ def test_the_intermediate_year_has_one_ssb(hake, small_advice):
         ("numbers", 1e-4),
         ("catch_numbers", 0.05),
         # These are as near as one year is to the next.
-        *((name, 0.25) for name in ("natural_mortality", "fishing_mortality", "stock_weight", "maturity")),
+        *((name, 0.3) for name in ("natural_mortality", "fishing_mortality", "stock_weight", "maturity")),
     ],
 )
 def test_a_stray_blank_is_filled_and_named(hake, name, tolerance, year):

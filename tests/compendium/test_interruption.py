@@ -86,7 +86,7 @@ def test_a_run_on_two_cores_keeps_its_lock_while_alive_and_resumes_once_killed(c
     left = results(tmp_path)
     whole = {path: content for path, content in left.items() if not path.name.startswith(".partial-")}
     assert len(whole) < len(left) and whole.items() < clean.items()
-    stock = tmp_path / "results/stocks/southern-hake.json"
+    stock = tmp_path / "results/stocks/studied/southern-hake.json"
     written = stock.stat().st_mtime_ns
 
     resumed = run(tmp_path, command)

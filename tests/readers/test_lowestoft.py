@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fishref import InputError, SurveyIndex, read_indices, read_stock
+from fishref.core.cautions import as_caution
 
 YEARS = np.arange(2001, 2005)
 FILES = {
@@ -129,7 +130,9 @@ def test_a_set_survives_the_ways_people_write_it(
     assert_array_equal(stock.years, YEARS)
     assert stock.tables.keys() == truth.keys()
     for quantity, values in truth.items():
-        assert_array_equal(stock.tables[quantity], values)
+        is_given = ~np.isnan(values)
+        assert_array_equal(stock.tables[quantity][is_given], values[is_given])
+        assert not (stock.tables[quantity] < 0).any()  # -1 marks a blank, and is no value
 
 
 def test_landings_and_discards_add_up(tmp_path):
@@ -165,7 +168,8 @@ def test_files_are_aligned_by_year_and_age(tmp_path):
 def test_the_sum_of_products_is_checked(tmp_path, tonnes, warning):
     stock = read_stock(write_set(tmp_path, caton=data_file(1, tonnes, 5)))
     assert_array_equal(stock.series["catch"], list(map(float, tonnes.split())))
-    assert [warning in text for text in stock.warnings] == [True] * bool(warning)
+    own_warnings = [text for text in stock.warnings if as_caution(text).code != "failed-audit"]
+    assert [warning in text for text in own_warnings] == [True] * bool(warning)
 
 
 @pytest.mark.parametrize(

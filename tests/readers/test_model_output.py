@@ -42,9 +42,10 @@ def test_a_sam_fit_gives_its_own_estimates_and_limits_from_its_tables(reference,
     assert_allclose(found, rows[["estimate", "low", "high"]], rtol=1e-7)
 
 
-def test_a_year_without_catch_data_keeps_the_discards_of_the_year_before(reference):
-    schedule = yearly_schedules(fishref.read_stock(reference / "examples/sam-fits/cod-2021.rds"))
-    assert schedule.landed_fraction[-1, 0] == schedule.landed_fraction[-2, 0] < 0.9
+def test_a_year_without_catch_data_is_not_among_the_recent_years(reference):
+    stock = fishref.read_stock(reference / "examples/sam-fits/cod-2021.rds")
+    landed = stock.at_age("landings_numbers") / stock.at_age("catch_numbers")
+    assert_allclose(yearly_schedules(stock).landed_fraction, landed.loc[2018:2020])
 
 
 @pytest.mark.parametrize("file", ["asap-yellowtail.rdat", "bam-red-porgy.rdat"])

@@ -33,6 +33,9 @@ def test_one_stray_cell_is_mended_and_no_other(root, tmp_path, hake, column, val
     stock = edited(root, tmp_path, column, lambda cells: cells.mask(cells.index == 5, value))
     expected = hake.tables[column].copy()
     expected[0, 5] = mended
+    if np.isnan(mended):  # and so filled, as any blank
+        np.testing.assert_allclose(stock.tables[column][0, 5], hake.tables[column][0, 5], rtol=0.05)
+        expected[0, 5] = stock.tables[column][0, 5]
     np.testing.assert_allclose(stock.tables[column], expected)
     assert f"line 7 ({value})" in stock.warnings[0]
 
