@@ -1,34 +1,19 @@
 """The parts of a SAM fit, as arrays whose shapes have been checked."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.errors import InputError
-from fishref.readers.r.objects import Node, array, attributes, elements, strings
+from fishref.readers.r.lists import NestedList
+from fishref.readers.r.objects import attributes, strings
 
 ANY_LENGTH = -1
 FLEET_AXIS = 2  # arrays by fleet are (year, age, fleet)
 CATCH_FLEET = 0  # SAM's code for a fleet that catches fish, and so has an F
 
 
-@dataclass(frozen=True)
-class Fit:
-    """A SAM fit, whose parts are reached by paths as in R, such as "pl$logN"."""
-
-    node: Node
-
-    def part(self, path: str) -> Node:
-        """Return the R object at `path`, or None if it is absent."""
-        node = self.node
-        for name in path.split("$"):
-            node = elements(node).get(name)
-        return node
-
-    def __getitem__(self, path: str) -> Floats:
-        """Return the numbers at `path`, of which there are none if it is absent."""
-        return array(self.part(path))
+class Fit(NestedList):
+    """A SAM fit."""
 
     def shaped(self, path: str, *shape: int) -> Floats:
         """Return the numbers at `path`, which must have this `shape`."""

@@ -4,34 +4,20 @@ A fit is an R list. It holds the inputs in `input$data` and the estimates in `re
 one region. Version 2 puts axes of stocks and regions before those of years and ages.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.errors import InputError
-from fishref.readers.r.objects import Node, array, elements, strings
+from fishref.readers.r.lists import NestedList
+from fishref.readers.r.objects import strings
 from fishref.readers.sizes import require_within_limit
 from fishref.stock import consecutive
 
 
-@dataclass(frozen=True)
-class Fit:
-    """A WHAM fit, whose parts are reached by paths as in R, such as "rep$NAA"."""
-
-    node: Node
-
-    def part(self, path: str) -> Node:
-        """Return the R object at `path`, or None if it is absent."""
-        node = self.node
-        for name in path.split("$"):
-            node = elements(node).get(name)
-        return node
-
-    def __getitem__(self, path: str) -> Floats:
-        """Return the numbers at `path`, of which there are none if it is absent."""
-        return array(self.part(path))
+class Fit(NestedList):
+    """A WHAM fit."""
 
     @cached_property
     def years(self) -> Ints:
