@@ -85,6 +85,7 @@ def test_every_display_leads_with_a_failed_check(stated_hake, small_advice, cli,
     assert str(advice).splitlines()[1].startswith(f"warning: {warning}")
     assert "SSB of the tables" in advice._repr_html_().splitlines()[1]
     assert warning in json.loads(cli("advice", file, "--replicates", 32, "--json"))["notes"][0]
+    assert warning in cli("recruitment", file, "--model", "ricker").splitlines()[1]
     [row] = [line for line in cli("check", file).splitlines() if "FAILS" in line]
     assert row.split()[:3] == ["SSB", "42", "0.5"]
 

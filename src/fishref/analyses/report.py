@@ -16,6 +16,7 @@ from fishref.analyses.findings import Check, Findings, series_with_limits
 from fishref.analyses.page import write_page
 from fishref.analyses.registry import ANALYSES, describe
 from fishref.analyses.sections import Block, Options, Section
+from fishref.core.cautions import serious_cautions
 from fishref.errors import InputError, SettingError
 from fishref.methods.audit import audit
 from fishref.output.folders import OutputFolder
@@ -46,6 +47,9 @@ def write_report(
             sections.append(analysis.section(stock, options))
     progress("Drawing")
     answer, *other_sections = sections
+    # The reader's doubts open the page even where there is no answer.
+    cautions = stock.warnings if options.advice is None else options.advice.cautions
+    answer = replace(answer, warnings=tuple(serious_cautions(cautions)))
     sections = [answer, *_every_fmsy(sections), _data_section(stock, options.level), *other_sections]
     return write_page(options.settings.title or stock.name, sections, folder, options.seed)
 
@@ -69,7 +73,7 @@ def _every_fmsy(sections: list[Section]) -> list[Section]:
 def write_xsa_report(data: Stock, assessed: Stock, options: Options, folder: OutputFolder) -> None:
     """Write the page and tables of an XSA of `data`, and the `assessed` stock as `folder`/stock.json."""
     analyses = {analysis.folder: analysis for analysis in ANALYSES}
-    sections = [replace(_data_section(data), blocks=())]
+    sections = [replace(_data_section(data), blocks=(), warnings=tuple(serious_cautions(data.warnings)))]
     sections += [analyses[name].section(assessed, options) for name in ("assessment", "precaution")]
     write_page(assessed.name, sections, folder, assessed=assessed)
 

@@ -13,10 +13,9 @@ if TYPE_CHECKING:
 @reads_stock_and_settings
 def advice(stock: "Stock", file: Path, settings: AdviceSettings, as_json: Json = False) -> None:
     """Give the F to fish at, what follows from it, the stock's status and the catch options."""
-    from fishref.analyses.advice.display import serious_cautions
-    from fishref.analyses.advice.export import FIGURE_TABLES, cautions_table, tidy_table
+    from fishref.analyses.advice.export import FIGURE_TABLES, cautions_table, tidy_table, warned_sentences
     from fishref.analyses.advice.tables import advise
-    from fishref.analyses.advice.wording import CAVEAT, sentences
+    from fishref.analyses.advice.wording import CAVEAT
     from fishref.cli.printing import print_json
 
     answer = advise(stock, settings)
@@ -25,13 +24,12 @@ def advice(stock: "Stock", file: Path, settings: AdviceSettings, as_json: Json =
         return
     tables = {name: tidy_table(answer, name) for name in answer.tables if name not in FIGURE_TABLES}
     own_cautions = [f"Answer: {caution}" for caution in answer.cautions if caution not in stock.warnings]
-    lead = [f"Warning: {caution}." for caution in serious_cautions(answer.cautions)]
     print_json(
         {
             "stock": stock.name,
             **tables,
             "cautions": cautions_table(answer),
-            "notes": [*lead, *sentences(answer.tables), CAVEAT],
+            "notes": [*warned_sentences(answer), CAVEAT],
             "warnings": [*stock.warnings, *own_cautions],
         }
     )

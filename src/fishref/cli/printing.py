@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fishref.analyses.findings import Findings
+from fishref.core.cautions import serious_cautions
 from fishref.output.formatting import printable
 from fishref.output.terminal import text_table
 
@@ -49,8 +50,11 @@ def print_findings(
     if as_json:
         print_json({"stock": name, **findings.tables, "notes": findings.notes, "warnings": warnings})
         return
-    print_lines([name, *findings.notes])
+    serious = serious_cautions(warnings)
+    print_lines([name])
+    print_lines(serious, "warning: ")
+    print_lines(findings.notes)
     for table in shown:
         if table in findings.tables:
             print_table(findings.tables[table])
-    print_lines(warnings, "warning: ")
+    print_lines([warning for warning in warnings if warning not in serious], "warning: ")

@@ -1,5 +1,6 @@
 """Warnings that a program can act on without reading their words."""
 
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Self
 
@@ -51,3 +52,8 @@ def as_caution(warning: str, code: str = "note") -> Caution:
     if isinstance(warning, Caution):
         return warning
     return Caution(warning, code)
+
+
+def serious_cautions(warnings: Iterable[str]) -> list[Caution]:
+    """Return the warnings that say that a result may be wrong, which come before any of its figures."""
+    return [caution for caution in map(as_caution, warnings) if caution.weight == Weight.SERIOUS]

@@ -17,7 +17,7 @@ from fishref.analyses.advice.wording import (
     ratio_text,
     sentences,
 )
-from fishref.core.cautions import Caution, Weight
+from fishref.core.cautions import Caution, Weight, serious_cautions
 from fishref.core.wording import year_ranges
 from fishref.output.formatting import TEXT_COLUMNS, html_table, number, printable
 from fishref.output.labels import label, label_in_answer, with_unit
@@ -231,11 +231,6 @@ def setting_text(key: str, value: Any) -> str:
 def moderate_cautions(cautions: Sequence[Caution]) -> list[Caution]:
     """Return the cautions that could change the answer, which are shown after its sentences."""
     return [caution for caution in cautions if caution.weight == Weight.MODERATE]
-
-
-def serious_cautions(cautions: Sequence[Caution]) -> list[Caution]:
-    """Return the cautions that say that the answer may be wrong, which come before any of its figures."""
-    return [caution for caution in cautions if caution.weight == Weight.SERIOUS]
 
 
 def as_text(tables: Tables, cautions: Sequence[Caution]) -> str:

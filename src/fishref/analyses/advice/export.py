@@ -9,7 +9,8 @@ import pandas as pd
 
 from fishref.analyses.advice.display import setting_text
 from fishref.analyses.advice.result import Advice
-from fishref.core.cautions import Caution
+from fishref.analyses.advice.wording import sentences
+from fishref.core.cautions import Caution, serious_cautions
 from fishref.methods.equilibrium.ices import IcesReferencePoints
 from fishref.output.atomic import write_text
 
@@ -31,6 +32,12 @@ def tidy_table(advice: Advice, name: str) -> pd.DataFrame:
     table = advice.tables[name]
     has_named_index = table.index.names[0] is not None
     return table.reset_index() if has_named_index else table
+
+
+def warned_sentences(advice: Advice) -> list[str]:
+    """Return the answer in sentences, after one for each serious caution."""
+    warnings = [f"Warning: {caution}." for caution in serious_cautions(advice.cautions)]
+    return [*warnings, *sentences(advice.tables)]
 
 
 def cautions_table(advice: Advice) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The report's first section: the answer."""
 
-from fishref.analyses.advice.display import moderate_cautions, serious_cautions, shown_tables
+from fishref.analyses.advice.display import moderate_cautions, shown_tables
 from fishref.analyses.advice.export import answer_tables, fmsy_rows
 from fishref.analyses.advice.wording import CAVEAT, sentences
 from fishref.analyses.findings import Check, Findings
@@ -20,7 +20,7 @@ _FIGURES = {
 
 
 def section(stock: Stock, options: Options) -> Section:
-    """Show any serious cautions, then the points, status and consequences side by side, and the rest."""
+    """Show the points, status and consequences side by side, then the lesser cautions, and then the rest."""
     advice = options.require_advice()
     blocks = {name: Block(caption, table) for name, (caption, table) in shown_tables(advice.tables).items()}
     headline = [blocks.pop(name) for name in _HEADLINE if name in blocks]
@@ -41,7 +41,6 @@ def section(stock: Stock, options: Options) -> Section:
         (*headline, *catch_options, *figures, *blocks.values()),
         fmsy=tuple(fmsy_rows(advice)),
         headline=len(headline),
-        warnings=tuple(serious_cautions(advice.cautions)),
         cautions=tuple(moderate_cautions(advice.cautions)[:MOST_CAUTIONS]),
         closing=CAVEAT,
     )

@@ -4,15 +4,22 @@ from typing import Any
 
 import pandas as pd
 
-from fishref.analyses.advice.display import moderate_cautions, serious_cautions
-from fishref.analyses.advice.export import answer_tables, fmsy_rows, limits_table, point_series, save_advice
+from fishref.analyses.advice.display import moderate_cautions
+from fishref.analyses.advice.export import (
+    answer_tables,
+    fmsy_rows,
+    limits_table,
+    point_series,
+    save_advice,
+    warned_sentences,
+)
 from fishref.analyses.advice.result import Advice
 from fishref.analyses.advice.settings import AdviceSettings
 from fishref.analyses.advice.tables import advise
-from fishref.analyses.advice.wording import sentences
 from fishref.analyses.stochastic.wording import simulation_notes, why_not_simulated
 from fishref.compendium.jobs import NOT_POSSIBLE, Outputs, if_data_allow
 from fishref.compendium.ownership.records import recording
+from fishref.core.cautions import serious_cautions
 from fishref.errors import SettingError
 from fishref.stock import Stock
 
@@ -38,7 +45,7 @@ def advise_stock(
         **answer_tables(advice),
         **_long_term_tables(advice),
         "fmsy": pd.DataFrame(fmsy_rows(advice), columns=["method", "value", "differs", "se"]),
-        "sentences": pd.DataFrame({"text": list(sentences(advice.tables))}),
+        "sentences": pd.DataFrame({"text": warned_sentences(advice)}),
     }
 
 
