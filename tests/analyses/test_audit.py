@@ -39,7 +39,7 @@ def stated_hake(hake):
 
 def test_a_sound_stock_passes_every_check(stated_hake):
     gaps = audit(stated_hake).set_index("check")
-    assert len(gaps) == 7 and gaps["passed"].all()
+    assert len(gaps) == 9 and gaps["passed"].all()
     assert gaps["ratio"].to_numpy() == pytest.approx(1, abs=0.02)
 
 
@@ -68,6 +68,22 @@ def test_a_fault_in_the_recent_years_alone_is_found(stated_hake):
     factor = np.where(stated_hake.years > 2019, 2, 1)[:, None]
     [caution] = checked(scaled(stated_hake, maturity=1 / factor)).warnings
     assert "is 0.5 times the file's own in 2019-2023" in caution
+
+
+@pytest.mark.parametrize(
+    ("name", "factor", "check"),
+    [
+        ("stock_weight", 1000, "stock_weight"),
+        ("stock_weight", 0, "stock_weight"),
+        ("catch_weight", 1000, "catch_weight"),
+        ("numbers", 1000, "survivors"),
+    ],
+)
+def test_a_fault_in_the_last_year_alone_is_found(hake, name, factor, check):
+    factors = np.where(hake.years == 2023, factor, 1)[:, None]
+    warnings = checked(scaled(hake, **{name: factors})).warnings
+    [caution] = [warning for warning in map(as_caution, warnings) if warning.subject == check]
+    assert caution.weight == Weight.SERIOUS and "in 2023:" in caution
 
 
 def test_a_stale_biomass_alone_is_only_a_note(stated_hake):

@@ -51,13 +51,70 @@ def test_f_and_recruits_after_the_last_catch_are_not_assessed(hake, whole, small
     assert longer.points["estimate"][names].equals(whole.points["estimate"][names])
 
 
-def test_the_intermediate_year_has_one_ssb(hake, small_advice):
-    longer = with_another_year(hake, ["numbers", "stock_weight", "maturity", "natural_mortality"])
-    weights = longer.tables["stock_weight"].copy()
-    weights[-1] *= 0.7
-    advice = small_advice(replace(longer, tables={**longer.tables, "stock_weight": weights}))
-    by_hand = np.sum(hake.tables["numbers"][-1] * weights[-1] * hake.tables["maturity"][-1])
-    assert advice.tables["intermediate_year"]["ssb"].item() == pytest.approx(by_hand)
+@pytest.fixture(scope="module")
+def with_next_year(hake):
+    """Hake with the survivors of 2024, which weigh 30% less than in 2023, and with that year's maturity."""
+    tables = with_another_year(hake, ["numbers", "stock_weight", "maturity"]).tables
+    tables = {name: values.copy() for name, values in tables.items()}
+    z = hake.tables["fishing_mortality"][-1] + hake.tables["natural_mortality"][-1]
+    survivors = hake.tables["numbers"][-1] * np.exp(-z)
+    tables["numbers"][-1, 1:] = survivors[:-1]
+    tables["numbers"][-1, -1] += survivors[-1]
+    tables["stock_weight"][-1] *= 0.7
+    return replace(with_another_year(hake), tables=tables)
+
+
+@pytest.mark.parametrize(("advice_year", "table"), [(2025, "intermediate_year"), (2024, "catch_options")])
+def test_the_year_after_the_last_catch_has_one_ssb(with_next_year, small_advice, advice_year, table):
+    advice = small_advice(with_next_year, **{"forecast.advice_year": advice_year})
+    by_hand = np.prod(
+        [with_next_year.tables[name][-1] for name in ("numbers", "stock_weight", "maturity")], 0
+    )
+    assert advice.tables[table]["ssb"].iloc[0] == pytest.approx(by_hand.sum())
+    assert advice.status["ratio"]["blim"] * advice.points["estimate"]["blim"] == pytest.approx(by_hand.sum())
+
+
+def test_two_figures_for_one_years_ssb_get_a_caution(with_next_year, small_advice):
+    numbers = with_next_year.tables["numbers"].copy()
+    numbers[-1] *= 1.2
+    stock = replace(with_next_year, tables={**with_next_year.tables, "numbers": numbers})
+    assert "two-ssbs" in {
+        each.code for each in small_advice(stock, **{"forecast.advice_year": 2024}).cautions
+    }
+    assert "two-ssbs" not in {each.code for each in small_advice(stock).cautions}
+
+
+@pytest.mark.parametrize("name", ["numbers", "stock_weight", "maturity"])
+def test_a_blank_in_the_intermediate_year_is_filled_too(with_next_year, name):
+    filled = fill_blanks(with_blanks(with_next_year, name, [2024], [4]))
+    assert f"{name} is blank for 2024, age 4" in filled.warnings[0]
+    assert filled.summary()["ssb"][2024] == pytest.approx(
+        fill_blanks(with_next_year).summary()["ssb"][2024], 0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("zeroed", "last_catch_year"),
+    [((), 2023), (("fishing_mortality",), 2024), (("fishing_mortality", "numbers"), 2023)],
+)
+def test_a_zero_catch_is_observed_only_in_a_closure(hake, zeroed, last_catch_year):
+    longer = with_another_year(hake, hake.tables)
+    tables = {name: values.copy() for name, values in longer.tables.items()}
+    for name in ("catch_numbers", "landings_numbers", *zeroed):
+        tables[name][-1] = 0
+    stock = fill_blanks(replace(longer, tables=tables))
+    assert stock.last_catch_year == last_catch_year
+    assert [each.code for each in stock.warnings] == ["placeholder-catch"] * (last_catch_year == 2023)
+    assert (stock.summary()["ssb"].dropna() > 0).all()
+
+
+@pytest.mark.parametrize("row", ["2024", "2024,0"])
+def test_a_year_that_is_only_begun_is_left_out(root, tmp_path, hake, row):
+    text = (root / "data/southern-hake/at_age.csv").read_text()
+    commas = text.partition("\n")[0].count(",") - row.count(",")
+    (tmp_path / "hake.csv").write_text(f"{text}{row}{',' * commas}\n")
+    stock = fishref.read_stock(tmp_path / "hake.csv", fbar_ages=(1, 7))
+    pd.testing.assert_frame_equal(stock.summary(), hake.summary())
 
 
 @pytest.mark.parametrize("year", [1990, 2023])

@@ -11,6 +11,8 @@ _CHECKS = {
     "fbar": "Fbar",
     "biomass": "Total biomass",
     "catch": "Catch, from the catch at age",
+    "stock_weight": "Stock weights, against the years before",
+    "catch_weight": "Catch weights, against the years before",
     "survivors": "Survivors, against next year's numbers",
     "baranov_catch": "Catch, by Baranov's equation",
     "catch_weights": "Forecast's catch weights",
@@ -18,13 +20,14 @@ _CHECKS = {
 
 
 def shown_audit(gaps: pd.DataFrame) -> pd.DataFrame:
-    """Return each check's median gap, in all years and in the recent ones, and its verdict."""
+    """Return each check's median gap, in all years and in the recent ones, its last gap, and its verdict."""
     table = pd.DataFrame(
         {
             "Check": gaps["check"].map(_CHECKS),
             "Years": gaps["years"].map(str),
             "Gap": gaps["ratio"].map(_gap_text),
-            f"In the last {RECENT_YEARS}": gaps["recent_ratio"].map(_gap_text),
+            f"Last {RECENT_YEARS}": gaps["recent_ratio"].map(_gap_text),
+            "Last year": gaps["last_ratio"].map(_gap_text),
             "Allowed": gaps["tolerance"].map("{:g}-fold".format),
             "Result": gaps["passed"].map({True: "passes", False: "FAILS"}),
         }

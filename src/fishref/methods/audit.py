@@ -19,6 +19,8 @@ from fishref.stock import Stock
 
 RECENT_YEARS = 5  # the years on which the advice rests most, and which must pass on their own
 BARANOV_YEARS = 10
+# A forecast starts from the last year, in which a median would miss a fault. Single years are noisy, though.
+LAST_YEAR_TOLERANCE = 3.0
 # What rests on each check, and so is in doubt if it fails.
 _AT_STAKE = {
     "ssb": "Blim, the status and the long-term results",
@@ -28,11 +30,16 @@ _AT_STAKE = {
     "survivors": "the forecast and the long-term results",
     "baranov_catch": "the advised catch and MSY",
     "catch_weights": "the advised catch and MSY",
+    "stock_weight": "the status and the forecast",
+    "catch_weight": "the advised catch and MSY",
 }
 
 
 class Comparison(NamedTuple):
-    """Two yearly series that should agree, within a factor of `tolerance`, and what to call them."""
+    """Two yearly series that should agree, within a factor of `tolerance`, and what to call them.
+
+    The last year alone must agree within a factor of `last_tolerance`.
+    """
 
     name: str
     rebuilt: pd.Series
@@ -40,15 +47,17 @@ class Comparison(NamedTuple):
     tolerance: float
     rebuilt_in_words: str
     stated_in_words: str
+    last_tolerance: float = LAST_YEAR_TOLERANCE
 
 
 class Gap(NamedTuple):
-    """The median of rebuilt over stated, in all `years` and in the recent ones, and whether both `passed`."""
+    """Rebuilt over stated, as the median of all `years` and of the recent ones, and in the last year."""
 
     check: str
     years: int
     ratio: float
     recent_ratio: float
+    last_ratio: float
     tolerance: float
     passed: bool
     text: str
@@ -91,7 +100,13 @@ def _gap(comparison: Comparison) -> Gap | None:
     ratio = float(ratios.median())
     recent = ratios.iloc[-RECENT_YEARS:]
     recent_ratio = float(recent.median())
-    if _factor(recent_ratio) > _factor(ratio):
+    last_ratio = float(ratios.iloc[-1])
+    medians_pass = max(_factor(ratio), _factor(recent_ratio)) <= comparison.tolerance
+    last_passes = _factor(last_ratio) <= comparison.last_tolerance
+    if medians_pass and not last_passes:
+        worst = last_ratio
+        when = f" in {ratios.index[-1]}"
+    elif _factor(recent_ratio) > _factor(ratio):
         worst = recent_ratio
         when = f" in {recent.index[0]}-{recent.index[-1]}"
     else:
@@ -99,8 +114,10 @@ def _gap(comparison: Comparison) -> Gap | None:
         when = ""
     times = f"{worst:,.0f}" if worst >= 100 else f"{worst:.3g}"
     text = f"{comparison.rebuilt_in_words} is {times} times {comparison.stated_in_words}{when}"
-    passed = _factor(worst) <= comparison.tolerance
-    return Gap(comparison.name, ratios.size, ratio, recent_ratio, comparison.tolerance, passed, text)
+    passed = medians_pass and last_passes
+    return Gap(
+        comparison.name, ratios.size, ratio, recent_ratio, last_ratio, comparison.tolerance, passed, text
+    )
 
 
 def _factor(ratio: float) -> float:
@@ -126,11 +143,25 @@ def _comparisons(stock: Stock) -> Iterator[Comparison]:
     for name, (words, tolerance) in sums.items():
         if name in from_tables and name in stated and unlike.get(name) not in codes:
             yield Comparison(name, from_tables[name], stated[name], tolerance, words, "the file's own")
+    for name in ("stock_weight", "catch_weight"):
+        if name in stock.tables:
+            yield _steady_weights(stock, name)
     if not {"numbers", "fishing_mortality", "natural_mortality"} <= stock.tables.keys():
         return
     yield _survival(stock)
     own_catch = stated["catch"] if "catch" in stated else from_tables.get("catch")
     yield from _baranov(stock, own_catch)
+
+
+def _steady_weights(stock: Stock, name: str) -> Comparison:
+    """Compare each year's weights with those of the years before, which shows a year in another unit."""
+    weights = stock.at_age(name)
+    if name == "catch_weight":
+        weights = weights.where(weights > 0)  # no fish may have been weighed, as in a closure
+    before = weights.where(weights > 0).shift().rolling(RECENT_YEARS, min_periods=1).median()
+    ratios = (weights / before).dropna(how="all").median(axis=1)
+    words = f"the {name.replace('_', ' ')} at age"
+    return Comparison(name, ratios, pd.Series(1.0, ratios.index), 1.5, words, "that of the years before")
 
 
 def _survival(stock: Stock) -> Comparison:
@@ -161,7 +192,8 @@ def _baranov(stock: Stock, own_catch: pd.Series | None) -> Iterator[Comparison]:
     words = "the catch that Baranov's equation gives with the forecast's weights"
     if own_catch is not None:
         # A model need not fit the catch closely, so only a wide gap is a fault.
-        yield Comparison("baranov_catch", catch, own_catch, 1.5, words, "the file's catch")
+        # In one year of very low catch, the gap can be of any size.
+        yield Comparison("baranov_catch", catch, own_catch, 1.5, words, "the file's catch", np.inf)
     if "catch_weight" in stock.tables:
         own_weights = stock.at_age("catch_weight").loc[weights.index]
         with_own_weights = (caught * own_weights.where(own_weights > 0, weights)).sum(axis=1, skipna=False)

@@ -9,18 +9,17 @@ from fishref.core.arrays import Flags, Floats
 from fishref.core.cautions import Caution, Weight
 from fishref.core.population import caught_fraction, survival, survivors
 from fishref.core.wording import listed
+from fishref.methods.placeholders import CATCH_TABLES, without_placeholders
 from fishref.stock import AT_AGE, Stock
 
 LONGEST_STRAY_RUN = 2  # years in a row at one age. A longer run is data that the file does not have.
 _MOST_NAMED = 4
-_ROUNDING = 0.01  # the share of the catch by which its parts may fail to add up
+_USED_AFTER_LAST_CATCH = ("numbers", "stock_weight", "maturity", "natural_mortality")
 # Each table comes after those from which it is worked out.
 _ORDER = (
     *(name for name in AT_AGE if not name.endswith(("numbers", "weight"))),
     "numbers",
-    "catch_numbers",
-    "landings_numbers",
-    "discards_numbers",
+    *CATCH_TABLES,
     *(name for name in AT_AGE if name.endswith("weight")),
 )
 
@@ -28,15 +27,12 @@ _ORDER = (
 def fill_blanks(stock: Stock) -> Stock:
     """Return the stock with each stray blank filled from its neighbours, and a caution that names it.
 
-    A blank is stray if it lies at or before the last catch, at least half of its year's ages are known, and
-    its own age is blank for no more than two years running. Fish that were not caught need no weight.
-    A table of discards that is one placeholder throughout is blank too, and becomes catch less landings.
+    A blank is stray if at least half of its year's ages are known, and its own age is blank for no more than
+    two years running. Placeholders are dealt with first.
     """
+    stock = without_placeholders(stock)
     tables = dict(stock.tables)
     cautions = []
-    if _discards_are_a_placeholder(tables):
-        cautions.append(_placeholder_caution(tables))
-        tables["discards_numbers"] = np.maximum(tables["catch_numbers"] - tables["landings_numbers"], 0)
     for name in _ORDER:
         if name not in tables:
             continue
@@ -51,40 +47,25 @@ def fill_blanks(stock: Stock) -> Stock:
     return replace(stock, tables=tables, groups=groups, warnings=(*stock.warnings, *cautions))
 
 
-def _discards_are_a_placeholder(tables: dict[str, Floats]) -> bool:
-    """Return whether one small number stands for all discards, though much of the catch was not landed."""
-    if not {"catch_numbers", "landings_numbers", "discards_numbers"} <= tables.keys():
-        return False
-    values = np.unique(tables["discards_numbers"][~np.isnan(tables["discards_numbers"])])
-    if values.size != 1 or values[0] == 0:
-        return False
-    unexplained = np.nansum(tables["catch_numbers"] - tables["landings_numbers"] - values[0])
-    return bool(unexplained > _ROUNDING * np.nansum(tables["catch_numbers"]))
-
-
-def _placeholder_caution(tables: dict[str, Floats]) -> Caution:
-    value = np.nanmax(tables["discards_numbers"])
-    text = (
-        f"discards_numbers is {value:g} in every cell, though less was landed than caught, so the discards "
-        "are taken as the catch less the landings"
-    )
-    return Caution(text, "placeholder-discards", Weight.MODERATE)
-
-
 def _stray_blanks(stock: Stock, tables: dict[str, Floats], name: str) -> Flags:
     """Flag the (year, age) cells of one table that are to be filled."""
     is_blank = np.isnan(tables[name])
     if not is_blank.any():
         return is_blank
-    is_in_a_known_year = (is_blank.mean(axis=1) <= 0.5) & (stock.years <= stock.last_catch_year)
+    is_later = stock.years > stock.last_catch_year
+    is_in_a_known_year = is_blank.mean(axis=1) <= 0.5
+    if name not in _USED_AFTER_LAST_CATCH:
+        is_in_a_known_year &= ~is_later
     is_stray = is_blank & is_in_a_known_year[:, None]
+    if name == "numbers":
+        is_stray[is_later, 0] = False  # those recruits are not yet estimated, and the forecast assumes them
     for column in np.flatnonzero(is_stray.any(axis=0)):
         is_wanted = pd.Series(is_blank[:, column] & is_in_a_known_year)
         run_lengths = is_wanted.groupby((~is_wanted).cumsum()).transform("sum")
         is_stray[:, column] &= (run_lengths <= LONGEST_STRAY_RUN).to_numpy() & ~is_blank[:, column].all()
     numbers_name = name.replace("_weight", "_numbers")
     if name != numbers_name and numbers_name in tables:
-        is_stray &= tables[numbers_name] > 0
+        is_stray &= tables[numbers_name] > 0  # fish that were not caught need no weight
     return is_stray
 
 
@@ -97,7 +78,7 @@ def _likely_values(stock: Stock, tables: dict[str, Floats], name: str) -> Floats
         return _first_known(_by_baranov(tables), _at_the_years_level(table))
     if name in ("landings_numbers", "discards_numbers"):
         return _first_known(_as_part_of_the_catch(tables, name), _at_the_years_level(table))
-    if name == "fishing_mortality":
+    if name in ("fishing_mortality", "stock_weight"):
         return _at_the_years_level(table)
     return _between_years(table)
 

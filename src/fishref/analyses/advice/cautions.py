@@ -21,6 +21,7 @@ from fishref.stock import Stock
 Tables = Mapping[str, pd.DataFrame]
 FAR = 1.5  # a factor between two figures that deserves a caution
 RECENT_RECRUITS = 5
+SAME_SSB = 0.05  # the relative gap within which two figures of one year's SSB agree
 FAR_ABOVE_HISTORY = 5  # times the largest catch ever taken
 NOISY = 0.02  # a Monte Carlo error of this share of a point for advice deserves a caution
 VERY_NOISY = 0.1
@@ -45,6 +46,7 @@ def answer_cautions(stock: Stock, tables: Tables, assumptions: Assumptions) -> I
     """Yield everything else that could change the answer."""
     yield from _beyond_history(stock, tables)
     yield from _early_forecast(stock, tables, assumptions)
+    yield from _second_ssb(stock, tables)
     yield from _rule_leaves_ssb_low(tables)
     yield from _risk_is_too_high(tables)
     yield from _monte_carlo_noise(tables["points"], assumptions)
@@ -88,6 +90,22 @@ def _early_forecast(stock: Stock, tables: Tables, assumptions: Assumptions) -> I
             f"because {last_year + 1} lacks numbers, F, M, weight or maturity at age"
         )
         yield Caution(text, "forecast-starts-early", Weight.SERIOUS)
+
+
+def _second_ssb(stock: Stock, tables: Tables) -> Iterator[Caution]:
+    """Yield a caution if the forecast gives a year another SSB than the assessment, on which status rests."""
+    if "catch_options" not in tables:
+        return
+    assessed = stock.summary().reindex(columns=["ssb"])["ssb"].dropna()
+    for name in ("intermediate_year", "catch_options"):
+        year = int(tables[name]["year"].iloc[0])
+        forecast = tables[name]["ssb"].iloc[0]
+        if assessed.get(year, 0) > 0 and abs(forecast / assessed[year] - 1) > SAME_SSB:
+            text = (
+                f"the forecast's SSB for {year} is {number(forecast)}, but the assessment's own is "
+                f"{number(assessed[year])}"
+            )
+            yield Caution(text, "two-ssbs", Weight.MODERATE)
 
 
 def _rule_leaves_ssb_low(tables: Tables) -> Iterator[Caution]:

@@ -112,9 +112,9 @@ def lay_out_forecast(stock: Stock, choices: ForecastChoices) -> pd.DataFrame:
     if choices.intermediate_year == last_data_year:
         for name, values in _assessed_year(stock, last_data_year).items():
             by_year[name][0] = values
-    else:
-        for name, values in _own_biology(stock, choices.intermediate_year).items():
-            by_year[name][0] = np.where(np.isnan(values), by_year[name][0], values)
+    next_row = last_data_year + 1 - choices.intermediate_year
+    for name, values in _own_biology(stock, last_data_year + 1).items():
+        by_year[name][next_row] = np.where(np.isnan(values), by_year[name][next_row], values)
 
     table = pd.DataFrame({name: values.ravel() for name, values in by_year.items()})
     table["unedited_catch_weight"] = table["catch_weight"]
@@ -188,6 +188,9 @@ def _numbers(stock: Stock, choices: ForecastChoices, last_data_year: int) -> Flo
                 use_assessed[1:2] = False
             numbers[0] = np.where(use_assessed, assessed, numbers[0])
     numbers[1:, 0] = future_recruits
+    if choices.intermediate_year == last_data_year < stock.years[-1]:
+        assessed_recruits = _in_year(stock, "numbers", last_data_year + 1)[0]
+        numbers[1, 0] = assessed_recruits if assessed_recruits > 0 else future_recruits
     for row in range(FORECAST_YEARS):
         numbers[row, 0] = choices.recruitment.get(choices.intermediate_year + row, numbers[row, 0])
     return numbers

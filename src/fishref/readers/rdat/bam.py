@@ -149,7 +149,7 @@ def _fixed_recruitment_years(run: Run, years: Ints, lag: int, notes: list[str]) 
         return ()
     estimated_pairs = np.sum(~is_fixed[lag:])
     if estimated_pairs < FEWEST_PAIRS:
-        text = "the model estimated almost no recruitment, so a fitted curve only repeats the one it assumed"
+        text = "almost all recruitments were set by the model's own curve, so a fitted one only repeats it"
         notes.append(Caution(text, "assumed-recruitment", Weight.SERIOUS))
         return ()
     fixed_years = years[is_fixed].tolist()

@@ -53,7 +53,7 @@ def unestimated_years(run: Run, stock: Stock, notes: list[str]) -> tuple[int, ..
 
     estimated_pairs = np.count_nonzero(~is_fixed[stock.lag :])
     if estimated_pairs < FEWEST_PAIRS:
-        text = "the model estimated almost no recruitment, so a fitted curve only repeats the one it assumed"
+        text = "almost all recruitments were set by the model's own curve, so a fitted one only repeats it"
         notes.append(Caution(text, "assumed-recruitment", Weight.SERIOUS))
         return ()
     years = stock.years[is_fixed].tolist()

@@ -158,7 +158,7 @@ def in_one_unit(table: Table, names: Iterable[str], wanted: str) -> dict[str, Fl
                 f"{table.heading(name)!r} states no known unit, and is taken to be in {common_unit}"
             )
     if not is_as_wanted:
-        text = f"values stay in {common_unit}, and so do results"
+        text = f"values stay in {common_unit}, and are not converted to {wanted}"
         table.warnings.append(Caution(text, "unconverted-unit", Weight.MODERATE))
     return values
 

@@ -178,7 +178,7 @@ def _metrics_stock(vocabulary: Vocabulary, table: Table, name: str) -> Stock:
 
 def _at_age_stock(table: Table, name: str) -> Stock:
     """Return the stock in a table with a row for each year and age."""
-    table = _without_summaries_of_ages(table)
+    table = _without_empty_years(_without_summaries_of_ages(table))
     years, ages, row_grid = _year_age_grid(table)
     tables = {quantity: values[row_grid] for quantity, values in _quantities_at_age(table).items()}
 
@@ -237,6 +237,26 @@ def _without_summaries_of_ages(table: Table) -> Table:
     notes = summary_notes([table.rows[row] for row in summaries], [labels[row] for row in summaries])
     table = table.take(row for row, flagged in enumerate(is_summary) if not flagged)
     table.warnings.extend(notes)
+    return table
+
+
+def _without_empty_years(table: Table) -> Table:
+    """Return a table at age without any year that is only begun, in rows with no values and too few ages."""
+    rows_by_year: dict[str, list[int]] = {}
+    years_with_values = set()
+    for row, (year, age) in enumerate(zip(table.cells("year"), table.cells("age"), strict=True)):
+        rows_by_year.setdefault(year, []).append(row)
+        label_count = bool(year) + bool(age)
+        if sum(map(bool, table.rows[row].cells)) > label_count:
+            years_with_values.add(year)
+    age_count = max(map(len, rows_by_year.values()))
+    empty_years = [
+        year for year, rows in rows_by_year.items() if year not in years_with_values and len(rows) < age_count
+    ]
+    if not empty_years:
+        return table
+    table = table.take(row for row, year in enumerate(table.cells("year")) if year not in empty_years)
+    table.warnings.append(f"the rows of {', '.join(empty_years)} hold no values, and are left out")
     return table
 
 
