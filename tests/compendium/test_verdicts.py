@@ -99,9 +99,13 @@ REVERSALS = {
     ),
     "noise alone holds more": (
         ("ices_gain", "", {"gain": -0.4}),
+        {"index.md": ("does not hold clearly more often", "holds less often")},
+    ),
+    "total uncertainty holds more": (
+        ("ices_gain", "", {"gain": 0.4}),
         {
-            "index.md": ("holds more often", "holds less often"),
-            "discussion.md": ("interval of total uncertainty.", "did not hold clearly more often"),
+            "index.md": ("does not hold clearly more often", "holds more often"),
+            "discussion.md": ("did not hold clearly more often", "interval of total uncertainty."),
         },
     ),
     "no kinds of stock": (
