@@ -67,7 +67,8 @@ class Stock:
 
     `unfitted_recruitment` lists the years whose recruitment no curve should be fitted to, such as those that
     the assessment did not estimate but took from a curve of its own. `stated` holds yearly figures that the
-    file gives beside its tables but that are not used as `series`. They serve only to check the tables.
+    file gives beside its tables but that are not used as `series`. They serve only to check the tables,
+    and are dropped if they do not fit `years`.
     """
 
     name: str
@@ -96,7 +97,9 @@ class Stock:
         table_axes = {"year": self.years, "age": self.ages}
         self._store("tables", _checked_quantities(self.tables, AT_AGE, table_axes))
         self._store("series", _checked_quantities(self.series, YEARLY, {"year": self.years}))
-        self._store("stated", _checked_quantities(self.stated, YEARLY, {"year": self.years}))
+        # A copy of the stock that is given other years need not know of these figures to be rid of them.
+        stated = {name: values for name, values in self.stated.items() if np.size(values) == self.years.size}
+        self._store("stated", _checked_quantities(stated, YEARLY, {"year": self.years}))
         if self.ages.size and self.fbar_ages is not None:
             self._store("fbar_ages", self._checked_fbar_ages(self.fbar_ages))
         self._store("agreed", _checked_agreed_points(self.agreed))

@@ -37,6 +37,13 @@ def stated_hake(hake):
     return replace(hake, stated={name: values.to_numpy() for name, values in hake.summary().items()})
 
 
+def test_a_copy_with_other_years_leaves_the_stated_figures_behind(stated_hake):
+    tables = {name: values[-10:] for name, values in stated_hake.tables.items()}
+    copy = replace(stated_hake, years=stated_hake.years[-10:], tables=tables)
+    assert not copy.stated
+    assert copy.summary().equals(stated_hake.summary().iloc[-10:])
+
+
 def test_a_sound_stock_passes_every_check(stated_hake):
     gaps = audit(stated_hake).set_index("check")
     assert len(gaps) == 9 and gaps["passed"].all()
