@@ -13,11 +13,11 @@ from pathlib import PurePosixPath
 from fishref.core.cautions import Caution, Weight
 from fishref.errors import InputError, Message
 from fishref.readers.source import Catalogue, Source, open_source
+from fishref.readers.table.builders.yearly import yearly_stock
 from fishref.readers.table.cells import read_tables
 from fishref.readers.table.columns import SYNONYMS
 from fishref.readers.table.headings import Vocabulary, plain, split_unit, words
 from fishref.readers.table.sheets import Row, every_sheet, has_sheets, sheet_rows
-from fishref.readers.table.stocks import yearly_stock
 from fishref.readers.table.wide import is_wide, read_wide
 from fishref.readers.taf.alignment import NamedTable
 from fishref.readers.taf.shapes import is_long, read_other_shape

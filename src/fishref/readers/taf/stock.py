@@ -14,7 +14,7 @@ from fishref.readers.checks import typical_ratio
 from fishref.readers.collapse import CATCHES, fill_catch, ratio
 from fishref.readers.matching import matching_fbar_ages, power_of_1000
 from fishref.readers.sizes import require_within_limit
-from fishref.readers.table.stocks import tables_share_unit
+from fishref.readers.table.builders.at_age import tables_share_unit
 from fishref.readers.table.units import fish_in, mass_name, tonnes_in
 from fishref.readers.table.wide import Wide
 from fishref.readers.taf.alignment import NamedTable, aligned_tables

@@ -1,0 +1,1 @@
+"""Building a stock from one table, in each of the two layouts."""
