@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 
 from fishref.analyses.sections import Options, Section
+from fishref.core.cautions import ssb_is_mass
 from fishref.errors import InputError, obstacle
-from fishref.output.units import showing_units_of, ssb_is_mass
+from fishref.output.units import showing_units_of
 from fishref.stock import Stock
 
 

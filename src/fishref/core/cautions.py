@@ -57,3 +57,8 @@ def as_caution(warning: str, code: str = "note") -> Caution:
 def serious_cautions(warnings: Iterable[str]) -> list[Caution]:
     """Return the warnings that say that a result may be wrong, which come before any of its figures."""
     return [caution for caution in map(as_caution, warnings) if caution.weight == Weight.SERIOUS]
+
+
+def ssb_is_mass(warnings: Iterable[str]) -> bool:
+    """Return whether a stock with these warnings has an SSB that is a mass, and not a count of eggs."""
+    return all(as_caution(warning).code != "ssb-not-biomass" for warning in warnings)

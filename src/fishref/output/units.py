@@ -7,7 +7,7 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-from fishref.core.cautions import as_caution
+from fishref.core.cautions import ssb_is_mass
 from fishref.stock import Stock
 
 # The quantities that are in the unit of SSB, in that of total biomass, and in that of the catch.
@@ -61,11 +61,6 @@ def showing_units(unit: str | None, warnings: Iterable[str], series: Container[s
             yield
     finally:
         _SHOWN_MASSES.reset(token)
-
-
-def ssb_is_mass(warnings: Iterable[str]) -> bool:
-    """Return whether a stock with these warnings has an SSB that is a mass, and not a count of eggs."""
-    return all(as_caution(warning).code != "ssb-not-biomass" for warning in warnings)
 
 
 def _on_one_line(unit: str) -> str:

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishref.core.arrays import Floats
-from fishref.core.cautions import Caution, Weight, as_caution
+from fishref.core.arrays import Flags, Floats, Ints
+from fishref.core.cautions import Caution, Weight, as_caution, ssb_is_mass
 from fishref.core.population import caught_fraction
 from fishref.core.wording import year_ranges
 from fishref.errors import InputError, Message, argument
 from fishref.methods.audit import audit_cautions
+from fishref.methods.recruitment.fitting import FEWEST_PAIRS
 from fishref.stock import Stock
 
 # Outside these ranges of a ratio, a factor of 1000 between two units is likelier than the fishery.
@@ -79,6 +80,27 @@ def _catchless_year_notes(stock: Stock, series: dict[str, Floats]) -> list[Cauti
     ]
 
 
+def unfitted_years(years: Ints, is_fixed: Flags, lag: int, notes: list[str]) -> tuple[int, ...]:
+    """Return the years to leave out of every fit, given those whose recruitment a model set by its own curve.
+
+    If too few pairs would remain, none is left out, and the note is a serious one.
+    """
+    if not is_fixed.any():
+        return ()
+    estimated_pairs = np.count_nonzero(~is_fixed[lag:])
+    if estimated_pairs < FEWEST_PAIRS:
+        text = "almost all recruitments were set by the model's own curve, so a fitted one only repeats it"
+        notes.append(Caution(text, "assumed-recruitment", Weight.SERIOUS))
+        return ()
+    fixed_years = years[is_fixed].tolist()
+    text = (
+        f"the model did not estimate the recruitment of {year_ranges(fixed_years)}, but took it from its "
+        "own curve, so those years are left out of every fit"
+    )
+    notes.append(Caution(text, "fixed-recruitment", Weight.NOTE))
+    return tuple(fixed_years)
+
+
 def typical_ratio(top: Floats, bottom: Floats) -> float:
     """Return the median of top / bottom where both are positive, or NaN if they never are."""
     both_positive = (top > 0) & (bottom > 0)
@@ -97,7 +119,7 @@ def _unit_warnings(stock: Stock, series: dict[str, Floats]) -> list[str]:
         ("ssb", "biomass"): PLAUSIBLE_SSB_OVER_BIOMASS,
         ("catch_weight", "stock_weight"): PLAUSIBLE_CATCH_WEIGHT_OVER_STOCK_WEIGHT,
     }
-    if any(as_caution(warning).code == "ssb-not-biomass" for warning in stock.warnings):
+    if not ssb_is_mass(stock.warnings):
         # Spawning output is in eggs, and so may be the stock weights that carry it.
         values.pop("ssb", None)
         values.pop("stock_weight", None)

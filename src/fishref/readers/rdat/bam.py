@@ -6,10 +6,8 @@ import numpy as np
 
 from fishref.core.arrays import Floats, Ints
 from fishref.core.cautions import Caution, Weight
-from fishref.core.wording import year_ranges
 from fishref.errors import InputError
-from fishref.methods.recruitment.fitting import FEWEST_PAIRS
-from fishref.readers.checks import typical_ratio
+from fishref.readers.checks import typical_ratio, unfitted_years
 from fishref.readers.collapse import ratio
 from fishref.readers.matching import match_ssb, matching_fbar_ages
 from fishref.readers.rdat.bam_catches import add_catches, total_catch
@@ -145,17 +143,4 @@ def _fixed_recruitment_years(run: Run, years: Ints, lag: int, notes: list[str]) 
     if np.isnan(deviations).all():
         return ()
     is_fixed = (deviations == 0) | np.isnan(deviations)
-    if not is_fixed.any():
-        return ()
-    estimated_pairs = np.sum(~is_fixed[lag:])
-    if estimated_pairs < FEWEST_PAIRS:
-        text = "almost all recruitments were set by the model's own curve, so a fitted one only repeats it"
-        notes.append(Caution(text, "assumed-recruitment", Weight.SERIOUS))
-        return ()
-    fixed_years = years[is_fixed].tolist()
-    text = (
-        f"the model did not estimate the recruitment of {year_ranges(fixed_years)}, but took it from its "
-        "own curve, so those years are left out of every fit"
-    )
-    notes.append(Caution(text, "fixed-recruitment", Weight.NOTE))
-    return tuple(fixed_years)
+    return unfitted_years(years, is_fixed, lag, notes)

@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats
-from fishref.core.cautions import Caution, Weight
-from fishref.core.wording import year_ranges
-from fishref.methods.recruitment.fitting import FEWEST_PAIRS
+from fishref.readers.checks import unfitted_years
 from fishref.readers.collapse import ratio
 from fishref.readers.stock_synthesis.run import Run
 from fishref.stock import Stock
@@ -48,21 +46,7 @@ def unestimated_years(run: Run, stock: Stock, notes: list[str]) -> tuple[int, ..
     # Fish spawned before the table's first year are of the initial equilibrium. Nothing is known of any
     # spawned after its last, since the report may have been cut short.
     is_fixed = (np.abs(deviations) < NEGLIGIBLE_DEVIATION) & (spawning_years <= broods.index.max())
-    if not is_fixed.any():
-        return ()
-
-    estimated_pairs = np.count_nonzero(~is_fixed[stock.lag :])
-    if estimated_pairs < FEWEST_PAIRS:
-        text = "almost all recruitments were set by the model's own curve, so a fitted one only repeats it"
-        notes.append(Caution(text, "assumed-recruitment", Weight.SERIOUS))
-        return ()
-    years = stock.years[is_fixed].tolist()
-    text = (
-        f"the model did not estimate the recruitment of {year_ranges(years)}, but took it from its own "
-        "curve, so those years are left out of every fit"
-    )
-    notes.append(Caution(text, "fixed-recruitment", Weight.NOTE))
-    return tuple(years)
+    return unfitted_years(stock.years, is_fixed, stock.lag, notes)
 
 
 def _years_until_counted(recruits_by_spawning_year: pd.Series, stock: Stock) -> int:
