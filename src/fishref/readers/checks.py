@@ -10,7 +10,7 @@ from fishref.core.population import caught_fraction
 from fishref.core.wording import year_ranges
 from fishref.errors import InputError, Message, argument
 from fishref.methods.audit import audit_cautions
-from fishref.methods.recruitment.fitting import FEWEST_PAIRS
+from fishref.methods.recruitment.pairs import FEWEST_PAIRS
 from fishref.stock import Stock
 
 # Outside these ranges of a ratio, a factor of 1000 between two units is likelier than the fishery.

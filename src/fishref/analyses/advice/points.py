@@ -10,7 +10,7 @@ from fishref.errors import obstacle
 from fishref.methods.equilibrium.blim import AS_GIVEN, Step
 from fishref.methods.equilibrium.ices import IcesReferencePoints, follow_procedure
 from fishref.methods.equilibrium.proxies import ssb_per_recruit
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.methods.uncertainty.at_age import AgeModel
 from fishref.methods.uncertainty.consequences import Decision, consequences
 from fishref.methods.uncertainty.precision import summarise_draws
@@ -122,9 +122,9 @@ def points_table(
 
 def ssb_at_proxy(stock: Stock, fbar: float, assumptions: Assumptions) -> float:
     """Return the SSB per recruit at a proxy's `fbar`, times the mean recruitment of the fitted pairs."""
-    if obstacle(fit_recruitment, stock):
+    if obstacle(usable_pairs, stock):
         return np.nan
-    recruits = fit_recruitment(stock, years=assumptions["curve_years"]).recruits
+    recruits = usable_pairs(stock, assumptions["curve_years"]).recruits
     years = (assumptions["uncertainty.biology_years"], assumptions["uncertainty.selectivity_years"])
     return ssb_per_recruit(stock, fbar, *years) * float(recruits.mean())
 

@@ -17,7 +17,7 @@ from fishref.methods.equilibrium.long_term import resampled_years
 from fishref.methods.equilibrium.proxies import f_at_spr
 from fishref.methods.error_draws import stated_ssb_sd
 from fishref.methods.per_recruit import recent_full_years
-from fishref.methods.recruitment.fitting import fit_recruitment, recruitment_pairs
+from fishref.methods.recruitment.pairs import recruitment_pairs, usable_pairs
 from fishref.methods.revision.switch import uses_revision
 from fishref.methods.uncertainty.curves import DEFAULT_CURVES
 from fishref.readers.detect import in_years, with_reading_options
@@ -103,7 +103,7 @@ def _settle_pairs(stock: Stock, chosen: Stock, assumptions: Assumptions) -> None
     """Settle which pairs of stock and recruitment the curves and Blim rest on."""
     assumptions.settle("curve_years", (int(stock.years[0]), int(stock.years[-1])), "all years")
     dropped_years = assumptions["drop_years"]
-    lack_of_pairs = obstacle(fit_recruitment, stock)
+    lack_of_pairs = obstacle(usable_pairs, stock)
     if lack_of_pairs:
         if dropped_years:
             raise SettingError({"drop_years": lack_of_pairs})
@@ -113,7 +113,7 @@ def _settle_pairs(stock: Stock, chosen: Stock, assumptions: Assumptions) -> None
         if year not in spawning_years:
             known = f"{spawning_years[0]}-{spawning_years[-1]}"
             raise SettingError({"drop_years": f"the pairs were spawned in {known}, and none in {year}"})
-    too_few = obstacle(fit_recruitment, chosen)
+    too_few = obstacle(usable_pairs, chosen)
     if too_few:
         raise SettingError({"curve_years" if assumptions.is_given("curve_years") else "drop_years": too_few})
 

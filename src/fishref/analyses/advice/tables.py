@@ -14,7 +14,7 @@ from fishref.analyses.advice.settings import BASE_RUN, AdviceSettings
 from fishref.core.cautions import Caution, Weight, caution_if_impossible, serious_cautions
 from fishref.errors import InputError, SettingError, obstacle, require_kind
 from fishref.methods.management.forecast_inputs import forecast_inputs
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.methods.uncertainty.total import uncertainty_model
 from fishref.stock import Stock, require_stock
 
@@ -138,7 +138,7 @@ def _with_alternatives(advice: Advice, cases: dict[str, Case], settings: AdviceS
 
 
 def _require_answer(stock: Stock) -> None:
-    if obstacle(fit_recruitment, stock):
+    if obstacle(usable_pairs, stock):
         uncertainty_model(stock)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from fishref.analyses.findings import Check, Findings
 from fishref.errors import InputError
 from fishref.methods.gaps import to_last_catch
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.output.formatting import number
 from fishref.stock import Stock
 
@@ -66,7 +66,7 @@ def _status_check(path: pd.DataFrame, limits: pd.Series) -> Check:
 def _require_data(stock: Stock) -> None:
     """Raise InputError unless the stock has SSB and Fbar, and the data for a recruitment curve."""
     _ssb_and_fbar(stock)
-    fit_recruitment(stock)
+    usable_pairs(stock)
 
 
 REQUIREMENTS = {"precautionary diagram": _require_data}

@@ -29,6 +29,7 @@ from fishref.methods.recruitment.fitting import (
     curve_line,
     fit_recruitment,
 )
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.methods.recruitment.posterior import recruitment_posterior
 from fishref.output.labels import label
 from fishref.stock import DYNAMICS, Stock
@@ -183,11 +184,11 @@ def _equilibrium_tables(
 
 def _require_equilibrium(stock: Stock) -> None:
     yearly_schedules(stock)
-    fit_recruitment(stock)
+    usable_pairs(stock)
 
 
 REQUIREMENTS = {
-    "stock-recruitment fit": fit_recruitment,
+    "stock-recruitment fit": usable_pairs,
     "age-based reference points": _require_equilibrium,
     "recruitment simulation": lambda stock: _require_equilibrium(
         stock.complete("the simulation study", "numbers", *DYNAMICS)

@@ -19,7 +19,7 @@ from fishref.methods.equilibrium.yield_curves import range_around
 from fishref.methods.gaps import assessed_fbar
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.stock import Stock
 
 YEARS_AT_FMSY = 5
@@ -32,12 +32,12 @@ def require_simulation(
 ) -> None:
     """Raise InputError unless the stock has what a long-term simulation needs."""
     yearly_schedules(stock, resampled_years(stock, biology_years))
-    fit_recruitment(stock, years=curve_years)
+    usable_pairs(stock, curve_years)
 
 
 def default_break(stock: Stock, blim: float, curve_years: tuple[int, int] | None) -> float:
     """Return where the segmented curve breaks: at Blim, or the lowest SSB fitted if that is higher."""
-    observed_ssb = fit_recruitment(stock, years=curve_years).ssb
+    observed_ssb = usable_pairs(stock, curve_years).ssb
     return float(max(blim, observed_ssb.min()))
 
 

@@ -19,7 +19,7 @@ from fishref.methods.per_recruit import Schedule, separate_groups, yearly_schedu
 from fishref.methods.recruitment.averaging import grouped_curves
 from fishref.methods.recruitment.curves.base import Curve
 from fishref.methods.recruitment.deviations import autocorrelated
-from fishref.methods.recruitment.fitting import recruitment_pairs
+from fishref.methods.recruitment.pairs import recruitment_pairs
 from fishref.stock import DYNAMICS, Stock, require_stock, span
 
 SERIES = ("recruitment", "ssb", "fbar", "catch", "landings")

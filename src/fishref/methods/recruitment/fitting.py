@@ -16,10 +16,10 @@ from fishref.errors import InputError, argument, choose, either_name, require_ki
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.curves.base import Curve
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.methods.recruitment.steepness import fit_at_steepness
-from fishref.stock import Stock, require_stock, span
+from fishref.stock import Stock, require_stock
 
-FEWEST_PAIRS = 5
 _BLOCK = 1024  # the replicates that one thread fits at a time
 _SMALLEST_VARIANCE = 1e-30  # keeps the AICc of a perfect fit finite
 
@@ -121,19 +121,6 @@ def curve_line(fit: RecruitmentFit) -> pd.DataFrame:
     return pd.DataFrame({"ssb": ssb, "recruitment": fit.predict(ssb)})
 
 
-def recruitment_pairs(stock: Stock) -> pd.DataFrame:
-    """Return `ssb` and the `recruitment` that it gave `stock.lag` years later, by year of spawning."""
-    summary = stock.summary()
-    absent = [name for name in ("ssb", "recruitment") if name not in summary]
-    if absent:
-        raise InputError(f"a stock-recruitment fit needs {' and '.join(absent)}, which {stock.name} lacks")
-    later_recruitment = summary["recruitment"].shift(-stock.lag)
-    pairs = summary[["ssb"]].assign(recruitment=later_recruitment)
-    # The recruits of the last `lag` years' spawning have not been seen yet.
-    pair_count = max(len(pairs) - stock.lag, 0)
-    return pairs.iloc[:pair_count]
-
-
 def fit_recruitment(
     stock: Stock,
     model: str = "ricker",
@@ -184,30 +171,14 @@ def fit_recruitment(
     constraints = _checked_constraints(stock, model, break_point, steepness, spr0)
 
     years = either_name(curve_years=curve_years, years=years)
-    window = stock if years is None else stock.between(*span("years", years))
-    pairs = recruitment_pairs(window)
-    is_positive = (pairs > 0).all(axis=1)
-    recruiting_years = pairs.index + stock.lag
-    is_excluded = np.isin(recruiting_years, stock.unfitted_recruitment) | (
-        recruiting_years > stock.last_catch_year
-    )
-    usable = is_positive & ~is_excluded
-    if usable.sum() < FEWEST_PAIRS:
-        raise InputError(
-            f"a stock-recruitment fit needs {FEWEST_PAIRS} years with positive SSB and recruitment; "
-            f"{stock.name} has {usable.sum()}"
-        )
-    ssb, recruits = pairs[usable].to_numpy().T
-    if np.ptp(ssb) == 0:
-        raise InputError(f"the SSB of {stock.name} never changes, so it cannot trace a curve")
+    pairs = usable_pairs(stock, years)
 
-    fit = fit_pairs(ssb, recruits, model, central, **constraints)
+    fit = fit_pairs(pairs.ssb, pairs.recruits, model, central, **constraints)
     warnings = fit.warnings
-    is_unusable = ~is_positive & ~is_excluded
-    if is_unusable.any():
-        years_left_out = ", ".join(map(str, pairs.index[is_unusable]))
+    if pairs.unusable_years.size:
+        years_left_out = ", ".join(map(str, pairs.unusable_years))
         warnings += (f"left out for a missing or zero SSB or recruitment: {years_left_out}",)
-    return replace(fit, years=scalar_or_array(pairs.index[usable]), warnings=warnings)
+    return replace(fit, years=scalar_or_array(pairs.years), warnings=warnings)
 
 
 def _checked_constraints(

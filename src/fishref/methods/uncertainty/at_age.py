@@ -12,7 +12,7 @@ from fishref.methods.equilibrium.grid_points import F_GRID, points_on_grid
 from fishref.methods.error_draws import ErrorDraws
 from fishref.methods.gaps import latest_gap
 from fishref.methods.recruitment.curves.base import Curve
-from fishref.methods.recruitment.fitting import RecruitmentFit, fit_recruitment
+from fishref.methods.recruitment.pairs import Pairs, usable_pairs
 from fishref.methods.uncertainty.budget import Inputs
 from fishref.methods.uncertainty.curves import curve_posterior, family
 from fishref.methods.uncertainty.drift import HISTORY, drift_years, drifted_schedules
@@ -20,17 +20,17 @@ from fishref.methods.uncertainty.models import Choices, Model, picked
 from fishref.stock import DYNAMICS, Stock
 
 
-def pairs_with_error(stock: Stock, fit: RecruitmentFit, errors: ErrorDraws | None) -> tuple[Floats, Floats]:
-    """Return the SSB and recruits of `fit` as (data set, pair), with one data set for each draw of error.
+def pairs_with_error(stock: Stock, pairs: Pairs, errors: ErrorDraws | None) -> tuple[Floats, Floats]:
+    """Return the SSB and recruits of `pairs` as (data set, pair), with one data set for each draw of error.
 
     A rescaling of the whole history is left out, so that every data set is on the assessment's own scale.
     """
     if errors is None:
-        return fit.ssb[None], fit.recruits[None]
-    spawning_rows = fit.years - stock.years[0]
+        return pairs.ssb[None], pairs.recruits[None]
+    spawning_rows = pairs.years - stock.years[0]
     recruiting_rows = spawning_rows + stock.lag
-    ssb = fit.ssb * errors.ssb[:, spawning_rows]
-    recruits = fit.recruits * errors.recruitment[:, recruiting_rows]
+    ssb = pairs.ssb * errors.ssb[:, spawning_rows]
+    recruits = pairs.recruits * errors.recruitment[:, recruiting_rows]
     return ssb / errors.scale[:, None], recruits / errors.scale[:, None]
 
 
@@ -47,12 +47,12 @@ class AgeModel(Model):
     def __init__(self, stock: Stock, errors: ErrorDraws | None, choices: Choices) -> None:
         self.schedules = drifted_schedules(stock, choices.biology_years, choices.selectivity_years)
         self.spr, self.ypr = self.per_recruit(F_GRID)
-        fit = fit_recruitment(stock, years=choices.curve_years)
-        ssb, recruits = pairs_with_error(stock, fit, errors)
+        pairs = usable_pairs(stock, choices.curve_years)
+        ssb, recruits = pairs_with_error(stock, pairs, errors)
         self.posterior = curve_posterior(ssb, recruits, choices.curves, choices.break_point, choices.rho)
         self.data_sets = len(ssb)
         self.highest_ssb = ssb.max(axis=1)
-        self.mean_recruits = float(fit.recruits.mean())
+        self.mean_recruits = float(pairs.recruits.mean())
         self.lag = stock.lag
         self.point_errors = errors.points if errors else {}
         self.cautions = tuple(_history_cautions(stock))

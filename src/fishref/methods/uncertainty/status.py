@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fishref.core.arrays import Floats, Ints
-from fishref.errors import obstacle
+from fishref.errors import InputError
 from fishref.methods.equilibrium.blim import empirical_blim
 from fishref.methods.error_draws import ErrorDraws, evenly_spread
 from fishref.methods.gaps import assessed_fbar
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.methods.uncertainty.at_age import AgeModel, pairs_with_error
 from fishref.methods.uncertainty.models import Model
 from fishref.stock import Stock
@@ -79,10 +79,11 @@ def empirical_blims(
     stock: Stock, errors: ErrorDraws | None, curve_years: tuple[int, int] | None
 ) -> tuple[float, Floats]:
     """Return the empirical Blim, and its value in each data set. They are NaN for a stock without pairs."""
-    if obstacle(lambda data: fit_recruitment(data, years=curve_years), stock):
+    try:
+        pairs = usable_pairs(stock, curve_years)
+    except InputError:
         return np.nan, np.full(1 if errors is None else len(errors.ssb), np.nan)
-    fit = fit_recruitment(stock, years=curve_years)
-    blim = float(empirical_blim(fit.ssb, fit.recruits))
-    by_data_set = empirical_blim(*pairs_with_error(stock, fit, errors))
+    blim = float(empirical_blim(pairs.ssb, pairs.recruits))
+    by_data_set = empirical_blim(*pairs_with_error(stock, pairs, errors))
     # Noise alone would lower a minimum, so the values are centred on the assessed one.
     return blim, blim * by_data_set / np.median(by_data_set)

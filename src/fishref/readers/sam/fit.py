@@ -13,7 +13,7 @@ from fishref.core.cautions import Caution, Weight
 from fishref.core.population import caught_fraction
 from fishref.core.wording import year_ranges
 from fishref.errors import InputError
-from fishref.methods.recruitment.fitting import FEWEST_PAIRS
+from fishref.methods.recruitment.pairs import FEWEST_PAIRS
 from fishref.readers.collapse import ratio, total, weighted_mean
 from fishref.readers.r.objects import Node, classes, kind
 from fishref.readers.sam.catch import numbers_caught, whole_landed_fraction

@@ -7,7 +7,7 @@ from fishref.analyses.advice.assumptions import Assumptions
 from fishref.core.seeds import stream
 from fishref.errors import obstacle
 from fishref.methods.equilibrium.blim import EMPIRICAL, Step, blim_of_type
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.methods.uncertainty.at_age import AgeModel
 from fishref.methods.uncertainty.precision import summarise_draws
 from fishref.methods.uncertainty.total import ReferencePointUncertainty, model_of
@@ -46,7 +46,7 @@ def blim_candidates(
     stock: Stock, depletion: pd.DataFrame | None, assumptions: Assumptions
 ) -> pd.DataFrame | None:
     """Return the `value` of each `candidate` for Blim, `how` it is defined, and its Monte Carlo error."""
-    if obstacle(fit_recruitment, stock):
+    if obstacle(usable_pairs, stock):
         return None
     candidates = {}
     for name, (stock_type, how) in _FROM_PAIRS.items():

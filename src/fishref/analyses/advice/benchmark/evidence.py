@@ -8,13 +8,14 @@ from fishref.analyses.advice.points import fixed_break
 from fishref.core.tidy import concatenated, labelled
 from fishref.errors import obstacle
 from fishref.methods.equilibrium.ices import IcesReferencePoints
-from fishref.methods.recruitment.fitting import curve_line, fit_recruitment, recruitment_pairs
+from fishref.methods.recruitment.fitting import curve_line, fit_recruitment
+from fishref.methods.recruitment.pairs import recruitment_pairs, usable_pairs
 from fishref.stock import Stock
 
 
 def recruitment_tables(stock: Stock, assumptions: Assumptions) -> dict[str, pd.DataFrame]:
     """Return the `pairs`, with a mark on those that were `fitted`, and the lines of the advice's `curves`."""
-    if obstacle(fit_recruitment, stock):
+    if obstacle(usable_pairs, stock):
         return {}
     lines = []
     for model in assumptions["curves"]:

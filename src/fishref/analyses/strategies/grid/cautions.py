@@ -16,7 +16,7 @@ from fishref.core.wording import listed
 from fishref.methods.management.grid.choice import ACCEPTED_RISK
 from fishref.methods.management.grid.operating_model import recent_regime
 from fishref.methods.management.grid.start import assessed_years
-from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.output.formatting import number, percent
 from fishref.output.rounding import two_figures
 from fishref.stock import Stock
@@ -86,7 +86,7 @@ def _hopeful_recruitment(stock: Stock, tables: Tables) -> Iterator[Caution]:
 
 
 def _weak_pairs(stock: Stock, settings: AdviceSettings) -> Iterator[Caution]:
-    fitted_ssb = fit_recruitment(with_chosen_pairs(stock, settings)).ssb
+    fitted_ssb = usable_pairs(with_chosen_pairs(stock, settings)).ssb
     for check in data_checks("ssb", fitted_ssb):
         if not check.passed:
             text = f"the stock-recruit pairs are weak: {check.text}"

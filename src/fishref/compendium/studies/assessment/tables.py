@@ -18,7 +18,8 @@ from fishref.methods.assessment.adapt import fit_adapt
 from fishref.methods.assessment.inputs import catch_at_age, estimates, with_estimates
 from fishref.methods.assessment.vpa import backward_vpa, forward_vpa
 from fishref.methods.assessment.xsa_fit import TRACKED, XsaFit, fit_xsa
-from fishref.methods.recruitment.fitting import fit_recruitment, recruitment_pairs
+from fishref.methods.recruitment.fitting import fit_recruitment
+from fishref.methods.recruitment.pairs import recruitment_pairs, usable_pairs
 from fishref.stock import DYNAMICS, Stock
 
 FEWEST_YEARS = 10
@@ -58,7 +59,7 @@ def known_stock(stock: Stock) -> Stock:
         raise InputError(f"{purpose} needs {FEWEST_YEARS} years, with fish at every age")
     stock = with_estimates(stock, numbers, stock.tables["fishing_mortality"], "given")
     stock = stock.complete(purpose, *TRACKED)
-    fit_recruitment(stock)  # raises InputError now if the chapter's curves cannot be fitted
+    usable_pairs(stock)  # raises InputError now if the chapter's curves cannot be fitted
     return stock
 
 

@@ -28,8 +28,9 @@ from fishref.methods.equilibrium.reference_points import solve
 from fishref.methods.per_recruit import yearly_schedules
 from fishref.methods.recruitment.curves import CURVES
 from fishref.methods.recruitment.deviations import autocorrelated, log_sd, mean_one
-from fishref.methods.recruitment.fitting import fit_pairs, fit_recruitment, recruitment_pairs
+from fishref.methods.recruitment.fitting import fit_pairs, fit_recruitment
 from fishref.methods.recruitment.history import replay
+from fishref.methods.recruitment.pairs import recruitment_pairs
 from fishref.methods.resampling.convergence import (
     STATISTICS,
     replicates_needed,

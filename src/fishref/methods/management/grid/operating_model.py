@@ -15,8 +15,8 @@ from fishref.methods.management.grid.start import Start
 from fishref.methods.recruitment.averaging import grouped_curves
 from fishref.methods.recruitment.curves.base import FEWEST_RECRUITS, Curve
 from fishref.methods.recruitment.deviations import autocorrelated
-from fishref.methods.recruitment.fitting import fit_recruitment
 from fishref.methods.recruitment.history import same_year_recruits
+from fishref.methods.recruitment.pairs import usable_pairs
 from fishref.stock import Stock
 
 RECENT_RECRUITS = 10
@@ -97,7 +97,7 @@ class OperatingModel:
 
 def log_residuals(stock: Stock, draws: pd.DataFrame) -> pd.DataFrame:
     """Return ln(recruits / curve), by row of `draws` and by year of recruitment."""
-    pairs = fit_recruitment(stock)
+    pairs = usable_pairs(stock)
     predicted = np.empty((len(draws), pairs.ssb.size))
     for rows, curve in grouped_curves(draws):
         predicted[rows] = curve[:, None].recruits(pairs.ssb)
@@ -107,7 +107,7 @@ def log_residuals(stock: Stock, draws: pd.DataFrame) -> pd.DataFrame:
 
 def regime_years(stock: Stock, years: tuple[int, int]) -> Ints:
     """Return those of the `years` whose recruitment was estimated, or raise InputError if there are none."""
-    estimated = fit_recruitment(stock).years + stock.lag
+    estimated = usable_pairs(stock).years + stock.lag
     first, last = years
     chosen = estimated[(estimated >= first) & (estimated <= last)]
     if not chosen.size:
@@ -118,7 +118,7 @@ def regime_years(stock: Stock, years: tuple[int, int]) -> Ints:
 
 def recent_regime(stock: Stock) -> tuple[int, int]:
     """Return the first and last of the last ten years whose recruitment was estimated."""
-    recent = fit_recruitment(stock).years[-RECENT_RECRUITS:] + stock.lag
+    recent = usable_pairs(stock).years[-RECENT_RECRUITS:] + stock.lag
     return int(recent[0]), int(recent[-1])
 
 
