@@ -115,12 +115,10 @@ def _fill_powers(power: Floats, log_x: Floats, p: float) -> None:
     for t in range(power.size):
         u = max(p * log_x[t], _LOWEST_LOG_POWER) / 2**_SQUARINGS
         tail = 1 / 24 + u * (1 / 120 + u * (1 / 720 + u * (1 / 5040)))
-        power[t] = u * (1 + u * (1 / 2 + u * (1 / 6 + u * tail)))
-    for _ in range(_SQUARINGS):
-        for t in range(power.size):
-            power[t] *= power[t] + 2  # (1 + v)^2 - 1 = v (v + 2)
-    for t in range(power.size):
-        power[t] += 1
+        less_one = u * (1 + u * (1 / 2 + u * (1 / 6 + u * tail)))
+        for _ in range(_SQUARINGS):
+            less_one *= less_one + 2  # (1 + v)^2 - 1 = v (v + 2)
+        power[t] = less_one + 1
 
 
 @kernel
