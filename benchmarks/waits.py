@@ -10,6 +10,7 @@ from benchmarks.report import row
 
 RELEASE = "8d54394"
 FIRST_RELEASE = "98641dd"  # against which the cost of one more stock is set
+FIRST_LOOP_REPLICATES = 100  # of that release's closed loop, which is a tenth of today's
 HAKE = "data/southern-hake/at_age.csv"
 AGREED = {"fmsy": 0.221, "fpa": 0.558, "flim": 0.694, "blim": 6011, "btrigger": 7556}
 ADDED = "added-stock"
@@ -69,8 +70,11 @@ def stock() -> bool:
     """Time the jobs that one more stock adds to the workflow. It is a second copy of hake."""
     print(f"\nOne more at-age stock, beside commit {FIRST_RELEASE}: CPU time, once", flush=True)
     with TemporaryDirectory() as parent:
-        costs = [_added_stock(Copy.of(commit, Path(parent))).cpu for commit in (FIRST_RELEASE, None)]
-    _show("its jobs", *costs, 2)
+        then = _added_stock(Copy.of(FIRST_RELEASE, Path(parent)))
+        copy = Copy.of(None, Path(parent))
+        _show("its jobs", then.cpu, _added_stock(copy).cpu, 2)
+        same_size = _added_stock(copy, loop_replicates=FIRST_LOOP_REPLICATES)
+        _show("same loop size", then.cpu, same_size.cpu, 2)
     return True
 
 
@@ -92,9 +96,11 @@ def _snakemake(copy: Copy, *arguments: str) -> Cost:
     return copy.run("snakemake", "--cores", "all", *arguments)
 
 
-def _added_stock(copy: Copy) -> Cost:
+def _added_stock(copy: Copy, loop_replicates: int | None = None) -> Cost:
     """Make every file of the default run that has the added stock in its name."""
     settings = f"stocks: {{{ADDED}: {{path: {HAKE}, fbar_ages: [1, 7], years: [1982, 2022]}}}}"
+    if loop_replicates:
+        settings += f"\nstrategies: {{replicates: {loop_replicates}}}"
     (copy.folder / "added.yaml").write_text(settings)
     _report(copy)  # the default run has compiled the loops by the time that a stock is added
     _snakemake(copy, "--configfile", "added.yaml", "--summary")
