@@ -30,6 +30,13 @@ def test_each_row_is_the_answer_that_its_settings_give_alone(hake, small_advice,
         row = advice.alternatives.loc[name]
         assert row[points].tolist() == run.points["estimate"][points].tolist()
         assert (row["catch"], row["risk"]) == (run.advised_catch, run.catch_options["risk"].iloc[0])
+        errors = row[[f"{point}_se" for point in points]].astype(float)
+        np.testing.assert_array_equal(errors, run.points["se"][points])
+        limits = row[["equilibrium_fmsy_lower", "equilibrium_fmsy_upper"]]
+        assert limits.tolist() == run.points.loc["equilibrium_fmsy", ["lower", "upper"]].tolist()
+        long_term_risk = run.consequences.loc["risk_with_rule", ["estimate", "se"]]
+        assert row[["long_term_risk", "long_term_risk_se"]].tolist() == long_term_risk.tolist()
+    assert advice.alternatives["long_term_risk"].max() > 0
     assert advice.alternatives["catch"][list(alone)].nunique() == 3
     assert advice.alternatives["changes"]["Type 2"] == "points.blim: default; stock_type: 2"
 

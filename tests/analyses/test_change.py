@@ -61,6 +61,7 @@ def test_one_cause_alone_gets_the_whole_change(hake, before, cause, change_stock
     assert abs(change) > 0.01 * before.advised_catch
     expected = {name: change if name == cause else 0 for name in after.change.index}
     assert after.change["part"].to_dict() == pytest.approx(expected, abs=1e-4)
+    assert after.change["share"][cause] == pytest.approx(change / before.advised_catch)
     assert f"the catch has {'risen' if change > 0 else 'fallen'} by {abs(change):,.0f}" in str(after)
     assert after.catch_options["advice_change"].iloc[0] == pytest.approx(change / before.advised_catch)
 

@@ -82,6 +82,25 @@ def test_the_interval_score_is_the_width_plus_forty_times_the_miss():
     assert scores.tolist() == pytest.approx([0.75, 4.75, 8.75, np.log(30)])
 
 
+def test_a_method_is_scored_against_the_band_on_the_same_cases():
+    outcomes = pd.DataFrame({"quantity": "ssb", "stock": ["a", "b"], "outcome": [0.0, 0.3]})
+    narrow = outcomes.assign(method="narrow", lower=-0.1, upper=0.2)
+    band = outcomes.assign(method=scoring.BAND, lower=-0.5, upper=0.5)
+    cases = pd.concat([narrow, band], ignore_index=True)
+    table = scoring.scored(cases, by=["quantity"], case=["stock"]).set_index("method")
+    # The narrow interval scores 0.3 and 0.3 + 40 x 0.1, and the band scores 1 both times.
+    expected = {
+        "held": 0.5,
+        "held_se": 0.5,
+        "ratio": np.exp(0.3),
+        "score": 2.3,
+        "excess": 1.3,
+        "excess_se": 2,
+    }
+    assert table.loc["narrow", list(expected)].to_dict() == pytest.approx(expected)
+    assert table.loc[scoring.BAND, ["held", "excess"]].tolist() == [1, 0]
+
+
 @given(st.integers(0, 1000), st.sampled_from([0.7, 0.9, 1.15, 1.5]))
 def test_no_other_band_scores_better_than_the_chosen_one(seed, factor):
     outcomes = pd.Series(np.random.default_rng(seed).normal(0, 0.3, 2001))
