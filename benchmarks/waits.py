@@ -1,6 +1,8 @@
 """What a user waits for, beside an earlier release: commands, the run and one more stock."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -44,14 +46,17 @@ def commands() -> bool:
 
 
 def workflow() -> bool:
-    """Time the default run from nothing, which includes compiling, and then the theses alone."""
-    print(f"\nThe default run on all cores, beside commit {RELEASE}: once", flush=True)
+    """Time the default run from nothing, which includes compiling. Then time it alone, and the theses."""
+    print(f"\nThe default run on all cores, beside commit {RELEASE}: once, at the same time", flush=True)
     with TemporaryDirectory() as parent:
-        then = _snakemake(Copy.of(RELEASE, Path(parent)))
         copy = Copy.of(None, Path(parent))
-        now = _snakemake(copy)
+        then, now = _together(_snakemake, Copy.of(RELEASE, Path(parent)), copy)
         _show("CPU time", then.cpu, now.cpu, 1.5)
-        row("wall time", f"{then.wall:.0f} s then, {now.wall:.0f} s now")
+
+        copy.forget_results()
+        copy.forget_kernels()
+        now = _snakemake(copy)
+        row("alone", f"{now.cpu:.0f} s of CPU, and {now.wall:.0f} s of wall time")
         row(
             "largest job",
             f"{now.megabytes:.0f} MB; under {MOST_MEGABYTES} {_met(now.megabytes < MOST_MEGABYTES)}",
@@ -68,14 +73,21 @@ def workflow() -> bool:
 
 def stock() -> bool:
     """Time the jobs that one more stock adds to the workflow. It is a second copy of hake."""
-    print(f"\nOne more at-age stock, beside commit {FIRST_RELEASE}: CPU time, once", flush=True)
-    with TemporaryDirectory() as parent:
-        then = _added_stock(Copy.of(FIRST_RELEASE, Path(parent)))
-        copy = Copy.of(None, Path(parent))
-        _show("its jobs", then.cpu, _added_stock(copy).cpu, 2)
-        same_size = _added_stock(copy, loop_replicates=FIRST_LOOP_REPLICATES)
-        _show("same loop size", then.cpu, same_size.cpu, 2)
+    print(f"\nOne more at-age stock, beside commit {FIRST_RELEASE}: once, at the same time", flush=True)
+    for name, loop_replicates in {"its jobs": None, "same loop size": FIRST_LOOP_REPLICATES}.items():
+        with TemporaryDirectory() as parent:
+            copies = [Copy.of(commit, Path(parent)) for commit in (FIRST_RELEASE, None)]
+            for copy in copies:
+                _report(copy)  # the default run has compiled the loops by the time that a stock is added
+            then, now = _together(partial(_added_stock, loop_replicates=loop_replicates), *copies)
+        _show(name, then.cpu, now.cpu, 2)
     return True
+
+
+def _together(measure: Callable[[Copy], Cost], *copies: Copy) -> list[Cost]:
+    """Measure the copies at the same time. A machine's speed drifts over minutes, and then slows them all."""
+    with ThreadPoolExecutor(len(copies)) as pool:
+        return list(pool.map(measure, copies))
 
 
 def _command(copy: Copy, name: str, *flags: str) -> Cost:
@@ -96,13 +108,12 @@ def _snakemake(copy: Copy, *arguments: str) -> Cost:
     return copy.run("snakemake", "--cores", "all", *arguments)
 
 
-def _added_stock(copy: Copy, loop_replicates: int | None = None) -> Cost:
+def _added_stock(copy: Copy, loop_replicates: int | None) -> Cost:
     """Make every file of the default run that has the added stock in its name."""
     settings = f"stocks: {{{ADDED}: {{path: {HAKE}, fbar_ages: [1, 7], years: [1982, 2022]}}}}"
     if loop_replicates:
         settings += f"\nstrategies: {{replicates: {loop_replicates}}}"
     (copy.folder / "added.yaml").write_text(settings)
-    _report(copy)  # the default run has compiled the loops by the time that a stock is added
     _snakemake(copy, "--configfile", "added.yaml", "--summary")
     outputs = [line.split("\t")[0] for line in copy.log.read_text().splitlines()]
     targets = [path for path in outputs if path.startswith("results/") and ADDED in path]
