@@ -46,15 +46,15 @@ def summary_with_errors(values: Floats, rng: np.random.Generator, resamples: int
     sample = values[~np.isnan(values)]
     if sample.size < 2:
         return pd.DataFrame({"statistic": STATISTICS, "value": np.nan, "se": np.nan})
-    resampled = [_statistics(rng.choice(sample, sample.size)) for _ in range(resamples)]
-    errors = np.std(resampled, axis=0, ddof=1)
+    resampled = rng.choice(sample, (resamples, sample.size))
+    errors = _statistics(resampled).std(axis=1, ddof=1)
     return pd.DataFrame({"statistic": STATISTICS, "value": _statistics(sample), "se": errors})
 
 
-def _statistics(sample: Floats) -> list[float]:
-    """Return the STATISTICS of a sample, in that order."""
-    mean = sample.mean()
-    median, q05, q95 = np.quantile(sample, [0.5, 0.05, 0.95])
-    sd = sample.std(ddof=1)
-    cv = sd / mean if mean else np.nan
-    return [mean, median, q05, q95, sd, cv]
+def _statistics(samples: Floats) -> Floats:
+    """Return the STATISTICS of (..., value) samples, as (statistic, ...)."""
+    mean = samples.mean(axis=-1)
+    median, q05, q95 = np.quantile(samples, [0.5, 0.05, 0.95], axis=-1)
+    sd = samples.std(axis=-1, ddof=1)
+    cv = sd / np.where(mean == 0, np.nan, mean)
+    return np.stack([mean, median, q05, q95, sd, cv])
