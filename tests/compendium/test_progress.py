@@ -22,15 +22,15 @@ def snakemake(root, *arguments):
 
 
 def test_the_time_left_follows_the_runs_own_pace():
-    tally = Tally({"cover_production": 5, "build_book": 1}, slots=2)
+    tally = Tally({"cover_production": 5, "write_book": 1}, slots=2)
     tally.start(1, Job("cover_production", "", start=0))
-    tally.start(2, Job("cover_production", "", start=6))
-    assert tally.seconds_left(now=7) is None
-    tally.finish(1, now=10)
-    # Jobs take twice their typical time: 6 s of the running one, three of 10 s and the book's 40 s.
-    assert tally.seconds_left(now=10) == 40
+    tally.start(2, Job("cover_production", "", start=18))
+    assert tally.seconds_left(now=20) is None
+    tally.finish(1, now=30)
+    # Jobs take twice their typical time: 18 s of the running one, three of 30 s and the book's 50 s.
+    assert tally.seconds_left(now=30) == 79
     tally.slots = 1
-    assert (tally.seconds_left(now=10), tally.done, tally.total) == (76, 1, 6)
+    assert (tally.seconds_left(now=30), tally.done, tally.total) == (158, 1, 6)
 
 
 def test_a_terminal_shows_the_jobs_done_the_time_left_and_what_is_running():

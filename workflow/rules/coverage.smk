@@ -3,14 +3,16 @@
 COVERAGE = SETTINGS.coverage
 TRUTH = COVERAGE.model_dump(include={"r", "p", "K"})
 TYPICAL = (sorted(COVERAGE.years)[len(COVERAGE.years) // 2], COVERAGE.process_sds[0], 0.0)
-DESIGNS = {
-    "_".join(map(str, design)): design
-    for design in [
-        *product(COVERAGE.histories, COVERAGE.years, COVERAGE.process_sds, COVERAGE.rhos, [0.0]),
-        ("contrast", *TYPICAL, COVERAGE.biomass_sd),
-        ("thesis", 100, 0.0, 0.0, 0.0),
-    ]
-}
+DESIGNS = [
+    *product(COVERAGE.histories, COVERAGE.years, COVERAGE.process_sds, COVERAGE.rhos, [0.0]),
+    ("contrast", *TYPICAL, COVERAGE.biomass_sd),
+    ("thesis", 100, 0.0, 0.0, 0.0),
+]
+# Scenarios that differ only in their process error share a job. Alone, each would spend a third on starting.
+DESIGN_GROUPS = {}
+for history, years, process_sd, rho, biomass_sd in dict.fromkeys(DESIGNS):
+    in_group = DESIGN_GROUPS.setdefault(f"{history}_{years}_{biomass_sd}", [])
+    in_group.append((history, years, process_sd, rho, biomass_sd))
 
 
 rule cover_production:
@@ -23,7 +25,7 @@ rule cover_production:
     conda:
         ENVIRONMENT
     params:
-        scenario=lambda wildcards: DESIGNS[wildcards.design],
+        scenarios=lambda wildcards: DESIGN_GROUPS[wildcards.design],
         truth=lambda wildcards: (
             PRODUCTION.model_dump(include=set(TRUTH)) if wildcards.design.startswith("thesis") else TRUTH
         ),
@@ -37,7 +39,7 @@ rule cover_production:
 rule summarise_coverage:
     input:
         found=by_chunk(
-            expand(rules.cover_production.output, design=DESIGNS, allow_missing=True),
+            expand(rules.cover_production.output, design=DESIGN_GROUPS, allow_missing=True),
             chunk_names(COVERAGE.datasets, SETTINGS.chunks.coverage),
         ),
         code=code("studies.coverage.tables"),
@@ -49,7 +51,7 @@ rule summarise_coverage:
     conda:
         ENVIRONMENT
     params:
-        scenarios=len(DESIGNS),
+        groups=len(DESIGN_GROUPS),
         shown=[(history, *TYPICAL, 0.0) for history in COVERAGE.histories],
         truth=TRUTH,
         seed=SETTINGS.seed,

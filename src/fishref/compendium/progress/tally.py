@@ -9,15 +9,18 @@ from typing import NamedTuple
 _TYPICAL_SECONDS = {
     "measure_stocks": 40,
     "judge_pairs": 40,
-    "run_strategies": 20,
-    "cover_total": 20,
-    "build_book": 20,
+    "write_book": 25,
+    "cover_production": 15,
+    "run_strategies": 15,
+    "run_strategy_controls": 15,
+    "cover_total": 15,
     "fit_every_curve": 15,
-    "draw_recruitment": 15,
     "vary_depletion": 12,
     "fit_seasons": 10,
+    "draw_recruitment": 10,
     "cover_recruitment": 10,
-    "cover_production": 5,
+    "cover_population": 8,
+    "build_book": 8,
 }
 _OTHER_SECONDS = 2
 

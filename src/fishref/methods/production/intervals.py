@@ -11,7 +11,7 @@ import pandas as pd
 
 from fishref.core.arrays import Floats
 from fishref.core.chunks import split
-from fishref.core.limits import draw_limits
+from fishref.core.limits import Limits, draw_limits
 from fishref.core.results import Result, outside
 from fishref.methods.production.model import msy_points
 from fishref.methods.production.posterior import Draws
@@ -37,12 +37,21 @@ def posterior_limits(draws: Draws, estimates: Floats, level: float) -> Floats:
 
     An interval that misses its least-squares estimate, in `estimates`, is stretched to it.
     """
+    return stretched_limits(shortest_limits(draws, level), estimates)
+
+
+def shortest_limits(draws: Draws, level: float) -> Limits:
+    """Return the ends of the shortest intervals that hold `level` of the draws, by quantity."""
     parameters = {"r": draws.r, "K": draws.K, "p": draws.p}
     with np.errstate(invalid="ignore"):
         by_name = parameters | msy_points(**parameters)
         samples = np.column_stack([by_name[name] for name in QUANTITIES])
-    lower, upper = draw_limits(_infinite_with_k(samples), level, "shortest")
+    return draw_limits(_infinite_with_k(samples), level, "shortest")
 
+
+def stretched_limits(limits: Limits, estimates: Floats) -> Floats:
+    """Return the (quantity, COLUMNS) limits, each widened to hold its estimate unless that is NaN."""
+    lower, upper = limits
     estimates = _infinite_with_k(estimates)
     stretched = outside(estimates, lower, upper)
     lower = np.fmin(lower, estimates)

@@ -26,10 +26,11 @@ from fishref.methods.production.intervals import (
     QUANTITIES,
     bootstrap_limits,
     estimates_of,
-    posterior_limits,
+    shortest_limits,
+    stretched_limits,
 )
 from fishref.methods.production.model import msy_points, production
-from fishref.methods.production.posterior import DRAWS, Draws, posterior_draws
+from fishref.methods.production.posterior import DRAWS, posterior_draws
 from fishref.methods.recruitment.deviations import autocorrelated, mean_one
 
 LEVEL = 0.95
@@ -43,6 +44,7 @@ MOST_CAUGHT_SHARE = 0.95  # of the biomass after growth
 THESIS_F_CV = 0.1
 
 EXAMPLE_DATASETS = 5
+_NO_ESTIMATES = np.full(len(QUANTITIES), np.nan)  # to which no interval is stretched
 _BLOCK_SIZE = 1000  # the number of data sets that are fitted at once
 
 
@@ -145,9 +147,9 @@ def _block_intervals(
         unstretched_by_dataset = []
         for dataset, rng in enumerate(streams):
             draws = posterior_draws(biomass[dataset], catch[dataset], SHAPES[MODEL], DRAWS, rng)
-            limits = posterior_limits(draws, estimates[dataset], LEVEL)
-            limits_by_dataset.append(limits)
-            unstretched_by_dataset.append(_before_stretching(limits, draws))
+            shortest = shortest_limits(draws, LEVEL)
+            limits_by_dataset.append(stretched_limits(shortest, estimates[dataset]))
+            unstretched_by_dataset.append(stretched_limits(shortest, _NO_ESTIMATES))
     else:
         bootstraps = bootstrap_limits(
             fit_model,
@@ -174,14 +176,6 @@ def _block_intervals(
         unstretched_lower=unstretched[:, COLUMNS.index("lower")],
         unstretched_upper=unstretched[:, COLUMNS.index("upper")],
     )
-
-
-def _before_stretching(limits: Floats, draws: Draws) -> Floats:
-    """Return the posterior's (quantity, COLUMNS) `limits` as they were before any was stretched."""
-    if not limits[:, COLUMNS.index("stretched")].any():
-        return limits
-    no_estimates = np.full(len(QUANTITIES), np.nan)
-    return posterior_limits(draws, no_estimates, LEVEL)
 
 
 def _is_warned(biomass: Floats, catch: Floats, limits: Floats) -> Flags:
@@ -257,22 +251,23 @@ def examples(scenarios: list[Scenario], truth: dict[str, float], seed: int) -> p
     return concatenated(parts)
 
 
-def cover_production(scenario: tuple, rows: range, **settings: Any) -> Outputs:
-    """Return the `intervals` of one scenario's data sets `rows`."""
-    return {"intervals": intervals(Scenario(*scenario), rows=rows, **settings)}
+def cover_production(scenarios: list[tuple], rows: range, **settings: Any) -> Outputs:
+    """Return the `intervals` of the data sets `rows`, in each of the scenarios."""
+    tables = [intervals(Scenario(*scenario), rows=rows, **settings) for scenario in scenarios]
+    return {"intervals": concatenated(tables)}
 
 
 def summarise_coverage(
-    found: Sequence[pd.DataFrame], scenarios: int, shown: list[tuple], truth: dict[str, float], seed: int
+    found: Sequence[pd.DataFrame], groups: int, shown: list[tuple], truth: dict[str, float], seed: int
 ) -> Outputs:
     """Return the `summary` of every scenario, and `examples` of the scenarios `shown`.
 
-    `found` holds tables of intervals: the first chunk of each of the `scenarios`, then the second chunk of
-    each, and so on.
+    `found` holds tables of intervals: the first chunk of each of the `groups` of scenarios, then the second
+    chunk of each, and so on.
     """
     summaries = []
-    for index in range(scenarios):
-        chunks = found[index::scenarios]
+    for index in range(groups):
+        chunks = found[index::groups]
         summaries.append(summarise(concatenated(chunks)))
     shown_scenarios = [Scenario(*design) for design in shown]
     return {"summary": concatenated(summaries), "examples": examples(shown_scenarios, truth, seed)}
