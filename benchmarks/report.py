@@ -37,8 +37,9 @@ def report(case: Case) -> bool:
     verdict = f"; {_verdict(baseline.seconds / ours, case.target)}" if baseline.is_peer else ""
     row("baseline", f"{_duration(baseline.seconds)}: {baseline.name}")
     row("ratio", f"{baseline.seconds / ours:,.0f} times{verdict}")
-    quoted = f"{case.quoted / ours:,.0f} times; {_verdict(case.quoted / ours, case.target)}"
-    row("quoted peer", f"{_duration(case.quoted)} for {case.peer}, not measured in this run: {quoted}")
+    if not baseline.is_peer:
+        quoted = f"{case.quoted / ours:,.0f} times; {_verdict(case.quoted / ours, case.target)}"
+        row("quoted peer", f"{_duration(case.quoted)} for {case.peer}, not measured in this run: {quoted}")
     for check in baseline.checks:
         outcome = "same answer" if check.holds else "DIFFERENT"
         row(outcome, f"{check.label}: {check.gap:.2g} (at most {check.tolerance:g})")
