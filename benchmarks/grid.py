@@ -4,7 +4,7 @@ import time
 
 import fishref
 from benchmarks.cases import hake
-from benchmarks.report import resident_megabytes, row
+from benchmarks.report import met, resident_megabytes, row
 
 MOST_SECONDS = 60
 MOST_MEGABYTES = 1000
@@ -40,4 +40,4 @@ def run() -> bool:
 
 
 def _verdict(measured: float, most: int) -> str:
-    return f"target under {most:,} {'met' if measured < most else 'MISSED'}"
+    return f"target under {most:,} {met(measured < most)}"

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.report import peak_megabytes
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -70,5 +72,4 @@ class Copy:
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             raise RuntimeError(f"{module} failed in {self.folder.name}:\n{self.log.read_text()[-2000:]}")
-        megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-        return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, megabytes)
+        return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, peak_megabytes(usage))

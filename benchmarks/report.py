@@ -69,13 +69,22 @@ def _working_memory(call: Callable[[], object]) -> float:
 
 def resident_megabytes() -> float:
     """Return the process's peak resident megabytes so far."""
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    )
+    return peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
+
+
+def peak_megabytes(usage: resource.struct_rusage) -> float:
+    """Return the peak resident megabytes in a record of usage. macOS counts bytes, and Linux kibibytes."""
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return usage.ru_maxrss * bytes_per_unit / 1e6
+
+
+def met(is_met: bool) -> str:
+    """Return the word for a target that was met or missed."""
+    return "met" if is_met else "MISSED"
 
 
 def _verdict(ratio: float, target: int) -> str:
-    return f"target {target:,} {'met' if ratio >= target else 'MISSED'}"
+    return f"target {target:,} {met(ratio >= target)}"
 
 
 def _duration(seconds: float) -> str:

@@ -8,7 +8,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.releases import Copy, Cost
-from benchmarks.report import row
+from benchmarks.report import met, row
 
 RELEASE = "8d54394"
 FIRST_RELEASE = "98641dd"  # against which the cost of one more stock is set
@@ -59,15 +59,15 @@ def workflow() -> bool:
         row("alone", f"{now.cpu:.0f} s of CPU, and {now.wall:.0f} s of wall time")
         row(
             "largest job",
-            f"{now.megabytes:.0f} MB; under {MOST_MEGABYTES} {_met(now.megabytes < MOST_MEGABYTES)}",
+            f"{now.megabytes:.0f} MB; under {MOST_MEGABYTES} {met(now.megabytes < MOST_MEGABYTES)}",
         )
         kilobytes = copy.log.stat().st_size / 1000
-        row("printed", f"{kilobytes:.0f} kB; under {MOST_KILOBYTES} {_met(kilobytes < MOST_KILOBYTES)}")
+        row("printed", f"{kilobytes:.0f} kB; under {MOST_KILOBYTES} {met(kilobytes < MOST_KILOBYTES)}")
 
         copy.forget_results()
         copy.forget_kernels()
         share = _snakemake(copy, "theses").cpu / now.cpu
-        row("theses", f"{share:.1%} of the default run's CPU time; a sixth at most {_met(share <= 1 / 6)}")
+        row("theses", f"{share:.1%} of the default run's CPU time; a sixth at most {met(share <= 1 / 6)}")
     return True
 
 
@@ -124,9 +124,5 @@ def _show(name: str, then: float, now: float, target: float) -> None:
     ratio = then / now
     row(
         name,
-        f"{then:.1f} s then, {now:.1f} s now: {ratio:.2f} times as fast; {target:g} {_met(ratio >= target)}",
+        f"{then:.1f} s then, {now:.1f} s now: {ratio:.2f} times as fast; {target:g} {met(ratio >= target)}",
     )
-
-
-def _met(is_met: bool) -> str:
-    return "met" if is_met else "MISSED"
